@@ -1,0 +1,208 @@
+"""One venue's book in one series: resting orders by price and time."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+from typing import TYPE_CHECKING, Final
+
+from exchange.orders import Order
+from exchange.prices import BUY, SELL, Ticks, any_price, beyond
+from exchange.terms import Capacity
+from exchange.venues import Venue
+
+if TYPE_CHECKING:
+    from exchange.episode import Episode
+    from exchange.events import Quoted
+    from exchange.listing import Listing
+
+UNSEEN: Final = -1
+
+
+class Level:
+    """The orders ranked at one price, oldest first."""
+
+    def __init__(self, price: int) -> None:
+        self.price = price
+        self.first: Order | None = None
+        self.last: Order | None = None
+        self.size = 0
+        self.quotes = 0
+        self.customers = 0
+        # The part of the above that is shown one tick back.
+        self.back_size = 0
+        self.back_customers = 0
+
+    def orders(self) -> list[Order]:
+        found = []
+        order = self.first
+        while order is not None:
+            found.append(order)
+            order = order.behind
+        return found
+
+    def count(self, order: Order, sign: int) -> None:
+        if order.is_quote:
+            self.quotes += sign
+        elif order.terms.capacity is Capacity.CUSTOMER:
+            self.customers += sign
+            if order.shown != self.price:
+                self.back_customers += sign
+
+    def resize(self, order: Order, change: int) -> None:
+        self.size += change
+        if order.shown != self.price:
+            self.back_size += change
+
+
+class BookSide:
+    def __init__(self, side: int, ticks: Ticks) -> None:
+        self.side = side
+        self.ticks = ticks
+        self.best: Level | None = None
+        # Keys are price * side, so that the best is last on either side.
+        self._keys: list[int] = []
+        self._levels: dict[int, Level] = {}
+
+        # The top as shown, kept by `refresh`.
+        self.price = 0
+        self.size = 0
+        self.customer = False
+        self.firm = True
+
+        # Orders that react to the away price, and the away price that they last saw.
+        self.watching: dict[int, Order] = {}
+        self.away_seen = UNSEEN
+
+    def add(self, order: Order) -> None:
+        key = order.ranked * self.side
+        level = self._levels.get(key)
+        if level is None:
+            level = self._levels[key] = Level(order.ranked)
+            insort(self._keys, key)
+            if self._keys[-1] == key:
+                self.best = level
+        order.level = level
+        order.ahead = level.last
+        if level.last is None:
+            level.first = order
+        else:
+            level.last.behind = order
+        level.last = order
+        level.resize(order, order.open)
+        level.count(order, 1)
+
+    def remove(self, order: Order, level: Level) -> None:
+        level.resize(order, -order.open)
+        level.count(order, -1)
+        if order.ahead is None:
+            level.first = order.behind
+        else:
+            order.ahead.behind = order.behind
+        if order.behind is None:
+            level.last = order.ahead
+        else:
+            order.behind.ahead = order.ahead
+        order.level = order.ahead = order.behind = None
+        if self.watching:
+            self.watching.pop(order.id, None)
+        if level.first is None:
+            self._drop(level)
+
+    def _drop(self, level: Level) -> None:
+        key = level.price * self.side
+        del self._levels[key]
+        if level is self.best:
+            self._keys.pop()
+            self.best = self._levels[self._keys[-1]] if self._keys else None
+        else:
+            self._keys.pop(bisect_left(self._keys, key))
+
+    def level_at(self, depth: int) -> Level | None:
+        """The level that has `depth` better ones ahead of it."""
+        return self._levels[self._keys[-1 - depth]] if depth < len(self._keys) else None
+
+    def levels(self) -> list[Level]:
+        return [self._levels[key] for key in reversed(self._keys)]
+
+    def orders(self) -> list[Order]:
+        return [order for level in self.levels() for order in level.orders()]
+
+    def refresh(self) -> None:
+        best = self.best
+        if best is None:
+            self.price = self.size = 0
+            self.customer = False
+        elif best.back_size == 0:
+            self.price = best.price
+            self.size = best.size
+            self.customer = best.customers > 0
+        else:
+            rows = self.depth(1)
+            self.price, self.size, self.customer = rows[0] if rows else (0, 0, False)
+
+    def depth(self, most: int) -> list[tuple[int, int, bool]]:
+        """Shown price, size and customer interest, best first. Zero rows asked means all."""
+        rows: list[tuple[int, int, bool]] = []
+        depth = 0
+        while (level := self.level_at(depth)) is not None:
+            if 0 < most <= len(rows) and beyond(self.side, rows[most - 1][0], level.price):
+                break
+            customers = level.customers - level.back_customers
+            _show(rows, level.price, level.size - level.back_size, customers)
+            back = self.ticks.back(self.side, level.price)
+            _show(rows, back, level.back_size, level.back_customers)
+            depth += 1
+        return rows[:most] if most else rows
+
+
+def _show(rows: list[tuple[int, int, bool]], price: int, size: int, customers: int) -> None:
+    # One tick back from the lowest bid is zero, which is no price to show.
+    if size == 0 or price == 0:
+        return
+    if rows and rows[-1][0] == price:
+        rows[-1] = (price, rows[-1][1] + size, rows[-1][2] or customers > 0)
+    else:
+        rows.append((price, size, customers > 0))
+
+
+class MakerQuote:
+    def __init__(self) -> None:
+        self.bid: Order | None = None
+        self.offer: Order | None = None
+
+
+class Book:
+    def __init__(self, listing: Listing, venue: Venue) -> None:
+        self.listing = listing
+        self.venue = venue
+        self.ticks = listing.series.option_class.ticks
+        self.bids = BookSide(BUY, self.ticks)
+        self.offers = BookSide(SELL, self.ticks)
+        self.quotes: dict[str, MakerQuote] = {}
+        self.episode: Episode | None = None
+        self.published: Quoted | None = None
+        self.previous_close = 0
+        self.reopening = False
+        self.touched = False
+        self.stale = False
+
+    def side(self, side: int) -> BookSide:
+        return self.bids if side == BUY else self.offers
+
+    def refresh(self) -> None:
+        self.stale = False
+        self.bids.refresh()
+        self.offers.refresh()
+        episode = self.episode
+        self.bids.firm = self.venue.firm and (episode is None or episode.is_firm(BUY))
+        self.offers.firm = self.venue.firm and (episode is None or episode.is_firm(SELL))
+
+    def away(self, side: int) -> int:
+        """The best firm price that other venues show to an order on this side."""
+        best = any_price(side)
+        for book in self.listing.books:
+            if book is not self:
+                contra = book.side(-side)
+                if contra.firm and contra.size and beyond(side, best, contra.price):
+                    best = contra.price
+        return best

@@ -1,0 +1,122 @@
+"""What an order or quote must satisfy to be accepted."""
+
+from exchange.book import Book
+from exchange.commands import DO_NOT_ROUTE, MARKET, NewOrder
+from exchange.orders import Member
+from exchange.prices import MAX_PRICE, TICK_STEP, Ticks, beyond, format_price, reaches, tighter
+from exchange.reasons import Reason, RefusalError
+from exchange.terms import Capacity, Phase, TimeInForce
+
+
+def check_order(terms: NewOrder, member: Member, book: Book) -> None:
+    check_quantity(terms.quantity, member)
+    if terms.price != MARKET:
+        check_price(terms.price, book.ticks)
+        if member.settings.collar:
+            _check_collar(terms, member.settings.collar, book)
+    if terms.capacity is Capacity.MARKET_MAKER:
+        check_maker(member)
+    time_in_force = terms.time_in_force
+    immediate = time_in_force is TimeInForce.IOC or time_in_force is TimeInForce.FOK
+    if book.listing.phase is not Phase.OPEN or book.episode is not None:
+        _check_phase(book, immediate and not terms.auction)
+    if terms.sweep and terms.price == MARKET:
+        raise RefusalError(Reason.UNSUPPORTED, "an intermarket sweep needs a limit price")
+    if terms.post_only:
+        _check_post_only(terms, book, immediate)
+    if terms.routing != DO_NOT_ROUTE:
+        _check_routing(terms, book)
+    if terms.auction:
+        _check_response(terms, book)
+
+
+def check_maker(member: Member) -> None:
+    if not member.settings.maker:
+        text = f"{member.name} is not a market maker; the scenario's members say who is"
+        raise RefusalError(Reason.NOT_AUTHORIZED, text)
+
+
+def check_quantity(quantity: int, member: Member) -> None:
+    largest = member.settings.largest_order
+    if quantity < 1 or quantity > largest:
+        reason = Reason.BAD_QUANTITY if quantity < 1 else Reason.TOO_LARGE
+        raise RefusalError(reason, f"quantity {quantity} is not allowed; use 1 to {largest}")
+
+
+def check_price(price: int, ticks: Ticks) -> None:
+    if price < 1 or price > MAX_PRICE:
+        allowed = f"{format_price(ticks.small)} to {format_price(MAX_PRICE)}"
+        text = f"price {format_price(price)} is not allowed; use {allowed}"
+        raise RefusalError(Reason.BAD_PRICE, text)
+    if not ticks.allow(price):
+        band = "under" if price < TICK_STEP else "from"
+        near = [format_price(p) for p in (ticks.below(price), ticks.above(price)) if p]
+        text = (
+            f"price {format_price(price)} is off the tick, which is {format_price(ticks.at(price))}"
+            f" {band} {format_price(TICK_STEP)}; use {' or '.join(near)}"
+        )
+        raise RefusalError(Reason.BAD_PRICE, text)
+
+
+def check_not_closed(book: Book) -> None:
+    if book.listing.phase is Phase.CLOSED:
+        raise RefusalError(Reason.NOT_OPEN, "the market is closed; it takes orders from pre-open")
+
+
+def _check_phase(book: Book, immediate: bool) -> None:
+    check_not_closed(book)
+    episode = book.episode
+    if immediate and episode is not None and episode.condition is not None:
+        text = f"{book.venue.name} is not trading ({episode.name}); only day and GTC orders wait"
+        raise RefusalError(Reason.NOT_OPEN, text)
+
+
+def _check_collar(terms: NewOrder, collar: int, book: Book) -> None:
+    best = book.listing.best(-terms.side)
+    edge = best + terms.side * collar
+    if best and beyond(terms.side, terms.price, edge):
+        text = (
+            f"price {format_price(terms.price)} is more than {format_price(collar)} through the"
+            f" NBBO; the price collar allows {format_price(edge)}"
+        )
+        raise RefusalError(Reason.OUTSIDE_COLLAR, text)
+
+
+def _check_post_only(terms: NewOrder, book: Book, immediate: bool) -> None:
+    if immediate or terms.price == MARKET:
+        raise RefusalError(Reason.UNSUPPORTED, "post only needs a day or GTC limit order")
+    side = terms.side
+    bound = terms.price if terms.sweep else tighter(side, terms.price, book.away(side))
+    best = book.side(-side).best
+    if best is not None and reaches(side, bound, best.price):
+        raise RefusalError(Reason.WOULD_TAKE)
+
+
+def _check_routing(terms: NewOrder, book: Book) -> None:
+    name, rule = book.venue.name, book.venue.routing
+    if rule is None or terms.routing not in rule.strategies:
+        offered = ", ".join([DO_NOT_ROUTE] + ([] if rule is None else rule.strategies))
+        text = f"{name} has no routing strategy {terms.routing}; use {offered}"
+    elif terms.post_only or terms.sweep or terms.auction:
+        text = "post only orders, intermarket sweeps and auction responses do not route; use DNR"
+    elif terms.time_in_force is TimeInForce.FOK:
+        text = "a fill or kill order does not route; use DNR"
+    elif terms.time_in_force is TimeInForce.IOC and rule.timer:
+        text = f"an IOC order cannot wait for the route timer of {name}; use DNR or a day order"
+    elif rule.customers_only and terms.capacity is not Capacity.CUSTOMER:
+        text = f"{name} routes only customer orders; use DNR"
+    else:
+        return
+    raise RefusalError(Reason.UNSUPPORTED, text)
+
+
+def _check_response(terms: NewOrder, book: Book) -> None:
+    episode = book.episode
+    if episode is None or episode.auction_id != terms.auction:
+        text = f"auction {terms.auction} is not running in {terms.symbol} on {book.venue.name}"
+        raise RefusalError(Reason.UNKNOWN_AUCTION, text)
+    if terms.side == episode.auction_side:
+        text = f"a response must take the other side of auction {terms.auction}"
+        raise RefusalError(Reason.UNSUPPORTED, text)
+    if terms.price == MARKET or terms.time_in_force is TimeInForce.FOK:
+        raise RefusalError(Reason.UNSUPPORTED, "a response is a limit order, and not fill or kill")

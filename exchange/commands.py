@@ -1,0 +1,219 @@
+"""All that can be asked of the market. A command is never changed once it is handed in."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Final
+
+from exchange.instruments import Series
+from exchange.reasons import Reason, RefusalError
+from exchange.terms import Capacity, ExhaustedSide, SelfTrade, TimeInForce
+
+MARKET: Final = -1
+DO_NOT_ROUTE: Final = "DNR"
+
+
+class Command:
+    pass
+
+
+class NewOrder(Command):
+    """An order's terms. An empty venue means the default one.
+
+    `memo` belongs to the sender: the market hands it back, unread, with each event.
+    """
+
+    # Written out because a dataclass's __init__ is not compiled, and this one runs per message.
+    def __init__(
+        self,
+        member: str,
+        client_id: str,
+        symbol: str,
+        side: int,
+        quantity: int,
+        price: int,
+        venue: str = "",
+        time_in_force: TimeInForce = TimeInForce.DAY,
+        capacity: Capacity = Capacity.CUSTOMER,
+        post_only: bool = False,
+        sweep: bool = False,
+        routing: str = DO_NOT_ROUTE,
+        reenter: bool = False,
+        auction: str = "",
+        memo: str = "",
+    ) -> None:
+        self.member = member
+        self.client_id = client_id
+        self.symbol = symbol
+        self.side = side
+        self.quantity = quantity
+        self.price = price
+        self.venue = venue
+        self.time_in_force = time_in_force
+        self.capacity = capacity
+        self.post_only = post_only
+        self.sweep = sweep
+        self.routing = routing
+        self.reenter = reenter
+        self.auction = auction
+        self.memo = memo
+
+
+class CancelOrder(Command):
+    """Names its order by any client ID that it has had. Symbol and side are checked if given."""
+
+    def __init__(
+        self, member: str, client_id: str, original_id: str, symbol: str = "", side: int = 0
+    ) -> None:
+        self.member = member
+        self.client_id = client_id
+        self.original_id = original_id
+        self.symbol = symbol
+        self.side = side
+
+
+class ReplaceOrder(Command):
+    def __init__(self, original_id: str, terms: NewOrder) -> None:
+        self.original_id = original_id
+        self.terms = terms
+
+
+class QuoteEntry:
+    """One maker's two-sided quote in one series. A side of size zero is pulled.
+
+    `fault` is set where the sender's gateway could not accept the entry.
+    """
+
+    def __init__(
+        self,
+        entry_id: str,
+        symbol: str,
+        bid: int,
+        bid_size: int,
+        offer: int,
+        offer_size: int,
+        memo: str = "",
+    ) -> None:
+        self.entry_id = entry_id
+        self.symbol = symbol
+        self.bid = bid
+        self.bid_size = bid_size
+        self.offer = offer
+        self.offer_size = offer_size
+        self.memo = memo
+        self.set_id = "1"
+        self.fault: RefusalError | None = None
+
+
+class MassQuote(Command):
+    def __init__(
+        self, member: str, quote_id: str, venue: str, entries: list[QuoteEntry], memo: str = ""
+    ) -> None:
+        self.memo = memo
+        self.member = member
+        self.quote_id = quote_id
+        self.venue = venue
+        self.entries = entries
+
+
+@dataclass
+class Refuse(Command):
+    """A request that the sender's gateway could not accept. Its ID still counts as used."""
+
+    request: Command
+    reason: Reason
+    text: str
+
+
+@dataclass
+class CancelQuotes(Command):
+    """Scopes are series, roots or stocks; none means all. An empty venue means all."""
+
+    member: str
+    quote_id: str
+    scopes: list[str]
+    venue: str = ""
+    memo: str = ""
+
+
+@dataclass
+class CancelOrders(Command):
+    """A mass cancel. An empty scope or venue, or side 0, means all."""
+
+    member: str
+    client_id: str
+    scope: str = ""
+    venue: str = ""
+    side: int = 0
+    memo: str = ""
+
+
+@dataclass
+class AskStatus(Command):
+    """An empty client ID asks about every open order."""
+
+    member: str
+    client_id: str
+    request_id: str = ""
+    memo: str = ""
+
+
+@dataclass
+class Admit(Command):
+    """Lets a member trade, or changes its settings. A collar of zero is no collar."""
+
+    name: str
+    firm: str
+    maker: bool = False
+    self_trade: SelfTrade = SelfTrade.ALLOW
+    largest_order: int = 999_999
+    collar: int = 0
+    reenter: bool = False
+
+
+@dataclass
+class Withdraw(Command):
+    """Cancel on disconnect: ends all of a member's orders and quotes."""
+
+    member: str
+
+
+@dataclass
+class ListSeries(Command):
+    series: list[Series]
+
+
+@dataclass
+class ChangeVenue(Command):
+    name: str
+    firm: bool | None = None
+    exhausted_side: ExhaustedSide | None = None
+
+
+@dataclass
+class StartDay(Command):
+    day: date
+
+
+class OpenMarket(Command):
+    pass
+
+
+@dataclass
+class EndDay(Command):
+    stay_open: bool
+    stock_prices: dict[str, int]
+
+
+@dataclass
+class Halt(Command):
+    scope: str
+
+
+@dataclass
+class Resume(Command):
+    scope: str
+
+
+@dataclass
+class BustTrade(Command):
+    trade_id: int

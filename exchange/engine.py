@@ -1,0 +1,172 @@
+"""The exchange: every venue in one deterministic state machine."""
+
+from exchange.book import Book
+from exchange.commands import (
+    Admit,
+    AskStatus,
+    BustTrade,
+    CancelOrder,
+    CancelOrders,
+    CancelQuotes,
+    ChangeVenue,
+    Command,
+    EndDay,
+    Halt,
+    ListSeries,
+    MassQuote,
+    NewOrder,
+    OpenMarket,
+    Refuse,
+    ReplaceOrder,
+    Resume,
+    StartDay,
+    Withdraw,
+)
+from exchange.directory import Directory
+from exchange.dissemination import changed_quote
+from exchange.events import Event
+from exchange.handling import work
+from exchange.matcher import Matcher
+from exchange.order_desk import OrderDesk
+from exchange.orders import Member
+from exchange.quote_desk import QuoteDesk
+from exchange.reasons import Reason
+from exchange.rules.busts import bust
+from exchange.rules.routing import receive
+from exchange.rules.sliding import follow_away_prices
+from exchange.terms import Phase
+from exchange.trading_day import TradingDay
+from exchange.venues import Venue
+
+
+class Exchange:
+    """The same commands at the same times give the same events.
+
+    The caller fires the timers that are due (`next_timer`, `fire_timer`) before it applies a
+    command at a later time, so that all events of one call share one time.
+    """
+
+    def __init__(self, venues: list[Venue], default_venue: str, now: int) -> None:
+        self.matcher = Matcher(now)
+        self.directory = Directory(self.matcher, venues, default_venue)
+        self.day = TradingDay(self.matcher, self.directory)
+        self._orders = OrderDesk(self.matcher, self.directory)
+        self._quotes = QuoteDesk(self.matcher, self.directory)
+        # The books that the last call may have changed, at any depth.
+        self.changed: list[Book] = []
+
+    def next_timer(self) -> int:
+        return self.matcher.timers.next_due()
+
+    def fire_timer(self) -> list[Event]:
+        self._begin(self.next_timer())
+        return self._finish()
+
+    def apply(self, command: Command, now: int) -> list[Event]:
+        """A member's mistake becomes an event; an operator's raises RefusalError."""
+        self._begin(now)
+        if isinstance(command, NewOrder):
+            self._orders.enter(command)
+        elif isinstance(command, CancelOrder):
+            self._orders.cancel(command)
+        elif isinstance(command, ReplaceOrder):
+            self._orders.replace(command)
+        elif isinstance(command, MassQuote):
+            member = self.directory.members[command.member]
+            for entry, book in self._quotes.answer(command):
+                self._quotes.enter(member, entry, book)
+                self._settle()
+        else:
+            self._apply_rare(command)
+        return self._finish()
+
+    def _apply_rare(self, command: Command) -> None:
+        if isinstance(command, Refuse):
+            self._orders.refuse(command)
+        elif isinstance(command, CancelOrders):
+            self._orders.cancel_many(command)
+        elif isinstance(command, AskStatus):
+            self._orders.give_status(command)
+        elif isinstance(command, CancelQuotes):
+            self._quotes.cancel(command)
+        elif isinstance(command, Admit):
+            self.directory.members.setdefault(command.name, Member(command)).settings = command
+        elif isinstance(command, Withdraw):
+            for order in list(self.directory.members[command.member].live.values()):
+                self.matcher.cancel(order, Reason.DISCONNECTED)
+        elif isinstance(command, ChangeVenue):
+            self._change_venue(command)
+        elif isinstance(command, ListSeries):
+            self.day.list_series(command.series)
+        elif isinstance(command, StartDay):
+            self.day.start(command.day)
+        elif isinstance(command, OpenMarket):
+            self.day.enter(Phase.OPEN)
+        elif isinstance(command, EndDay):
+            ended = self.day.end(command.stay_open, command.stock_prices)
+            self._settle()
+            self._publish()
+            self.matcher.events.append(ended)
+        elif isinstance(command, (Halt, Resume)):
+            self.day.halt(command.scope, isinstance(command, Halt))
+        elif isinstance(command, BustTrade):
+            bust(self.matcher, command.trade_id)
+        else:
+            raise TypeError(f"not a command that the exchange knows: {command!r}")
+
+    def _change_venue(self, command: ChangeVenue) -> None:
+        venue = self.directory.venue(command.name)
+        if command.firm is not None:
+            venue.firm = command.firm
+        if command.exhausted_side is not None:
+            venue.exhausted_side = command.exhausted_side
+        for listing in self.directory.listings.values():
+            book = listing.book_at(venue)
+            if book is not None:
+                self.matcher.touch(book)
+
+    def _begin(self, now: int) -> None:
+        self.matcher.now = now
+        self.changed.clear()
+
+    def _finish(self) -> list[Event]:
+        matcher = self.matcher
+        self._settle()
+        while matcher.timers.next_due() <= matcher.now:
+            matcher.timers.fire_next()
+            self._settle()
+        self._publish()
+        events = matcher.events
+        matcher.events = []
+        return events
+
+    def _settle(self) -> None:
+        """Works every waiting order, and all that this sets off, until the market is at rest."""
+        matcher = self.matcher
+        while True:
+            matcher.refresh()
+            if matcher.waiting:
+                order = matcher.waiting.popleft()
+                work(matcher, order)
+                parent = order.parent
+                if parent is not None and receive(matcher, order, parent):
+                    self._orders.resume(parent)
+            elif matcher.unreviewed:
+                book = matcher.unreviewed.pop()
+                if book.episode is not None:
+                    book.episode.review()
+                if not matcher.stale and follow_away_prices(matcher, book.listing):
+                    matcher.unreviewed.append(book)
+            else:
+                return
+
+    def _publish(self) -> None:
+        """Quotes go out once, so a subscriber never sees a step on the way."""
+        matcher = self.matcher
+        for book in matcher.touched:
+            book.touched = False
+            self.changed.append(book)
+            quoted = changed_quote(book)
+            if quoted is not None:
+                matcher.events.append(quoted)
+        matcher.touched.clear()

@@ -1,0 +1,36 @@
+"""A spell in which a rule, not continuous trading, is in charge of a book."""
+
+from exchange.orders import Order
+from exchange.terms import Condition
+from exchange.timers import Timer
+
+
+class Episode(Timer):
+    """A book has at most one episode at a time."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.name = name
+        self.auction_id = ""
+        self.auction_side = 0
+        # The side that is exhausted, or the condition that covers the whole quote.
+        self.exhausted = 0
+        self.condition: Condition | None = None
+
+    def is_firm(self, side: int) -> bool:
+        return self.condition is None and side != self.exhausted
+
+    def admit(self, order: Order) -> bool:
+        """Takes charge of an arriving order, or returns False to have it trade as usual."""
+        raise NotImplementedError
+
+    def forget(self, order: Order) -> None:
+        """The order has ended, or is about to arrive again."""
+        raise NotImplementedError
+
+    def review(self) -> None:
+        """The book has changed and come to rest."""
+
+    def abandon(self) -> list[Order]:
+        """Ends at once and hands back the orders in its charge, off the book, oldest first."""
+        raise NotImplementedError

@@ -1,0 +1,271 @@
+"""All that the market says. An event keeps the values that held when it happened."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+
+from exchange.commands import AskStatus, CancelOrders, CancelQuotes, MassQuote, NewOrder, QuoteEntry
+from exchange.instruments import Series
+from exchange.orders import Order
+from exchange.reasons import Reason
+from exchange.terms import Condition, Liquidity, Phase, Sale, Status
+from exchange.venues import Venue
+
+
+class Event:
+    pass
+
+
+class MemberEvent(Event):
+    """For one member alone."""
+
+
+class MarketEvent(Event):
+    """For everyone."""
+
+
+class OrderEvent(MemberEvent):
+    """Something happened to an order, and this is the order's state afterwards."""
+
+    def __init__(self, order: Order) -> None:
+        self.order_id = order.id
+        self.terms = order.terms
+        self.venue = order.book.venue
+        self.status = order.status()
+        self.quantity = order.quantity
+        self.filled = order.filled
+        self.leaves = order.open + order.away
+        self.notional = order.notional
+        self.ranked = order.ranked
+        self.shown = order.shown
+
+
+class Accepted(OrderEvent):
+    pass
+
+
+class Filled(OrderEvent):
+    def __init__(
+        self,
+        order: Order,
+        trade_id: int,
+        venue: Venue,
+        price: int,
+        size: int,
+        liquidity: Liquidity,
+        fee: int,
+    ) -> None:
+        super().__init__(order)
+        self.venue = venue
+        self.trade_id = trade_id
+        self.price = price
+        self.size = size
+        self.liquidity = liquidity
+        self.fee = fee
+
+
+class FillBusted(OrderEvent):
+    def __init__(self, order: Order, trade_id: int, venue: Venue, price: int, size: int) -> None:
+        super().__init__(order)
+        self.venue = venue
+        self.trade_id = trade_id
+        self.price = price
+        self.size = size
+
+
+class Cancelled(OrderEvent):
+    """`request_id` is the client ID of the cancel request, if there was one."""
+
+    def __init__(self, order: Order, reason: Reason, request_id: str) -> None:
+        super().__init__(order)
+        self.reason = reason
+        self.request_id = request_id
+
+
+class Replaced(OrderEvent):
+    def __init__(self, order: Order, original_id: str) -> None:
+        super().__init__(order)
+        self.original_id = original_id
+
+
+class Pending(OrderEvent):
+    """A cancel or replace waits for the pieces of its order that are at other venues."""
+
+    def __init__(self, order: Order, request_id: str) -> None:
+        super().__init__(order)
+        self.request_id = request_id
+
+
+class Repriced(OrderEvent):
+    """The order is now ranked or shown at another price than before."""
+
+
+class Reentered(OrderEvent):
+    """What was left after a hold starts again as a new order."""
+
+
+class StatusGiven(OrderEvent):
+    def __init__(self, order: Order, request: AskStatus, last: bool) -> None:
+        super().__init__(order)
+        self.request = request
+        self.last = last
+
+
+@dataclass
+class StatusUnknown(MemberEvent):
+    request: AskStatus
+
+
+@dataclass
+class Rejected(MemberEvent):
+    terms: NewOrder
+    reason: Reason
+    text: str
+
+
+@dataclass
+class ChangeRejected(MemberEvent):
+    """A cancel or replace failed. The order ID is 0 and the status None for an unknown order."""
+
+    member: str
+    client_id: str
+    original_id: str
+    replace: bool
+    order_id: int
+    status: Status | None
+    reason: Reason
+    text: str
+
+
+@dataclass
+class OrdersCancelled(MemberEvent):
+    request: CancelOrders
+    count: int
+    reason: Reason | None = None
+    text: str = ""
+
+
+@dataclass
+class EntryFault:
+    entry: QuoteEntry
+    reason: Reason
+    text: str
+
+
+class QuotesAnswered(MemberEvent):
+    def __init__(self, request: MassQuote, faults: list[EntryFault]) -> None:
+        self.request = request
+        self.faults = faults
+
+
+@dataclass
+class QuotesCancelled(MemberEvent):
+    request: CancelQuotes
+    reason: Reason | None = None
+    text: str = ""
+
+
+class Quoted(MarketEvent):
+    """A venue's published quote. An empty side is zero for zero."""
+
+    def __init__(
+        self,
+        series: Series,
+        venue: Venue,
+        bid: int,
+        bid_size: int,
+        offer: int,
+        offer_size: int,
+        condition: Condition,
+    ) -> None:
+        self.series = series
+        self.venue = venue
+        self.bid = bid
+        self.bid_size = bid_size
+        self.offer = offer
+        self.offer_size = offer_size
+        self.condition = condition
+
+
+class Traded(MarketEvent):
+    def __init__(
+        self, trade_id: int, series: Series, venue: Venue, price: int, size: int, sale: Sale
+    ) -> None:
+        self.trade_id = trade_id
+        self.series = series
+        self.venue = venue
+        self.price = price
+        self.size = size
+        self.sale = sale
+
+
+@dataclass
+class TradeBusted(MarketEvent):
+    """`first` and `last` place the trade among its venue's standing trades of the day."""
+
+    trade: Traded
+    first: bool
+    last: bool
+
+
+@dataclass
+class AuctionAnnounced(MarketEvent):
+    """Only an opening imbalance has a price and a matched size."""
+
+    auction_id: str
+    kind: str
+    series: Series
+    venue: Venue
+    side: int
+    size: int
+    ends: int
+    price: int = 0
+    matched: int = 0
+
+
+@dataclass
+class SeriesPhaseChanged(MarketEvent):
+    series: Series
+    phase: Phase
+    previous: Phase
+
+
+@dataclass
+class HaltChanged(MarketEvent):
+    scope: str
+    halted: bool
+
+
+@dataclass
+class MarketPhaseChanged(MarketEvent):
+    phase: Phase
+
+
+@dataclass
+class DayStarted(MarketEvent):
+    day: date
+    open_interest: list[tuple[Series, Venue, int]]
+
+
+@dataclass
+class Summary:
+    """One series' day on one venue."""
+
+    series: Series
+    venue: Venue
+    volume: int
+    open_interest: int
+    open: int
+    high: int
+    low: int
+    last: int
+    net_change: int
+    stock_price: int
+    bid: int
+    offer: int
+
+
+@dataclass
+class DayEnded(MarketEvent):
+    summaries: list[Summary]

@@ -1,0 +1,87 @@
+"""The path of an arriving order through its venue's rules."""
+
+from exchange.commands import MARKET
+from exchange.matcher import Matcher
+from exchange.orders import Order
+from exchange.prices import any_price, beyond, tighter
+from exchange.reasons import Reason
+from exchange.rules.continuous import can_fill, take, would_take
+from exchange.rules.hold import Hold
+from exchange.rules.market_exhaust import MarketExhaust
+from exchange.rules.quote_exhaust import QuoteExhaust
+from exchange.rules.routing import ROUTES_AGAIN, await_pieces, route
+from exchange.rules.sliding import away_price, locks, post_or_slide
+from exchange.terms import TimeInForce
+
+
+def work(matcher: Matcher, order: Order) -> None:
+    """Trades, routes, posts or cancels an order that is not on the book."""
+    if not _workable(order):
+        return
+    book = order.book
+    if book.episode is not None and book.episode.admit(order):
+        return
+    fresh = order.fresh
+    order.fresh = False
+    terms = order.terms
+    away = away_price(order)
+    bound = tighter(order.side, order.limit, away)
+    quote_exhaust = None if order.paused else book.venue.quote_exhaust
+
+    if terms.post_only and would_take(order, bound):
+        matcher.cancel(order, Reason.WOULD_TAKE)
+        return
+    all_or_none = terms.time_in_force is TimeInForce.FOK
+    if all_or_none and not can_fill(order, bound, quote_exhaust is not None):
+        matcher.cancel(order, Reason.CANNOT_FILL)
+        return
+
+    market_exhaust = None if book.quotes else book.venue.market_exhaust
+    last, exhausted = take(matcher, order, bound, quote_exhaust is not None)
+    if not _workable(order):
+        return
+    if last:
+        order.routed_at = 0
+
+    if exhausted and quote_exhaust is not None and last != order.limit:
+        if order.immediate:
+            matcher.cancel(order, Reason.SIDE_NOT_FIRM)
+        else:
+            QuoteExhaust(matcher, order, last, quote_exhaust).begin(order, quote_exhaust.timer)
+    elif fresh and market_exhaust is not None and book.episode is None and not order.immediate:
+        auction = MarketExhaust(matcher, order, last, market_exhaust)
+        auction.begin(order, market_exhaust.timer)
+        auction.announce()
+    elif order.pieces:
+        await_pieces(matcher, order, away)
+    elif not (order.routable and route(matcher, order, away)):
+        _rest(matcher, order, away)
+
+
+def _workable(order: Order) -> bool:
+    return order.open > 0 and order.level is None and order.pending is None and order.doomed is None
+
+
+def _rest(matcher: Matcher, order: Order, away: int) -> None:
+    """The order can do no more for now."""
+    side, venue = order.side, order.book.venue
+    if order.holds:
+        if not beyond(side, order.limit, away):
+            Hold(matcher, order).begin(order, venue.hold)
+            return
+        order.limit = order.own_limit()  # paragraph (g)(v): it may not route, so it slides
+    blocked = locks(side, order.limit, away)
+    if order.paused and order.routed_at and not blocked:
+        order.limit = order.routed_at  # Best Price table: post at the price routed to
+
+    # Only a venue with a range to protect it lets a market order wait for the away price.
+    waits = blocked and venue.quote_exhaust is not None
+    if order.immediate or (order.limit == any_price(side) and not waits):
+        matcher.cancel(order, Reason.BETTER_AWAY if blocked else Reason.NO_LIQUIDITY)
+        return
+    order.settle()
+    order.sweep = False
+    order.routable = order.routable and order.terms.routing == ROUTES_AGAIN
+    post_or_slide(matcher, order, order.limit, away)
+    if order.routable and order.terms.price != MARKET:
+        matcher.watch(order, away)

@@ -1,0 +1,51 @@
+"""Option series and their OSI symbols."""
+
+import re
+from datetime import date
+from typing import Final
+
+from exchange.prices import Ticks
+
+_OSI: Final = re.compile(r"([A-Z0-9]{1,6}) *([0-9]{6}[CP][0-9]{8})")
+_PRICE_UNITS_PER_OSI_UNIT: Final = 10  # OSI counts a strike in tenths of a cent
+
+
+class OptionClass:
+    """All the series of one root."""
+
+    def __init__(self, root: str, underlying: str, ticks: Ticks) -> None:
+        self.root = root
+        self.underlying = underlying
+        self.ticks = ticks
+
+
+class Series:
+    def __init__(self, option_class: OptionClass, expiry: date, call: bool, strike: int) -> None:
+        self.option_class = option_class
+        self.root = option_class.root
+        self.expiry = expiry
+        self.call = call
+        self.strike = strike
+        self.symbol = osi_symbol(option_class.root, expiry, call, strike)
+
+
+def osi_symbol(root: str, expiry: date, call: bool, strike: int) -> str:
+    """The symbol without padding, which is how the market names a series."""
+    day = expiry.year % 100 * 10_000 + expiry.month * 100 + expiry.day
+    return f"{root}{day:06d}{'C' if call else 'P'}{strike // _PRICE_UNITS_PER_OSI_UNIT:08d}"
+
+
+def is_osi_strike(strike: int) -> bool:
+    return strike > 0 and strike % _PRICE_UNITS_PER_OSI_UNIT == 0
+
+
+def unpadded(symbol: str) -> str:
+    """An OSI symbol without its padding. Any other text comes back unchanged."""
+    match = _OSI.fullmatch(symbol)
+    return symbol if match is None else match[1] + match[2]
+
+
+def root_of(symbol: str) -> str:
+    """The root of an OSI symbol, or nothing if the text is not one."""
+    match = _OSI.fullmatch(symbol)
+    return "" if match is None else match[1]

@@ -1,0 +1,201 @@
+"""The moves that every rule is made of: trade, post, lift, cancel.
+
+No rule calls back into order handling. It puts the order in `waiting`, and the engine
+works that queue until the market is at rest.
+"""
+
+from collections import deque
+
+from exchange.book import UNSEEN, Book
+from exchange.events import Cancelled, Event, Filled, Repriced, Traded
+from exchange.listing import Trade
+from exchange.orders import Order
+from exchange.prices import BUY
+from exchange.reasons import Reason
+from exchange.terms import Liquidity, Sale
+from exchange.timers import Timer, Timers
+from exchange.venues import Venue
+
+
+class Matcher:
+    def __init__(self, now: int) -> None:
+        self.now = now
+        self.events: list[Event] = []
+        self.timers = Timers()
+        self.waiting: deque[Order] = deque()
+        self.touched: list[Book] = []
+        self.stale: list[Book] = []
+        self.unreviewed: list[Book] = []
+        self.trades: dict[int, Trade] = {}
+        self.last_order_id = 0
+        self.last_trade_id = 0
+        self.last_auction_id = 0
+
+    def next_order_id(self) -> int:
+        self.last_order_id += 1
+        return self.last_order_id
+
+    def next_auction_id(self) -> str:
+        self.last_auction_id += 1
+        return f"A{self.last_auction_id}"
+
+    def start(self, timer: Timer, duration: int) -> None:
+        self.timers.set(timer, self.now + duration)
+
+    def touch(self, book: Book) -> None:
+        if not book.stale:
+            book.stale = True
+            self.stale.append(book)
+            if not book.touched:
+                book.touched = True
+                self.touched.append(book)
+
+    def refresh(self) -> None:
+        """Brings the tops of changed books up to date, so that away prices are true."""
+        while self.stale:
+            book = self.stale.pop()
+            book.refresh()
+            self.unreviewed.append(book)
+
+    def post(self, order: Order, price: int, slid: bool) -> None:
+        """Rests the order at a price. A slid order is shown one tick back."""
+        book = order.book
+        shown = book.ticks.back(order.side, price) if slid else price
+        moved = price != order.ranked or shown != order.shown
+        order.ranked = price
+        order.shown = shown
+        order.slid = slid
+        book.side(order.side).add(order)
+        self.touch(book)
+        if moved:
+            self.events.append(Repriced(order))
+
+    def watch(self, order: Order, away: int) -> None:
+        """Has a resting order looked at again when the away price moves."""
+        side = order.book.side(order.side)
+        side.watching[order.id] = order
+        if side.away_seen != away:
+            side.away_seen = UNSEEN
+
+    def lift(self, order: Order) -> None:
+        """Takes the order off the book, if it is there."""
+        level = order.level
+        if level is not None:
+            order.book.side(order.side).remove(order, level)
+            order.slid = False
+        self.touch(order.book)
+
+    def withdraw(self, order: Order) -> None:
+        """Takes the order off the book and out of any episode."""
+        self.lift(order)
+        episode = order.book.episode
+        if episode is not None:
+            episode.forget(order)
+
+    def requeue(self, order: Order) -> None:
+        self.lift(order)
+        self.waiting.append(order)
+
+    def reduce(self, order: Order, size: int) -> None:
+        """Takes from the open quantity and leaves the order's place alone."""
+        order.open -= size
+        if order.level is not None:
+            order.level.resize(order, -size)
+        self.touch(order.book)
+
+    def trade(self, incoming: Order, resting: Order, price: int, size: int) -> None:
+        sale = Sale.SWEEP if incoming.sweep else Sale.REGULAR
+        self._execute(incoming, resting, price, size, sale, Liquidity.REMOVED, Liquidity.ADDED)
+
+    def cross(self, one: Order, other: Order, price: int, size: int, sale: Sale) -> None:
+        """A trade in an auction, where neither side is the taker."""
+        self._execute(one, other, price, size, sale, Liquidity.AUCTION, Liquidity.AUCTION)
+
+    def _execute(
+        self,
+        one: Order,
+        other: Order,
+        price: int,
+        size: int,
+        sale: Sale,
+        ones_role: Liquidity,
+        others_role: Liquidity,
+    ) -> None:
+        book = other.book
+        if book.reopening:
+            book.reopening = False
+            sale = Sale.REOPENING
+        book.listing.last_price = price
+        self.last_trade_id += 1
+        traded = Traded(self.last_trade_id, book.listing.series, book.venue, price, size, sale)
+        first = self._fill(one, traded, ones_role)
+        second = self._fill(other, traded, others_role)
+        buyer, seller = (first, second) if first.side == BUY else (second, first)
+        self.trades[traded.trade_id] = Trade(traded, self.now, buyer, seller)
+        self.events.append(traded)
+
+    def _fill(self, order: Order, traded: Traded, role: Liquidity) -> Order:
+        """Returns the member's order, which for a routed piece is its parent."""
+        size = traded.size
+        self.reduce(order, size)
+        fee = _fee(traded.venue, role)
+        parent = order.parent
+        if parent is not None:
+            order.filled += size
+            parent.away -= size
+            order = parent
+            role = Liquidity.ROUTED
+            fee += parent.book.venue.fees.routing
+        order.filled += size
+        order.notional += traded.price * size
+        move_position(order, size)
+        if order.filled == order.quantity:
+            self.retire(order)
+        self.events.append(
+            Filled(order, traded.trade_id, traded.venue, traded.price, size, role, fee * size)
+        )
+        return order
+
+    def cancel(self, order: Order, reason: Reason, request_id: str = "") -> None:
+        if order.parent is not None:
+            order.open = 0
+            order.ended = reason
+        elif order.pieces:
+            # What is away may yet fill, so the order can end only when that is known.
+            self.withdraw(order)
+            order.doomed = reason
+        else:
+            self.retire(order)
+            order.open = 0
+            order.ended = reason
+            self.events.append(Cancelled(order, reason, request_id))
+
+    def retire(self, order: Order) -> None:
+        """Removes every trace of an order that will trade no more."""
+        self.withdraw(order)
+        order.settle()
+        order.member.live.pop(order.id, None)
+        if order.is_quote:
+            quotes = order.book.quotes
+            quote = quotes[order.member.name]
+            if order.side == BUY:
+                quote.bid = None
+            else:
+                quote.offer = None
+            if quote.bid is None and quote.offer is None:
+                del quotes[order.member.name]
+
+
+def _fee(venue: Venue, role: Liquidity) -> int:
+    if role is Liquidity.ADDED:
+        return venue.fees.maker
+    return venue.fees.taker if role is Liquidity.REMOVED else venue.fees.auction
+
+
+def move_position(order: Order, size: int) -> None:
+    """Open interest is the sum of all members' long positions."""
+    listing = order.book.listing
+    positions = order.member.positions
+    before = positions.get(listing.series.symbol, 0)
+    after = positions[listing.series.symbol] = before + order.side * size
+    listing.open_interest += max(after, 0) - max(before, 0)

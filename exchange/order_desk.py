@@ -1,0 +1,239 @@
+"""Members' requests about orders: enter, cancel, replace, ask."""
+
+from exchange.book import Book
+from exchange.checks import check_order
+from exchange.commands import (
+    AskStatus,
+    CancelOrder,
+    CancelOrders,
+    Command,
+    NewOrder,
+    Refuse,
+    ReplaceOrder,
+)
+from exchange.directory import Directory
+from exchange.events import (
+    Accepted,
+    ChangeRejected,
+    OrdersCancelled,
+    Pending,
+    Rejected,
+    Replaced,
+    StatusGiven,
+    StatusUnknown,
+)
+from exchange.matcher import Matcher
+from exchange.orders import Member, Order
+from exchange.reasons import Reason, RefusalError
+
+
+class OrderDesk:
+    def __init__(self, matcher: Matcher, directory: Directory) -> None:
+        self.matcher = matcher
+        self.directory = directory
+
+    def enter(self, terms: NewOrder) -> None:
+        member = self.directory.members[terms.member]
+        try:
+            _claim(member, terms.client_id)
+            book = self._book_for(terms)
+            check_order(terms, member, book)
+        except RefusalError as refusal:
+            self.matcher.events.append(Rejected(terms, refusal.reason, refusal.text))
+            return
+        order = Order(self.matcher.next_order_id(), terms, member, book)
+        member.orders[terms.client_id] = member.live[order.id] = order
+        self.matcher.events.append(Accepted(order))
+        self.matcher.waiting.append(order)
+
+    def _book_for(self, terms: NewOrder) -> Book:
+        listing = self.directory.listing(terms.symbol)
+        if terms.auction and not terms.venue:
+            for book in listing.books:
+                if book.episode is not None and book.episode.auction_id == terms.auction:
+                    return book
+        return self.directory.book(listing, self.directory.venue(terms.venue))
+
+    def cancel(self, request: CancelOrder) -> None:
+        member = self.directory.members[request.member]
+        try:
+            _claim(member, request.client_id)
+            order = _changeable(member, request.original_id, request.symbol, request.side)
+        except RefusalError as refusal:
+            self._reject(request, refusal.reason, refusal.text)
+            return
+        member.orders[request.client_id] = order
+        if order.pieces:
+            self._defer(order, request, request.client_id)
+        else:
+            self.matcher.cancel(order, Reason.REQUESTED, request.client_id)
+
+    def replace(self, request: ReplaceOrder) -> None:
+        terms = request.terms
+        member = self.directory.members[terms.member]
+        try:
+            _claim(member, terms.client_id)
+            order = _changeable(member, request.original_id, terms.symbol, terms.side)
+            _check_replacement(order, request)
+        except RefusalError as refusal:
+            self._reject(request, refusal.reason, refusal.text)
+            return
+        if order.pieces:
+            self._defer(order, request, terms.client_id)
+        else:
+            self._rewrite(order, terms)
+
+    def _rewrite(self, order: Order, terms: NewOrder) -> None:
+        """Less size keeps the order's place. Any other change makes it a newcomer."""
+        old = order.terms
+        order.member.orders[terms.client_id] = order
+        if terms.quantity <= order.quantity and _same_handling(old, terms):
+            self.matcher.reduce(order, order.quantity - terms.quantity)
+            order.terms = terms
+            order.quantity = terms.quantity
+            if order.open == 0:
+                self.matcher.retire(order)
+        else:
+            self.matcher.withdraw(order)
+            order.terms = terms
+            order.quantity = terms.quantity
+            order.open = terms.quantity - order.filled
+            order.renew()
+            if order.open == 0:
+                self.matcher.retire(order)
+            self.matcher.waiting.append(order)
+        self.matcher.events.append(Replaced(order, old.client_id))
+
+    def _defer(self, order: Order, request: Command, request_id: str) -> None:
+        self.matcher.withdraw(order)
+        order.pending = request
+        self.matcher.events.append(Pending(order, request_id))
+
+    def resume(self, order: Order) -> None:
+        """All of the order's pieces are back from other venues."""
+        request, doomed = order.pending, order.doomed
+        order.pending = order.doomed = None
+        if doomed is not None and order.open:
+            self.matcher.cancel(order, doomed)
+        if request is not None and order.open == 0:
+            self._reject(request, Reason.TOO_LATE, _too_late(order))
+        elif isinstance(request, CancelOrder):
+            self.matcher.cancel(order, Reason.REQUESTED, request.client_id)
+        elif isinstance(request, ReplaceOrder):
+            try:
+                _check_replacement(order, request)
+            except RefusalError as refusal:
+                self._reject(request, refusal.reason, refusal.text)
+            else:
+                self._rewrite(order, request.terms)
+        self.matcher.waiting.appendleft(order)
+
+    def refuse(self, command: Refuse) -> None:
+        request = command.request
+        terms = request.terms if isinstance(request, ReplaceOrder) else request
+        assert isinstance(terms, (NewOrder, CancelOrder))
+        reason, text = command.reason, command.text
+        try:
+            _claim(self.directory.members[terms.member], terms.client_id)
+        except RefusalError as refusal:
+            reason, text = refusal.reason, refusal.text
+        self._reject(request, reason, text)
+
+    def _reject(self, request: Command, reason: Reason, text: str) -> None:
+        if isinstance(request, NewOrder):
+            self.matcher.events.append(Rejected(request, reason, text))
+            return
+        assert isinstance(request, (CancelOrder, ReplaceOrder))
+        sender = request.terms if isinstance(request, ReplaceOrder) else request
+        order = self.directory.members[sender.member].orders.get(request.original_id)
+        self.matcher.events.append(
+            ChangeRejected(
+                sender.member,
+                sender.client_id,
+                request.original_id,
+                isinstance(request, ReplaceOrder),
+                0 if order is None else order.id,
+                None if order is None else order.status(),
+                reason,
+                text,
+            )
+        )
+
+    def cancel_many(self, request: CancelOrders) -> None:
+        member = self.directory.members[request.member]
+        try:
+            _claim(member, request.client_id)
+            scopes = [request.scope] if request.scope else []
+            found = self.directory.live_orders(member, scopes, request.venue)
+        except RefusalError as refusal:
+            self.matcher.events.append(OrdersCancelled(request, 0, refusal.reason, refusal.text))
+            return
+        orders = [o for o in found if not o.is_quote and request.side in (0, o.side)]
+        self.matcher.events.append(OrdersCancelled(request, len(orders)))
+        for order in orders:
+            self.matcher.cancel(order, Reason.REQUESTED)
+
+    def give_status(self, request: AskStatus) -> None:
+        member = self.directory.members[request.member]
+        if request.client_id:
+            order = member.orders.get(request.client_id)
+            orders = [] if order is None else [order]
+        else:
+            orders = [order for order in member.live.values() if not order.is_quote]
+        for order in orders:
+            self.matcher.events.append(StatusGiven(order, request, order is orders[-1]))
+        if not orders:
+            self.matcher.events.append(StatusUnknown(request))
+
+
+def _claim(member: Member, client_id: str) -> None:
+    if client_id in member.orders:
+        text = f"ClOrdID {client_id} was already used today; each request needs a new one"
+        raise RefusalError(Reason.DUPLICATE_ID, text)
+    member.orders[client_id] = None
+
+
+def _changeable(member: Member, original_id: str, symbol: str, side: int) -> Order:
+    order = member.orders.get(original_id)
+    if order is None:
+        raise RefusalError(Reason.UNKNOWN_ORDER, f"unknown order {original_id}")
+    if order.open + order.away == 0:
+        raise RefusalError(Reason.TOO_LATE, _too_late(order))
+    if order.pending is not None or order.doomed is not None:
+        raise RefusalError(Reason.ALREADY_PENDING)
+    if original_id != order.terms.client_id:
+        text = f"order {original_id} was replaced; its ClOrdID is now {order.terms.client_id}"
+        raise RefusalError(Reason.TOO_LATE, text)
+    # A root alone is enough to confirm an order that its ID has already named.
+    series = order.book.listing.series
+    if (symbol and symbol != series.symbol and symbol != series.root) or side == -order.side:
+        text = f"order {original_id} is for another series or side, and neither can change"
+        raise RefusalError(Reason.UNSUPPORTED, text)
+    return order
+
+
+def _too_late(order: Order) -> str:
+    return f"too late: the order is {order.status().name.lower()}"
+
+
+def _check_replacement(order: Order, request: ReplaceOrder) -> None:
+    terms, venue = request.terms, order.book.venue.name
+    if terms.venue and terms.venue != venue:
+        text = f"the order is on {venue}; to move it, cancel it and send a new one"
+        raise RefusalError(Reason.UNSUPPORTED, text)
+    if terms.auction != order.terms.auction:
+        raise RefusalError(Reason.UNSUPPORTED, "a replace cannot change the auction answered")
+    if 0 < terms.quantity < order.filled:
+        text = f"quantity {terms.quantity} is less than the {order.filled} already filled"
+        raise RefusalError(Reason.TOO_LATE, text)
+    check_order(terms, order.member, order.book)
+
+
+def _same_handling(old: NewOrder, new: NewOrder) -> bool:
+    return (
+        old.price == new.price
+        and old.time_in_force is new.time_in_force
+        and old.capacity is new.capacity
+        and old.routing == new.routing
+        and old.sweep == new.sweep
+    )

@@ -1,0 +1,109 @@
+"""Orders as the market holds them, and the members they belong to."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from exchange.commands import DO_NOT_ROUTE, MARKET, Admit, Command, NewOrder, ReplaceOrder
+from exchange.prices import any_price
+from exchange.reasons import Reason
+from exchange.terms import Status, TimeInForce
+from exchange.timers import Timer
+
+if TYPE_CHECKING:
+    from exchange.book import Book, Level
+
+
+class Member:
+    def __init__(self, settings: Admit) -> None:
+        self.name = settings.name
+        self.settings = settings
+        # Every client ID used today. A request that made no order maps to None.
+        self.orders: dict[str, Order | None] = {}
+        self.live: dict[int, Order] = {}
+        self.positions: dict[str, int] = {}
+
+
+class Order:
+    """An order, one side of a maker's quote, or a piece of an order sent to another venue.
+
+    While it lives, quantity = filled + open + away.
+    """
+
+    def __init__(self, order_id: int, terms: NewOrder, member: Member, book: Book) -> None:
+        self.id = order_id
+        self.terms = terms
+        self.member = member
+        self.book = book
+        self.side = terms.side
+        self.is_quote = False
+        self.quantity = terms.quantity
+        self.open = terms.quantity
+        self.filled = 0
+        self.notional = 0
+        self.ended: Reason | None = None
+
+        # Its place in the book, while it rests.
+        self.level: Level | None = None
+        self.ahead: Order | None = None
+        self.behind: Order | None = None
+        self.ranked = 0
+        self.shown = 0
+        self.slid = False
+
+        # How far it may go now: its own limit, or a tighter one that a rule has set.
+        self.limit = 0
+        self.immediate = False
+        self.sweep = False
+        self.fresh = True
+        self.paused = False  # it has had its Quote Exhaust timer
+        self.holds = False  # what is left at `limit` goes into a hold
+
+        self.routable = False
+        self.cleared_to_route = False
+        self.route_timer: Timer | None = None
+        self.routed_at = 0
+        self.parent: Order | None = None
+        self.pieces = 0
+        self.away = 0
+        # What waits for the pieces to return: the member's request, or a rule's cancel.
+        self.pending: Command | None = None
+        self.doomed: Reason | None = None
+        self.renew()
+
+    def renew(self) -> None:
+        """Makes the order a newcomer under its present terms."""
+        terms = self.terms
+        time_in_force = terms.time_in_force
+        immediate = time_in_force is TimeInForce.IOC or time_in_force is TimeInForce.FOK
+        self.immediate = immediate and not terms.auction  # a response lasts as its auction does
+        self.sweep = terms.sweep
+        self.routable = terms.routing != DO_NOT_ROUTE
+        self.ranked = self.shown = max(terms.price, 0)
+        self.fresh = True
+        self.limit = self.own_limit()
+        self.settle()
+
+    def settle(self) -> None:
+        """Forgets the timers that the order has been through."""
+        self.paused = self.holds = self.cleared_to_route = False
+        self.routed_at = 0
+        if self.route_timer is not None:
+            self.route_timer.stop()
+            self.route_timer = None
+
+    def own_limit(self) -> int:
+        price = self.terms.price
+        return any_price(self.side) if price == MARKET else price
+
+    def status(self) -> Status:
+        ended = self.ended
+        if ended is not None:
+            expired = ended is Reason.DAY_ENDED or ended is Reason.SERIES_EXPIRED
+            return Status.EXPIRED if expired else Status.CANCELLED
+        if self.filled == self.quantity:
+            return Status.FILLED
+        if self.pending is not None:
+            replace = isinstance(self.pending, ReplaceOrder)
+            return Status.PENDING_REPLACE if replace else Status.PENDING_CANCEL
+        return Status.PARTIALLY_FILLED if self.filled else Status.NEW

@@ -1,0 +1,125 @@
+"""Market makers' two-sided quotes. A maker has one quote per series and venue."""
+
+from exchange.book import Book, MakerQuote
+from exchange.checks import check_maker, check_not_closed, check_price, check_quantity
+from exchange.commands import CancelQuotes, MassQuote, NewOrder, QuoteEntry
+from exchange.directory import Directory
+from exchange.events import EntryFault, QuotesAnswered, QuotesCancelled
+from exchange.matcher import Matcher
+from exchange.orders import Member, Order
+from exchange.prices import BUY, SELL, format_price
+from exchange.reasons import Reason, RefusalError
+from exchange.terms import Capacity, TimeInForce
+
+
+class QuoteDesk:
+    def __init__(self, matcher: Matcher, directory: Directory) -> None:
+        self.matcher = matcher
+        self.directory = directory
+
+    def answer(self, request: MassQuote) -> list[tuple[QuoteEntry, Book]]:
+        """Acknowledges a mass quote, ahead of any fill, and returns the entries that stand."""
+        member = self.directory.members[request.member]
+        accepted: list[tuple[QuoteEntry, Book]] = []
+        faults: list[EntryFault] = []
+        for entry in request.entries:
+            try:
+                check_maker(member)
+                venue = self.directory.venue(request.venue)
+                book = self.directory.book(self.directory.listing(entry.symbol), venue)
+                _check_entry(entry, member, book)
+            except RefusalError as refusal:
+                faults.append(EntryFault(entry, refusal.reason, refusal.text))
+            else:
+                accepted.append((entry, book))
+        self.matcher.events.append(QuotesAnswered(request, faults))
+        return accepted
+
+    def enter(self, member: Member, entry: QuoteEntry, book: Book) -> None:
+        """Both old sides leave before a new one arrives, so a quote never meets itself."""
+        quote = book.quotes.get(member.name)
+        old_bid = None if quote is None else quote.bid
+        old_offer = None if quote is None else quote.offer
+        bid = _terms(member, entry, book, BUY, entry.bid, entry.bid_size)
+        offer = _terms(member, entry, book, SELL, entry.offer, entry.offer_size)
+        bid_stays = self._keep(old_bid, bid)
+        offer_stays = self._keep(old_offer, offer)
+        if entry.bid_size and not bid_stays:
+            self._add(member, bid, book)
+        if entry.offer_size and not offer_stays:
+            self._add(member, offer, book)
+
+    def _keep(self, old: Order | None, terms: NewOrder) -> bool:
+        """A side keeps its place if its price stands and its size does not grow."""
+        if old is None:
+            return False
+        if terms.price != old.terms.price or not 0 < terms.quantity <= old.open:
+            self._pull(old)
+            return False
+        self.matcher.reduce(old, old.open - terms.quantity)
+        old.terms = terms
+        old.quantity = old.filled + terms.quantity
+        return True
+
+    def _add(self, member: Member, terms: NewOrder, book: Book) -> None:
+        order = Order(self.matcher.next_order_id(), terms, member, book)
+        order.is_quote = True
+        member.live[order.id] = order
+        quote = book.quotes.get(member.name)
+        if quote is None:
+            quote = book.quotes[member.name] = MakerQuote()
+        if terms.side == BUY:
+            quote.bid = order
+        else:
+            quote.offer = order
+        self.matcher.waiting.append(order)
+
+    def _pull(self, order: Order) -> None:
+        self.matcher.retire(order)
+        order.open = 0
+        order.ended = Reason.REQUESTED
+
+    def cancel(self, request: CancelQuotes) -> None:
+        member = self.directory.members[request.member]
+        try:
+            check_maker(member)
+            found = self.directory.live_orders(member, request.scopes, request.venue)
+        except RefusalError as refusal:
+            self.matcher.events.append(QuotesCancelled(request, refusal.reason, refusal.text))
+            return
+        for order in found:
+            if order.is_quote:
+                self._pull(order)
+        self.matcher.events.append(QuotesCancelled(request))
+
+
+def _terms(
+    member: Member, entry: QuoteEntry, book: Book, side: int, price: int, size: int
+) -> NewOrder:
+    return NewOrder(
+        member.name,
+        entry.entry_id,
+        entry.symbol,
+        side,
+        size,
+        price,
+        book.venue.name,
+        TimeInForce.DAY,
+        Capacity.MARKET_MAKER,
+        memo=entry.memo,
+    )
+
+
+def _check_entry(entry: QuoteEntry, member: Member, book: Book) -> None:
+    check_not_closed(book)
+    if entry.fault is not None:
+        raise entry.fault
+    if entry.bid_size:
+        check_quantity(entry.bid_size, member)
+        check_price(entry.bid, book.ticks)
+    if entry.offer_size:
+        check_quantity(entry.offer_size, member)
+        check_price(entry.offer, book.ticks)
+        if entry.bid_size and entry.bid >= entry.offer:
+            text = f"bid {format_price(entry.bid)} must be below offer {format_price(entry.offer)}"
+            raise RefusalError(Reason.CROSSED_QUOTE, text)

@@ -1,0 +1,52 @@
+"""Why a request was refused or an order ended."""
+
+from enum import Enum
+
+
+class Reason(Enum):
+    """Each value is what the member reads, unless the refusal words it more exactly."""
+
+    UNKNOWN_SERIES = "unknown series"
+    UNKNOWN_VENUE = "unknown venue"
+    UNKNOWN_ORDER = "unknown order"
+    UNKNOWN_AUCTION = "unknown auction"
+    UNKNOWN_TRADE = "unknown trade"
+    DUPLICATE_ID = "duplicate client order ID"
+    BAD_PRICE = "price not allowed"
+    BAD_QUANTITY = "quantity not allowed"
+    TOO_LARGE = "order too large"
+    OUTSIDE_COLLAR = "price outside the collar"
+    RATE_LIMIT = "message rate exceeded"
+    UNSUPPORTED = "unsupported terms"
+    NOT_AUTHORIZED = "not authorized"
+    NOT_OPEN = "market not open"
+    CROSSED_QUOTE = "bid at or above offer"
+    TOO_LATE = "too late"
+    ALREADY_PENDING = "a cancel or replace is already pending"
+
+    REQUESTED = "cancelled on request"
+    DISCONNECTED = "cancelled on disconnect"
+    NO_LIQUIDITY = "nothing more to trade with at this price"
+    BETTER_AWAY = "a better price on another venue may not be traded through"
+    CANNOT_FILL = "fill or kill: the full quantity is not available"
+    WOULD_TAKE = "post only: the order would take liquidity"
+    SELF_TRADE = "self-trade prevention"
+    SIDE_NOT_FIRM = "the quote on the other side is exhausted, and this order cannot wait"
+    NO_QUOTES = (
+        "Market Exhaust: no market maker entered a valid-width quote in this series during the"
+        " auction; quote it first (35=i) or use another venue"
+    )
+    HOLD_ENDED = "unfilled at the end of the hold"
+    AUCTION_ENDED = "the auction has ended"
+    DAY_ENDED = "day order expired"
+    SERIES_EXPIRED = "the series has expired"
+    BUSTED = "a trade of this order was busted"
+
+
+class RefusalError(Exception):
+    """The sender's mistake, never ours. Nothing has changed when it is raised."""
+
+    def __init__(self, reason: Reason, text: str = "") -> None:
+        super().__init__(text or reason.value)
+        self.reason = reason
+        self.text: str = text or reason.value

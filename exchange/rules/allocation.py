@@ -1,0 +1,97 @@
+"""Who gets how much at one price: by time, or customers first and then pro rata."""
+
+from exchange.book import Level
+from exchange.orders import Order
+from exchange.terms import Capacity
+from exchange.venues import ProRataRule, Venue
+
+Shares = list[tuple[Order, int]]
+
+
+def allocate_level(level: Level, quantity: int, venue: Venue) -> Shares:
+    if venue.pro_rata is not None:
+        return allocate(level.orders(), quantity, venue)
+    # Walks no further than it must, however long the queue is.
+    shares: Shares = []
+    resting = level.first
+    while resting is not None and quantity:
+        size = min(quantity, resting.open)
+        shares.append((resting, size))
+        quantity -= size
+        resting = resting.behind
+    return shares
+
+
+def allocate(orders: list[Order], quantity: int, venue: Venue) -> Shares:
+    """Divides a quantity among orders at one price, which come oldest first."""
+    shares: Shares = []
+    rule = venue.pro_rata
+    if rule is None:
+        _by_time(orders, quantity, shares)
+        return shares
+    customers: list[Order] = []
+    front: list[Order] = []
+    back: list[Order] = []
+    for order in orders:
+        capacity = order.terms.capacity
+        if capacity is Capacity.CUSTOMER:
+            customers.append(order)
+        elif capacity is Capacity.MARKET_MAKER or not rule.makers_first:
+            front.append(order)
+        else:
+            back.append(order)
+    left = _by_time(customers, quantity, shares)
+    specialist = [order for order in front if order.member.name == rule.specialist]
+    if specialist and left:
+        front = [order for order in front if order.member.name != rule.specialist]
+        entitled = _entitlement(specialist, front, quantity, left, rule)
+        _by_time(specialist, entitled, shares)
+        left -= entitled
+    _pro_rata(back, _pro_rata(front, left, shares), shares)
+    return shares
+
+
+def total_open(orders: list[Order]) -> int:
+    total = 0
+    for order in orders:
+        total += order.open
+    return total
+
+
+def _entitlement(
+    specialist: list[Order], others: list[Order], quantity: int, left: int, rule: ProRataRule
+) -> int:
+    """Phlx Rule 1014(g)(vii): small orders whole, else the greater of pro rata and a percentage."""
+    size, rest = total_open(specialist), total_open(others)
+    if quantity <= rule.small_order:
+        return min(size, left)
+    share = left * size // (size + rest)
+    rivals = {o.member.name for o in others if o.terms.capacity is Capacity.MARKET_MAKER}
+    if rivals:
+        percent = rule.specialist_percents[min(len(rivals), len(rule.specialist_percents)) - 1]
+        share = max(share, left * percent // 100)
+    return min(size, max(share, left - rest))
+
+
+def _by_time(orders: list[Order], quantity: int, shares: Shares) -> int:
+    for order in orders:
+        if quantity == 0:
+            break
+        size = min(quantity, order.open)
+        shares.append((order, size))
+        quantity -= size
+    return quantity
+
+
+def _pro_rata(orders: list[Order], quantity: int, shares: Shares) -> int:
+    """Shares are rounded down, and the odd contracts go one each in time order."""
+    total = total_open(orders)
+    if total <= quantity:
+        return _by_time(orders, quantity, shares)
+    sizes = [quantity * order.open // total for order in orders]
+    odd = quantity - sum(sizes)
+    for place, order in enumerate(orders):
+        size = sizes[place] + (1 if place < odd else 0)
+        if size:
+            shares.append((order, size))
+    return 0

@@ -1,0 +1,65 @@
+"""What Quote Exhaust, Market Exhaust and the hold share (SR-Phlx-2010-134).
+
+A remainder is shown, firm, at one price, and the other side of the quote is not firm.
+"""
+
+from exchange.book import Book
+from exchange.episode import Episode
+from exchange.matcher import Matcher
+from exchange.orders import Order
+from exchange.prices import reaches, tighter
+from exchange.reasons import Reason
+from exchange.rules.continuous import take
+from exchange.rules.sliding import away_price, post_or_slide
+
+
+class OneSided(Episode):
+    def __init__(self, name: str, matcher: Matcher, book: Book, side: int, price: int) -> None:
+        super().__init__(name)
+        self.matcher = matcher
+        self.book = book
+        self.side = side
+        self.price = price
+        self.exhausted = -side
+        self.orders: dict[int, Order] = {}
+
+    def begin(self, order: Order, duration: int) -> None:
+        if self.book.episode is not None:
+            self.matcher.waiting.extend(self.book.episode.abandon())
+        self.book.episode = self
+        self.matcher.touch(self.book)
+        self.matcher.start(self, duration)
+        self.admit(order)
+
+    def admit(self, order: Order) -> bool:
+        if order.side != self.side or not reaches(self.side, order.limit, self.price):
+            return False
+        self.join(order)
+        return True
+
+    def join(self, order: Order) -> None:
+        """Adds an order to the remainder. It cannot trade with the side that is not firm."""
+        if order.immediate:
+            self.matcher.cancel(order, Reason.SIDE_NOT_FIRM)
+        else:
+            self.orders[order.id] = order
+            self.show(order, self.price)
+
+    def show(self, order: Order, price: int) -> None:
+        away = away_price(order)
+        # After a slide, orders may have come to rest between the old rank and this one.
+        take(self.matcher, order, tighter(self.side, price, away), False)
+        if order.open and order.doomed is None:
+            post_or_slide(self.matcher, order, price, away)
+
+    def forget(self, order: Order) -> None:
+        self.orders.pop(order.id, None)
+
+    def abandon(self) -> list[Order]:
+        self.stop()
+        self.book.episode = None
+        self.matcher.touch(self.book)
+        orders = list(self.orders.values())
+        for order in orders:
+            self.matcher.lift(order)
+        return orders

@@ -1,0 +1,78 @@
+"""Waiting for the open, and the plain single-price cross that opens most venues."""
+
+from exchange.book import Book
+from exchange.episode import Episode
+from exchange.matcher import Matcher
+from exchange.orders import Order
+from exchange.prices import BUY, SELL
+from exchange.reasons import Reason
+from exchange.rules.single_price import best_cross, execute, limit_range
+from exchange.terms import Condition, Sale
+
+
+class Waiting(Episode):
+    """Keeps orders off the book, where they may cross, until trading starts."""
+
+    def __init__(self, name: str, matcher: Matcher, book: Book, condition: Condition) -> None:
+        super().__init__(name)
+        self.matcher = matcher
+        self.book = book
+        self.condition = condition
+        self.orders: dict[int, Order] = {}
+
+    def begin(self) -> None:
+        book = self.book
+        resting = book.bids.orders() + book.offers.orders()
+        parked = [] if book.episode is None else book.episode.abandon()
+        book.episode = self
+        self.matcher.touch(book)
+        for order in resting + parked:
+            if order.open:
+                self.matcher.lift(order)
+                self.admit(order)
+
+    def admit(self, order: Order) -> bool:
+        if order.immediate:
+            self.matcher.cancel(order, Reason.NOT_OPEN)
+        else:
+            order.settle()
+            order.limit = order.own_limit()
+            order.fresh = order.sweep = False
+            self.orders[order.id] = order
+            self.matcher.touch(self.book)
+        return True
+
+    def forget(self, order: Order) -> None:
+        self.orders.pop(order.id, None)
+
+    def abandon(self) -> list[Order]:
+        self.stop()
+        self.book.episode = None
+        self.matcher.touch(self.book)
+        for order in list(self.orders.values()):
+            if order.terms.auction:
+                self.matcher.cancel(order, Reason.AUCTION_ENDED)
+        return [order for order in self.orders.values() if order.ended is None and order.open]
+
+
+class Rotation(Waiting):
+    def __init__(self, matcher: Matcher, book: Book) -> None:
+        super().__init__("opening", matcher, book, Condition.ROTATION)
+
+    def begin(self) -> None:
+        super().begin()
+        # A timer, so that each venue opens only when the one before it has come to rest.
+        self.matcher.start(self, 0)
+
+    def fire(self) -> None:
+        self.open_plainly()
+
+    def open_plainly(self) -> None:
+        """Trades as much as it can at one price that trades through no other venue."""
+        orders = list(self.orders.values())
+        low, high = limit_range(orders)
+        low, high = max(low, self.book.away(SELL)), min(high, self.book.away(BUY))
+        if 0 < low <= high:
+            price = best_cross(self.book, orders, low, high).price
+            execute(self.matcher, self.book, orders, price, Sale.REGULAR)
+        self.matcher.waiting.extend(self.abandon())

@@ -1,0 +1,165 @@
+"""The opening with a quote range, imbalance notices and routing: Phlx Rule 1017(l)."""
+
+from exchange.book import Book
+from exchange.events import AuctionAnnounced
+from exchange.matcher import Matcher
+from exchange.orders import Order
+from exchange.prices import BUY, SELL, beyond
+from exchange.rules.allocation import total_open
+from exchange.rules.opening import Rotation
+from exchange.rules.routing import destinations, send
+from exchange.rules.single_price import (
+    Cross,
+    best_cross,
+    by_priority,
+    execute,
+    priced_through,
+    quote_range,
+)
+from exchange.terms import Sale
+from exchange.venues import OpeningRule
+
+
+class ImbalanceOpening(Rotation):
+    def __init__(self, matcher: Matcher, book: Book, rule: OpeningRule) -> None:
+        super().__init__(matcher, book)
+        self.rule = rule
+        self.quotes_due = matcher.now + rule.quote_wait
+        self.awaiting_quotes = False
+        self.notices = 0
+        self.routing = False
+
+    def review(self) -> None:
+        if self.awaiting_quotes and (self._has_quotes() or not self.orders):
+            self.fire()
+
+    def _has_quotes(self) -> bool:
+        makers = quote_range(self.book, self.rule.valid_width)[2]
+        allocation = self.book.venue.pro_rata
+        if len(makers) > 1 or (allocation is not None and allocation.specialist in makers):
+            return True
+        return len(makers) == 1 and (self.notices > 0 or self.matcher.now >= self.quotes_due)
+
+    def fire(self) -> None:
+        self.awaiting_quotes = False
+        if self._has_quotes():
+            self._evaluate()
+        elif self.orders and self.matcher.now < self.quotes_due:
+            self.awaiting_quotes = True
+            self.matcher.start(self, self.quotes_due - self.matcher.now)
+        else:
+            self.open_plainly()  # rather than stay shut for ever
+
+    def _evaluate(self) -> None:
+        orders = list(self.orders.values())
+        low, high, _ = quote_range(self.book, self.rule.valid_width)
+        cross = best_cross(self.book, orders, low, high)
+        if cross.unmatched:
+            extension, ticks = self.rule.range_extension, self.book.ticks
+            low = ticks.round_back(SELL, low - extension.at(low))
+            high = ticks.round_back(BUY, high + extension.at(high))
+            cross = best_cross(self.book, orders, low, high)
+        side = self._routing_side(cross)
+        routable = self._routable(side, cross.price) if side else []
+        if cross.matched == 0 and cross.unmatched == 0:
+            self.matcher.waiting.extend(self.abandon())  # opens on a quote
+        elif self.routing or not (cross.unmatched or routable):
+            self._open(cross, low, high)
+        elif self.notices == 0 or (
+            self.notices <= self.rule.repeats and not self._away_completes(cross, routable)
+        ):
+            self._announce(cross, side)
+        elif routable and self.book.venue.routing is not None:
+            self.routing = True
+            self.matcher.start(self, self.book.venue.routing.timer)
+        else:
+            self._open(cross, low, high)
+
+    def _routing_side(self, cross: Cross) -> int:
+        """The side that has a better price elsewhere, or else the side of the imbalance."""
+        for side in (BUY, SELL):
+            if beyond(side, cross.price, self.book.away(side)):
+                return side
+        return cross.side
+
+    def _routable(self, side: int, price: int) -> list[Order]:
+        if not destinations(self.book, side, price):
+            return []
+        return [o for o in by_priority(list(self.orders.values()), side, price) if o.routable]
+
+    def _away_completes(self, cross: Cross, routable: list[Order]) -> bool:
+        if not routable:
+            return False
+        side = routable[0].side
+        size = sum(book.side(-side).size for book in destinations(self.book, side, cross.price))
+        return min(size, total_open(routable)) >= cross.unmatched
+
+    def _announce(self, cross: Cross, side: int) -> None:
+        self.notices += 1
+        self.auction_id = self.auction_id or self.matcher.next_auction_id()
+        self.auction_side = cross.side or side
+        self.matcher.start(self, self.rule.imbalance_timer)
+        self.matcher.events.append(
+            AuctionAnnounced(
+                self.auction_id,
+                "Opening Imbalance",
+                self.book.listing.series,
+                self.book.venue,
+                self.auction_side,
+                cross.unmatched,
+                self.due,
+                cross.price,
+                cross.matched,
+            )
+        )
+
+    def _open(self, cross: Cross, low: int, high: int) -> None:
+        """Routes and trades together, at a price no worse than an away quote left standing."""
+        side = self._routing_side(cross)
+        swept = self._route(side, cross) if side else []
+        for book in self.book.listing.books:
+            if book is not self.book:
+                if book.offers.firm and book.offers.size and (side != BUY or book not in swept):
+                    high = min(high, book.offers.price)
+                if book.bids.firm and book.bids.size and (side != SELL or book not in swept):
+                    low = max(low, book.bids.price)
+        price = 0
+        if low <= high:
+            orders = list(self.orders.values())
+            cross = best_cross(self.book, orders, low, high)
+            price = cross.price
+            execute(self.matcher, self.book, orders, price, Sale.REGULAR)
+        self._release(price)
+
+    def _route(self, side: int, cross: Cross) -> list[Book]:
+        """Takes better away prices, and equal ones for the imbalance. Returns those cleared."""
+        routable = self._routable(side, cross.price)
+        unmatched = cross.unmatched if cross.side == side else 0
+        swept: list[Book] = []
+        for book in destinations(self.book, side, cross.price):
+            top = book.side(-side)
+            better = beyond(side, cross.price, top.price)
+            wanted = top.size if better else min(top.size, max(unmatched, 0))
+            sent = 0
+            for order in routable:
+                size = min(order.open, wanted - sent)
+                if size:
+                    send(self.matcher, order, [(book, size)])
+                    order.cleared_to_route = True
+                    sent += size
+            unmatched -= sent
+            if sent == top.size:
+                swept.append(book)
+        return swept
+
+    def _release(self, price: int) -> None:
+        """What is priced through the opening price is held there; the rest goes on the book."""
+        held: list[Order] = []
+        for order in self.abandon():
+            if price and priced_through(order, price):
+                order.limit = price
+                order.holds = order.paused = True
+                held.append(order)
+            else:
+                self.matcher.waiting.append(order)
+        self.matcher.waiting.extend(held)

@@ -1,0 +1,125 @@
+"""Routing to other venues' books: SEEK and SRCH (SR-NASDAQ-2010-116), FIND (Phlx 1080(m)).
+
+An order goes out in waves, one price at a time, as immediate-or-cancel sweeps.
+"""
+
+from typing import Final
+
+from exchange.book import Book
+from exchange.commands import MARKET
+from exchange.matcher import Matcher
+from exchange.orders import Order
+from exchange.prices import reaches
+from exchange.reasons import Reason
+from exchange.rules.sliding import locks, post_or_slide
+from exchange.timers import Timer
+
+STRATEGIES: Final = ("SEEK", "SRCH", "FIND")
+ROUTES_AGAIN: Final = "SRCH"
+
+
+class RouteTimer(Timer):
+    """Gives the home venue a moment to match the away price before an order leaves."""
+
+    def __init__(self, matcher: Matcher, order: Order) -> None:
+        super().__init__()
+        self.matcher = matcher
+        self.order = order
+
+    def fire(self) -> None:
+        self.order.route_timer = None
+        self.order.cleared_to_route = True
+        if self.order.slid:
+            self.matcher.requeue(self.order)
+
+
+class Wave(Timer):
+    """Pieces on their way to other venues."""
+
+    def __init__(self, matcher: Matcher, pieces: list[Order]) -> None:
+        super().__init__()
+        self.matcher = matcher
+        self.pieces = pieces
+
+    def fire(self) -> None:
+        self.matcher.waiting.extendleft(reversed(self.pieces))
+
+
+def destinations(home: Book, side: int, limit: int) -> list[Book]:
+    """The books in the routing table with a firm price within the limit, best first."""
+    rule = home.venue.routing
+    found: list[Book] = []
+    for name in [] if rule is None else rule.table:
+        for book in home.listing.books:
+            top = book.side(-side)
+            quoting = book.venue.name == name and top.firm and top.size > 0
+            if quoting and reaches(side, limit, top.price):
+                found.append(book)
+    return sorted(found, key=lambda book: book.side(-side).price * side)
+
+
+def route(matcher: Matcher, order: Order, away: int) -> bool:
+    """Routes an order that reaches the away price, or starts its timer. False if it cannot go."""
+    rule = order.book.venue.routing
+    if rule is None or not locks(order.side, order.limit, away):
+        return False
+    books = destinations(order.book, order.side, away)
+    if not books:
+        return False
+    if rule.timer and not order.cleared_to_route:
+        if order.route_timer is None:
+            order.route_timer = RouteTimer(matcher, order)
+            matcher.start(order.route_timer, rule.timer)
+        post_or_slide(matcher, order, order.limit, away)
+        return True
+    send(matcher, order, [(book, book.side(-order.side).size) for book in books])
+    order.routed_at = away
+    if rule.delay:
+        await_pieces(matcher, order, away)
+    return True
+
+
+def send(matcher: Matcher, order: Order, targets: list[tuple[Book, int]]) -> None:
+    """Sends each book up to the size named, at the price that it shows."""
+    pieces: list[Order] = []
+    for book, most in targets:
+        size = min(most, order.open)
+        if size == 0:
+            continue
+        matcher.reduce(order, size)
+        order.away += size
+        order.pieces += 1
+        piece = Order(0, order.terms, order.member, book)
+        piece.parent = order
+        piece.quantity = piece.open = size
+        piece.limit = book.side(-order.side).price
+        piece.immediate = piece.sweep = True
+        piece.routable = False
+        pieces.append(piece)
+    if order.open == 0:
+        matcher.lift(order)
+    wave = Wave(matcher, pieces)
+    rule = order.book.venue.routing
+    if rule is not None and rule.delay:
+        matcher.start(wave, rule.delay)
+    else:
+        wave.fire()
+
+
+def await_pieces(matcher: Matcher, order: Order, away: int) -> None:
+    """What stayed at home rests meanwhile, if it has a price to rest at."""
+    priced = order.terms.price != MARKET or order.holds
+    if order.open and priced and not order.immediate:
+        post_or_slide(matcher, order, order.limit, away)
+
+
+def receive(matcher: Matcher, piece: Order, parent: Order) -> bool:
+    """Gives the parent back what its piece left unfilled. True once all its pieces are back."""
+    unfilled = piece.quantity - piece.filled
+    matcher.lift(parent)
+    parent.away -= unfilled
+    parent.open += unfilled
+    parent.pieces -= 1
+    if piece.ended is Reason.SELF_TRADE:
+        parent.doomed = piece.ended
+    return parent.pieces == 0

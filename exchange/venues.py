@@ -1,0 +1,85 @@
+"""A venue is a name and the rules that it follows. Times are nanoseconds."""
+
+from dataclasses import dataclass, field
+
+from exchange.terms import ExhaustedSide
+
+
+@dataclass
+class PriceTable:
+    """An amount that depends on a price: (from this price up, amount), lowest price first."""
+
+    rows: list[tuple[int, int]]
+
+    def at(self, price: int) -> int:
+        amount = self.rows[0][1]
+        for start, value in self.rows:
+            if price >= start:
+                amount = value
+        return amount
+
+
+@dataclass
+class ProRataRule:
+    makers_first: bool
+    specialist: str
+    small_order: int
+    specialist_percents: list[int]  # against one, two, and more other makers
+
+
+@dataclass
+class QuoteExhaustRule:
+    timer: int
+    acceptable_range: PriceTable
+
+
+@dataclass
+class MarketExhaustRule:
+    timer: int
+    repeats: int
+    valid_width: PriceTable
+
+
+@dataclass
+class OpeningRule:
+    imbalance_timer: int
+    repeats: int
+    quote_wait: int
+    valid_width: PriceTable
+    range_extension: PriceTable
+
+
+@dataclass
+class RoutingRule:
+    strategies: list[str]
+    table: list[str]
+    timer: int
+    delay: int
+    customers_only: bool
+
+
+@dataclass
+class Fees:
+    """Per contract; a rebate is negative."""
+
+    maker: int = 0
+    taker: int = 0
+    routing: int = 0
+    auction: int = 0
+
+
+@dataclass
+class Venue:
+    name: str
+    participant: str
+    pro_rata: ProRataRule | None = None
+    slide_once: bool = False
+    quote_exhaust: QuoteExhaustRule | None = None
+    market_exhaust: MarketExhaustRule | None = None
+    opening: OpeningRule | None = None
+    routing: RoutingRule | None = None
+    hold: int = 0
+    fees: Fees = field(default_factory=Fees)
+    # These two can be changed while the market runs.
+    firm: bool = True
+    exhausted_side: ExhaustedSide = ExhaustedSide.NON_FIRM
