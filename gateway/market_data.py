@@ -1,0 +1,177 @@
+"""Market data over FIX (35=V, W, X, Y): shown prices only, by price level."""
+
+from typing import Final
+
+from exchange.book import Book
+from exchange.directory import Directory
+from exchange.events import Traded
+from exchange.listing import Listing
+from exchange.prices import BUY, SELL, format_price
+from exchange.reasons import Reason, RefusalError
+from exchange.venues import Venue
+from gateway.codec import Message
+from gateway.requests import venue_of
+from gateway.session import Session
+from gateway.symbology import as_sent, for_version, named_series
+from gateway.values import whole_number
+
+_ENTRY_TYPES: Final = {BUY: "0", SELL: "1"}
+_TRADE: Final = "2"
+
+# Size by side, price and whether it is firm; best price first.
+View = dict[tuple[int, int, bool], int]
+
+
+class Subscription:
+    def __init__(
+        self, session: Session, request: Message, listing: Listing, venue: Venue | None, echo: str
+    ) -> None:
+        self.session = session
+        self.request_id = request.get(262)
+        self.listing = listing
+        self.venue = venue
+        self.echo = echo
+        self.depth = max(whole_number(request.get(264)), 0)
+        self.types = _entry_types(request)
+        self.incremental = request.get(265) != "0"
+        self.view: View = {}
+
+    def look(self) -> View:
+        view: View = {}
+        books = [book for book in self.listing.books if self.venue in (None, book.venue)]
+        for side, entry_type in _ENTRY_TYPES.items():
+            if entry_type in self.types:
+                view.update(self._look_at_side(books, side))
+        return view
+
+    def _look_at_side(self, books: list[Book], side: int) -> View:
+        # The consolidated top of the book is the NBBO, which leaves out what is not firm.
+        firm_only = self.venue is None and self.depth == 1
+        sizes: View = {}
+        for book in books:
+            half = book.side(side)
+            if half.firm or not firm_only:
+                for price, size, _ in half.depth(self.depth):
+                    key = (side, price, half.firm)
+                    sizes[key] = sizes.get(key, 0) + size
+        prices = sorted({key[1] for key in sizes}, reverse=side == BUY)
+        keys = [(side, p, firm) for p in prices[: self.depth or None] for firm in (True, False)]
+        return {key: sizes[key] for key in keys if key in sizes}
+
+    def send_snapshot(self, trades: list[Traded]) -> None:
+        self.view = self.look()
+        entries = [
+            f"269={_ENTRY_TYPES[key[0]]}\x01{self._level(key, size)}"
+            for key, size in self.view.items()
+        ]
+        entries += [f"269={_TRADE}\x01{_trade(trade)}" for trade in trades]
+        body = f"262={self.request_id}\x01{self.echo}268={len(entries)}\x01{''.join(entries)}"
+        self.session.send("W", body, False)
+
+    def send_changes(self, all_trades: list[Traded]) -> None:
+        wanted = all_trades if _TRADE in self.types else []
+        trades = [trade for trade in wanted if self.venue in (None, trade.venue)]
+        before, now = self.view, self.look()
+        if now == before and not trades:
+            return
+        if not self.incremental:
+            self.send_snapshot(trades)
+            return
+        self.view = now
+        entries = [f"279=0\x01269={_TRADE}\x01{self.echo}{_trade(trade)}" for trade in trades]
+        entries += [self._change(2, key, 0) for key in before if key not in now]
+        entries += [
+            self._change(int(key in before), key, size)
+            for key, size in now.items()
+            if before.get(key) != size
+        ]
+        body = f"262={self.request_id}\x01268={len(entries)}\x01{''.join(entries)}"
+        self.session.send("X", body, False)
+
+    def _change(self, action: int, key: tuple[int, int, bool], size: int) -> str:
+        return f"279={action}\x01269={_ENTRY_TYPES[key[0]]}\x01{self.echo}{self._level(key, size)}"
+
+    def _level(self, key: tuple[int, int, bool], size: int) -> str:
+        venue = "" if self.venue is None else f"275={self.venue.name}\x01"
+        condition = "" if key[2] else "276=I\x01"
+        return f"270={format_price(key[1])}\x01271={size}\x01{venue}{condition}"
+
+
+def _trade(trade: Traded) -> str:
+    return f"270={format_price(trade.price)}\x01271={trade.size}\x01275={trade.venue.name}\x01"
+
+
+def _entry_types(request: Message) -> set[str]:
+    return {fields[269] for fields in request.entries(269)} or set(_ENTRY_TYPES.values())
+
+
+class MarketData:
+    def __init__(self, directory: Directory) -> None:
+        self._directory = directory
+        self._by_request: dict[tuple[str, str], list[Subscription]] = {}
+        self.by_symbol: dict[str, list[Subscription]] = {}
+
+    def request(self, session: Session, message: Message) -> None:
+        key = (session.profile.name, message.get(262))
+        if message.get(263) == "2":
+            if key in self._by_request:
+                self._end(key)
+            else:
+                _reject(session, message, "", f"no subscription has MDReqID {key[1]}")
+        elif key in self._by_request:
+            _reject(session, message, "1", f"MDReqID {key[1]} is in use")
+        elif not _entry_types(message) <= {"0", "1", _TRADE}:
+            _reject(session, message, "8", "MDEntryType (269) must be 0 bid, 1 offer or 2 trade")
+        elif message.get(266) == "N":
+            _reject(session, message, "7", "the book is given by price; leave out 266 or send Y")
+        else:
+            self._subscribe(session, message, key)
+
+    def _subscribe(self, session: Session, message: Message, key: tuple[str, str]) -> None:
+        try:
+            subscriptions = self._read(session, message)
+        except RefusalError as refusal:
+            _reject(session, message, "0", refusal.text)
+            return
+        for subscription in subscriptions:
+            subscription.send_snapshot([])
+        if message.get(263) == "1":
+            self._by_request[key] = subscriptions
+            for each in subscriptions:
+                self.by_symbol.setdefault(each.listing.series.symbol, []).append(each)
+
+    def _read(self, session: Session, message: Message) -> list[Subscription]:
+        found: list[Subscription] = []
+        for fields in message.entries(55):
+            name = fields.get(207) or venue_of(message)
+            venue = self._directory.venue(name) if name else None
+            scope = named_series(fields)
+            for listing in self._directory.in_scope(scope):
+                symbol = listing.series.symbol
+                sent = as_sent(fields if symbol == scope else {55: symbol})
+                echo = for_version(sent, session.is_42)
+                found.append(Subscription(session, message, listing, venue, echo))
+        if not found:
+            raise RefusalError(Reason.UNKNOWN_SERIES, "name a series or a root in Symbol (55)")
+        return found
+
+    def _end(self, key: tuple[str, str]) -> None:
+        for subscription in self._by_request.pop(key):
+            symbol = subscription.listing.series.symbol
+            self.by_symbol[symbol].remove(subscription)
+            if not self.by_symbol[symbol]:
+                del self.by_symbol[symbol]
+
+    def forget(self, session: Session) -> None:
+        for key in [key for key in self._by_request if key[0] == session.profile.name]:
+            self._end(key)
+
+    def update(self, books: list[Book], trades: list[Traded]) -> None:
+        for symbol in dict.fromkeys([book.listing.series.symbol for book in books]):
+            for subscription in self.by_symbol.get(symbol, []):
+                subscription.send_changes([t for t in trades if t.series.symbol == symbol])
+
+
+def _reject(session: Session, request: Message, code: str, text: str) -> None:
+    reason = f"281={code}\x01" if code else ""
+    session.send("Y", f"262={request.get(262)}\x01{reason}58={text}\x01")

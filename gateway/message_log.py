@@ -1,0 +1,36 @@
+"""One session's messages in QuickFIX's file log format, which FIX log viewers read."""
+
+import re
+from pathlib import Path
+from typing import Final
+from urllib.parse import quote
+
+import structlog
+
+_PASSWORD: Final = re.compile("\x01554=[^\x01]*")
+_log: Final = structlog.get_logger()
+
+
+class MessageLog:
+    def __init__(self, folder: Path, version: str, server: str, member: str) -> None:
+        # The member chose its name, so the name must not choose the folder.
+        self._path = folder / f"{version}-{server}-{quote(member, safe='')}.messages.current.log"
+        self._lines: list[str] = []
+        self._failed = False
+
+    def add(self, stamp: str, raw: str) -> None:
+        line = _PASSWORD.sub("\x01554=***", raw).replace("\r", "\\r").replace("\n", "\\n")
+        self._lines.append(f"{stamp} : {line}\n")
+
+    def flush(self) -> None:
+        if not self._lines:
+            return
+        try:
+            with self._path.open("ab") as file:
+                file.write("".join(self._lines).encode("latin-1"))
+            self._failed = False
+        except OSError as error:
+            if not self._failed:
+                _log.error("cannot write the message log", file=str(self._path), why=error.strerror)
+            self._failed = True
+        self._lines.clear()

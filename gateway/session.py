@@ -1,0 +1,146 @@
+"""A member's sequence numbers and sent messages, which outlive its connections."""
+
+from dataclasses import dataclass
+from typing import Final
+
+from exchange.prices import SECOND
+from gateway.codec import frame
+from gateway.dictionary import FIX42, SOH
+from gateway.members import Profile
+from gateway.message_log import MessageLog
+from gateway.values import TimeWriter
+
+COMP_ID: Final = "FIRMQUOTE"
+_NOT_RESENT: Final = b""
+
+
+@dataclass
+class Limits:
+    largest_message: int = 1 << 20
+    longest_id: int = 64
+    logon_timeout: int = 10 * SECOND
+    clock_tolerance: int = 120 * SECOND
+    queued_behind_gap: int = 10_000
+    resend_history: int = 200_000
+    output_buffer: int = 64 << 20
+
+
+class WallClock:
+    """The caller sets it once for each batch, so nothing here reads a clock."""
+
+    def __init__(self) -> None:
+        self.now = 0
+        self.stamp = ""
+        self._writer = TimeWriter()
+
+    def set(self, now: int) -> None:
+        self.now = now
+        self.stamp = self._writer.write(now)
+
+
+class Outbox:
+    """What one connection has yet to write. It joins `unsent` when it has something."""
+
+    def __init__(self, unsent: list["Outbox"]) -> None:
+        self.frames: list[bytes] = []
+        self.closing = False
+        self._unsent = unsent
+        self._listed = False
+
+    def put(self, data: bytes) -> None:
+        self.frames.append(data)
+        self._enlist()
+
+    def close(self) -> None:
+        self.closing = True
+        self._enlist()
+
+    def _enlist(self) -> None:
+        if not self._listed:
+            self._listed = True
+            self._unsent.append(self)
+
+    def take(self) -> bytes:
+        data = b"".join(self.frames)
+        self.frames.clear()
+        self._listed = False
+        return data
+
+
+class Session:
+    def __init__(self, profile: Profile, version: str, clock: WallClock, history: int) -> None:
+        self.profile = profile
+        self.version = version
+        self.is_42 = version == FIX42
+        self.clock = clock
+        self.outbox: Outbox | None = None
+        self.log: MessageLog | None = None
+        self.next_in = 1
+        self.next_out = 1
+        self.last_sent = 0
+        self.rate_credit_at = 0
+        self._ids = f"49={COMP_ID}\x0156={profile.name}\x01"
+        self._history = history
+        self._sent: list[bytes] = []
+
+    def reset(self) -> None:
+        self.next_in = self.next_out = 1
+        self._sent.clear()
+
+    def send(self, kind: str, body: str, resendable: bool = True) -> None:
+        """Numbers a message and keeps it for resend, whether or not the member is connected."""
+        stamp = self.clock.stamp
+        fields = f"35={kind}\x0134={self.next_out}\x01{self._ids}52={stamp}\x01{body}"
+        data = frame(self.version, fields)
+        self.next_out += 1
+        self._sent.append(data if resendable else _NOT_RESENT)
+        if len(self._sent) > self._history + self._history // 4:
+            self._sent = self._sent[-self._history :]
+        self._write(data)
+
+    def _write(self, data: bytes) -> None:
+        if self.outbox is not None:
+            self.outbox.put(data)
+            self.last_sent = self.clock.now
+            if self.log is not None:
+                self.log.add(self.clock.stamp, data.decode("latin-1"))
+
+    def oldest_kept(self) -> int:
+        return self.next_out - len(self._sent)
+
+    def resend(self, first: int, last: int) -> None:
+        """Repeats reports and fills the gaps between them. Last 0 means through the latest."""
+        last = min(last or self.next_out, self.next_out - 1)
+        oldest = self.oldest_kept()
+        gap = first
+        for number in range(max(first, oldest), last + 1):
+            data = self._sent[number - oldest]
+            if data:
+                self._fill_gap(gap, number)
+                self._repeat(data, number)
+                gap = number + 1
+        self._fill_gap(gap, last + 1)
+
+    def _fill_gap(self, first: int, after: int) -> None:
+        if first < after:
+            self._write_duplicate("4", first, self.clock.stamp, f"36={after}\x01123=Y\x01")
+
+    def _repeat(self, data: bytes, number: int) -> None:
+        _, _, kind, _, _, _, sent, body = data[:-7].decode("latin-1").split(SOH, 7)
+        self._write_duplicate(kind[3:], number, sent[3:], body)
+
+    def _write_duplicate(self, kind: str, number: int, first_sent: str, body: str) -> None:
+        times = f"52={self.clock.stamp}\x01122={first_sent}\x01"
+        fields = f"35={kind}\x0134={number}\x0143=Y\x01{self._ids}{times}{body}"
+        self._write(frame(self.version, fields))
+
+    def within_rate(self) -> bool:
+        """Spends one message of an allowance that refills evenly and holds one second's worth."""
+        rate = self.profile.message_rate
+        if rate == 0:
+            return True
+        credit_at = max(self.rate_credit_at, self.clock.now - SECOND) + SECOND // rate
+        if credit_at > self.clock.now:
+            return False
+        self.rate_credit_at = credit_at
+        return True

@@ -1,0 +1,77 @@
+"""The ways that FIX names a series, and how a report repeats the way that was used."""
+
+import re
+from datetime import date
+from typing import Final
+
+from exchange.instruments import Series, is_osi_strike, osi_symbol, root_of, unpadded
+from exchange.prices import DOLLAR, format_price
+from exchange.reasons import Reason, RefusalError
+from gateway.values import parse_date, scaled
+
+_NAMING_TAGS: Final = (55, 200, 205, 541, 201, 202)
+_MATURITY: Final = re.compile("(?<=\x01)(?:(?:200|205|541)=[^\x01]*\x01)+")
+_HINT: Final = "name a series by its OSI symbol, or by root, 200+205 or 541, 201 and 202"
+
+
+def is_spelled_out(fields: dict[int, str]) -> bool:
+    return 202 in fields or 200 in fields or 541 in fields or 201 in fields
+
+
+def named_series(fields: dict[int, str]) -> str:
+    """The market's name for what the fields describe: a series, or else just tag 55."""
+    symbol = unpadded(fields.get(55, ""))
+    if not is_spelled_out(fields):
+        return symbol
+    root = root_of(symbol)
+    expiry = _expiry(fields)
+    if expiry is None or 201 not in fields or 202 not in fields:
+        if root:
+            return symbol
+        raise RefusalError(Reason.UNKNOWN_SERIES, f"the series is not fully named; {_HINT}")
+    strike = scaled(fields[202], DOLLAR)
+    if not is_osi_strike(strike) or not 2000 <= expiry.year <= 2099:
+        text = f"no series has strike {fields[202][:20]} and expiry {expiry}"
+        raise RefusalError(Reason.UNKNOWN_SERIES, text)
+    spelled = osi_symbol(root or symbol.rstrip(), expiry, fields[201] == "1", strike)
+    if root and spelled != symbol:
+        text = f"Symbol (55) is {symbol}, but the other fields describe {spelled}"
+        raise RefusalError(Reason.UNKNOWN_SERIES, text)
+    return spelled
+
+
+def _expiry(fields: dict[int, str]) -> date | None:
+    month = fields.get(200, "")
+    day = fields.get(205, "").lstrip("0").zfill(2)
+    return parse_date(fields.get(541) or (month if len(month) == 8 else month + day))
+
+
+def as_sent(fields: dict[int, str]) -> str:
+    """The naming fields in the dictionary's order, to go into reports."""
+    text = f"55={fields.get(55, '[N/A]')}\x01"
+    if fields.get(167) == "OPT":
+        text += "167=OPT\x01"
+    return text + "".join(f"{tag}={fields[tag]}\x01" for tag in _NAMING_TAGS[1:] if tag in fields)
+
+
+def for_version(echo: str, is_42: bool) -> str:
+    """Respells a maturity that the version has no tag for: 4.2 lacks 541, and 4.4 lacks 205."""
+    if ("\x01541=" if is_42 else "\x01205=") not in echo:
+        return echo
+    match = _MATURITY.search(echo)
+    assert match is not None
+    expiry = _expiry({int(pair[:3]): pair[4:] for pair in match[0].split("\x01") if pair})
+    respelled = "" if expiry is None else _maturity(expiry, is_42)
+    return echo[: match.start()] + respelled + echo[match.end() :]
+
+
+def _maturity(expiry: date, is_42: bool) -> str:
+    day = expiry.isoformat().replace("-", "")
+    return f"200={day[:6]}\x01" + (f"205={day[6:]}\x01" if is_42 else f"541={day}\x01")
+
+
+def in_full(series: Series, is_42: bool) -> str:
+    return (
+        f"55={series.symbol}\x01167=OPT\x01{_maturity(series.expiry, is_42)}"
+        f"201={int(series.call)}\x01202={format_price(series.strike)}\x01231=100\x01"
+    )
