@@ -53,6 +53,8 @@ class TradingDay:
             self.enter(Phase.PRE_OPEN)
 
     def enter(self, phase: Phase) -> None:
+        if phase is self.phase:
+            return
         self.phase = phase
         self.matcher.events.append(MarketPhaseChanged(phase))
         for listing in self.directory.listings.values():

@@ -1,0 +1,1 @@
+"""The OPRA feed: consolidated BBO, binary encoding, lines and publishers."""

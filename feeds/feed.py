@@ -1,0 +1,104 @@
+"""Market events become OPRA messages on lines. No I/O."""
+
+from dataclasses import dataclass
+from typing import Final
+
+from exchange.events import DayEnded, DayStarted, Event, Quoted, Summary, TradeBusted, Traded
+from exchange.instruments import Series
+from exchange.terms import Sale
+from feeds import opra
+from feeds.bbo import SeriesBbo
+from feeds.line import Line
+
+_SALE_TYPES: Final = {Sale.REGULAR: "I", Sale.SWEEP: "S", Sale.REOPENING: "J", Sale.AUCTION: "a"}
+# By whether the cancelled trade was the day's first, and whether it was the latest.
+_CANCEL_TYPES: Final = {
+    (True, True): "G",
+    (True, False): "E",
+    (False, True): "C",
+    (False, False): "A",
+}
+
+
+@dataclass
+class FeedSettings:
+    lines: int = 4
+    size_threshold: int = 10
+    history: int = 200_000
+    subscriber_buffer: int = 32 << 20
+
+
+class Feed:
+    def __init__(self, roots: list[str], settings: FeedSettings) -> None:
+        self.settings = settings
+        self.lines = [Line(number, settings.history) for number in range(1, settings.lines + 1)]
+        self.line_of = {root: self.lines[at % settings.lines] for at, root in enumerate(roots)}
+        self.now = 0
+        self._threshold = settings.size_threshold
+        self._bbos: dict[Series, SeriesBbo] = {}
+        self._transactions = 0
+
+    def publish(self, events: list[Event], now: int) -> None:
+        self.now = now
+        for event in events:
+            if isinstance(event, Quoted):
+                message = self._bbo(event.series).publish(event, self._threshold, self._next_id())
+                self.line_of[event.series.root].add(message, now)
+            elif isinstance(event, Traded):
+                self._sale(event, _SALE_TYPES[event.sale])
+            elif isinstance(event, TradeBusted):
+                self._sale(event.trade, _CANCEL_TYPES[event.first, event.last])
+            elif isinstance(event, DayStarted):
+                self._start_day(event)
+            elif isinstance(event, DayEnded):
+                self._end_day(event.summaries)
+
+    def _bbo(self, series: Series) -> SeriesBbo:
+        bbo = self._bbos.get(series)
+        if bbo is None:
+            bbo = self._bbos[series] = SeriesBbo(series)
+        return bbo
+
+    def _next_id(self) -> int:
+        self._transactions = (self._transactions + 1) & opra.LAST_SEQUENCE
+        return self._transactions
+
+    def _sale(self, trade: Traded, kind: str) -> None:
+        key, participant = self._bbo(trade.series).key, ord(trade.venue.participant)
+        message = opra.last_sale(key, participant, kind, trade.price, trade.size, self._next_id())
+        self.line_of[trade.series.root].add(message, self.now)
+
+    def _control(self, kind: str, participant: int = opra.OPRA) -> None:
+        for line in self.lines:
+            line.add_alone(opra.control(kind, participant), self.now)
+
+    def _start_day(self, event: DayStarted) -> None:
+        self._bbos.clear()
+        for line in self.lines:
+            line.restart(opra.START_OF_DAY, 0, self.now)
+        self._control(opra.START_OF_OPEN_INTEREST)
+        for series, venue, contracts in event.open_interest:
+            key, participant = opra.SeriesKey(series), ord(venue.participant)
+            message = opra.open_interest(key, participant, contracts, self._next_id())
+            self.line_of[series.root].add(message, self.now)
+        self._control(opra.END_OF_OPEN_INTEREST)
+
+    def _end_day(self, summaries: list[Summary]) -> None:
+        for participant in sorted({summary.venue.participant for summary in summaries}):
+            self._control(opra.START_OF_SUMMARIES, ord(participant))
+            for each in summaries:
+                if each.venue.participant == participant:
+                    message = opra.summary(self._bbo(each.series).key, each, self._next_id())
+                    self.line_of[each.series.root].add(message, self.now)
+            self._control(opra.END_OF_SUMMARIES, ord(participant))
+        self._control(opra.END_OF_DAY)
+
+    def snapshot(self, lines: list[Line]) -> list[bytes]:
+        """Line 0's blocks with the current quotes of those lines."""
+        zero = Line(0, 0)
+        for series, bbo in self._bbos.items():
+            if self.line_of[series.root] in lines:
+                for message in bbo.snapshot():
+                    zero.add(message, self.now)
+        zero.add_alone(opra.administrative("SNAPSHOT END"), self.now)
+        return zero.take()

@@ -1,0 +1,108 @@
+"""Delivers finished blocks to TCP subscribers and to UDP."""
+
+import asyncio
+from collections import deque
+from typing import Final, cast
+
+import structlog
+
+from exchange.prices import SECOND
+from feeds.feed import Feed
+from feeds.line import framed
+from feeds.subscription import Subscription
+from feeds.udp import UdpPublisher
+
+_log: Final = structlog.get_logger()
+_INTEGRITY_INTERVAL: Final = 5 * SECOND  # OPRA promises one at least every ten
+
+
+class FeedServer:
+    def __init__(self, feed: Feed, udp: UdpPublisher | None) -> None:
+        self.feed = feed
+        self.udp = udp
+        self.subscribers: list[Subscriber] = []
+
+    def protocol(self) -> asyncio.Protocol:
+        return Subscriber(self)
+
+    def tick(self, wall_time: int, market_time: int) -> None:
+        """Line integrity follows the wall clock, so a stopped market still shows it is alive."""
+        self.feed.now = market_time
+        for line in self.feed.lines:
+            if line.idle_since == 0:
+                line.idle_since = wall_time
+            elif wall_time - line.idle_since >= _INTEGRITY_INTERVAL:
+                line.mark_integrity(market_time)
+
+    def flush(self) -> None:
+        """Each block is encoded and framed once, however many subscribe."""
+        frames: dict[int, bytes] = {}
+        for line in self.feed.lines:
+            blocks = line.take()
+            if blocks:
+                line.idle_since = 0
+                if self.udp is not None:
+                    self.udp.send(line.number, blocks)
+                if self.subscribers:
+                    frames[line.number] = framed(line.number, blocks)
+        if frames:
+            for subscriber in self.subscribers:
+                lines = subscriber.subscription.lines
+                subscriber.write(b"".join([frames[number] for number in frames if number in lines]))
+
+    def close(self) -> None:
+        for subscriber in list(self.subscribers):
+            subscriber.transport.close()
+        if self.udp is not None:
+            self.udp.close()
+
+
+class Subscriber(asyncio.Protocol):
+    def __init__(self, server: FeedServer) -> None:
+        self._server = server
+        self.subscription = Subscription(server.feed)
+        self._commands: deque[bytes] = deque()
+        self._largest_answer = 0
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self.transport = cast(asyncio.Transport, transport)
+        self._server.subscribers.append(self)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._server.subscribers.remove(self)
+
+    def data_received(self, data: bytes) -> None:
+        self._commands.extend(self.subscription.commands(data))
+        self._answer_one()
+
+    def eof_received(self) -> bool:
+        # `echo SUBSCRIBE ... | nc` shuts its sending side and still wants the feed.
+        return bool(self.subscription.lines)
+
+    def _answer_one(self) -> None:
+        """One command for each turn of the loop, so a flood of them delays nobody."""
+        if self.transport.is_closing():
+            return
+        if self._commands:
+            answer = self.subscription.answer(self._commands.popleft())
+            self._largest_answer = max(self._largest_answer, len(answer))
+            self.write(answer)
+        if self._commands:
+            self.transport.pause_reading()
+            asyncio.get_running_loop().call_soon(self._answer_one)
+        else:
+            self.transport.resume_reading()
+
+    def write(self, data: bytes) -> None:
+        if not data or self.transport.is_closing():
+            return
+        limit = self._server.feed.settings.subscriber_buffer
+        # A snapshot that the subscriber asked for does not count against it.
+        if self.transport.get_write_buffer_size() > limit + self._largest_answer:
+            peer = self.transport.get_extra_info("peername")
+            _log.warning(
+                "feed subscriber dropped: it stopped reading", peer=peer, limit_bytes=limit
+            )
+            self.transport.abort()
+        else:
+            self.transport.write(data)

@@ -1,0 +1,73 @@
+"""The text commands of one TCP subscriber. No I/O."""
+
+from typing import Final
+
+from feeds import opra
+from feeds.feed import Feed
+from feeds.line import Line, NotKeptError, framed
+
+LONGEST_COMMAND: Final = 64 << 10
+_USAGE: Final = "send SUBSCRIBE *, SUBSCRIBE ROOT ..., or RESEND line first last"
+
+
+class Subscription:
+    def __init__(self, feed: Feed) -> None:
+        self.feed = feed
+        self.lines: set[int] = set()
+        self._unread = b""
+        self._discarding = False
+
+    def commands(self, data: bytes) -> list[bytes]:
+        """The whole commands that have now arrived. An endless one is cut short."""
+        *whole, self._unread = (self._unread + data).split(b"\n")
+        if self._discarding and whole:
+            self._discarding = False
+            whole = whole[1:]
+        if len(self._unread) > LONGEST_COMMAND:
+            if not self._discarding:
+                whole.append(self._unread)
+            self._unread, self._discarding = b"", True
+        return whole
+
+    def answer(self, command: bytes) -> bytes:
+        """Call only when the lines have been flushed, so that live blocks follow without a gap."""
+        if len(command) > LONGEST_COMMAND:
+            return self._error(f"the command is over {LONGEST_COMMAND} bytes")
+        words = command.decode("latin-1").upper().split()
+        if not words:
+            return b""
+        if words[0] == "SUBSCRIBE":
+            return self._subscribe(words[1:])
+        if words[0] == "RESEND":
+            return self._resend(words[1:])
+        return self._error(f"unknown command {words[0][:32]}; {_USAGE}")
+
+    def _subscribe(self, roots: list[str]) -> bytes:
+        feed = self.feed
+        unknown = [root for root in roots if root != "*" and root not in feed.line_of]
+        if unknown or not roots:
+            why = f"unknown root {unknown[0][:32]}" if unknown else "no root named"
+            return self._error(f"SUBSCRIBE: {why}; use * or some of {' '.join(feed.line_of)}")
+        wanted = [feed.line_of[root] for root in roots if root != "*"]
+        lines: list[Line] = [line for line in feed.lines if "*" in roots or line in wanted]
+        self.lines.update(line.number for line in lines)
+        marks = [framed(line.number, [line.integrity_block(feed.now)]) for line in lines]
+        return framed(0, feed.snapshot(lines)) + b"".join(marks)
+
+    def _resend(self, words: list[str]) -> bytes:
+        if len(words) != 3 or not all(w.isascii() and w.isdigit() and len(w) < 12 for w in words):
+            return self._error("RESEND: send RESEND line first last, as three whole numbers")
+        number, first, last = (int(word) for word in words)
+        if not 1 <= number <= len(self.feed.lines):
+            why = f"the lines are 1 to {len(self.feed.lines)}"
+        elif not 1 <= first <= last:
+            why = "first must be from 1 to last"
+        else:
+            try:
+                return framed(number, self.feed.lines[number - 1].resend(first, last))
+            except NotKeptError as error:
+                why = str(error)
+        return self._error(f"RESEND {number} {first} {last}: {why}")
+
+    def _error(self, text: str) -> bytes:
+        return framed(0, [opra.block([opra.administrative(f"ERROR {text}")], 0, self.feed.now)])
