@@ -1,0 +1,93 @@
+"""The market's objects as the HTTP API shows them."""
+
+from enum import Enum
+
+from exchange.book import Book
+from exchange.listing import Listing, Trade
+from exchange.prices import BUY, SELL, format_price
+from exchange.venues import Venue
+from feeds.feed import Feed
+from feeds.line import Line
+from firmquote import api_models as models
+from firmquote.new_york import to_datetime
+
+
+def word(constant: Enum) -> str:
+    return constant.name.lower().replace("_", "-")
+
+
+def _price(price: int) -> str | None:
+    return format_price(price) if price else None
+
+
+def instrument(listing: Listing, feed: Feed) -> models.Instrument:
+    series = listing.series
+    return models.Instrument(
+        symbol=series.symbol,
+        root=series.root,
+        underlying=series.option_class.underlying,
+        expiry=series.expiry,
+        type="call" if series.call else "put",
+        strike=format_price(series.strike),
+        tick_under_3=format_price(series.option_class.ticks.small),
+        tick_from_3=format_price(series.option_class.ticks.large),
+        phase=word(listing.phase),
+        line=feed.line_of[series.root].number,
+    )
+
+
+def nbbo(listing: Listing) -> models.Nbbo:
+    bid, offer = listing.best(BUY), listing.best(SELL)
+    bidding, offering = listing.books_showing(BUY, bid), listing.books_showing(SELL, offer)
+    return models.Nbbo(
+        symbol=listing.series.symbol,
+        bid=_price(bid),
+        bid_size=sum(book.bids.size for book in bidding),
+        bid_venues=[book.venue.name for book in bidding],
+        offer=_price(offer),
+        offer_size=sum(book.offers.size for book in offering),
+        offer_venues=[book.venue.name for book in offering],
+        quotes=[_venue_quote(book) for book in listing.books],
+    )
+
+
+def _venue_quote(book: Book) -> models.VenueQuote:
+    return models.VenueQuote(
+        venue=book.venue.name,
+        bid=_price(book.bids.price),
+        bid_size=book.bids.size,
+        bid_firm=book.bids.firm,
+        offer=_price(book.offers.price),
+        offer_size=book.offers.size,
+        offer_firm=book.offers.firm,
+        state="open" if book.episode is None else book.episode.name.lower().replace(" ", "-"),
+    )
+
+
+def venue(state: Venue) -> models.VenueState:
+    return models.VenueState(
+        name=state.name,
+        opra_id=state.participant,
+        firm=state.firm,
+        exhausted_side=word(state.exhausted_side),
+    )
+
+
+def trade(record: Trade) -> models.TradeRecord:
+    sale = record.sale
+    return models.TradeRecord(
+        id=sale.trade_id,
+        time=to_datetime(record.time),
+        symbol=sale.series.symbol,
+        venue=sale.venue.name,
+        price=format_price(sale.price),
+        size=sale.size,
+        buyer=record.buyer.member.name,
+        seller=record.seller.member.name,
+        busted=record.busted,
+    )
+
+
+def line(state: Line, feed: Feed) -> models.LineState:
+    roots = [root for root, carrier in feed.line_of.items() if carrier is state]
+    return models.LineState(line=state.number, sequence=state.last_sequence, roots=roots)

@@ -1,0 +1,93 @@
+"""Turns a scenario's dollars and seconds into the settings of the exchange and the gateway."""
+
+from decimal import Decimal
+
+from exchange import venues
+from exchange.prices import DOLLAR, SECOND
+from exchange.terms import ExhaustedSide, SelfTrade
+from feeds.feed import FeedSettings
+from firmquote import scenario
+from gateway.members import Profile, Roster
+from gateway.session import Limits
+
+
+def price(dollars: Decimal) -> int:
+    return int(dollars * DOLLAR)
+
+
+def duration(seconds: Decimal) -> int:
+    return round(seconds * SECOND)
+
+
+def constant_name(word: str) -> str:
+    return word.upper().replace("-", "_")
+
+
+def _table(rows: list[tuple[Decimal, Decimal]]) -> venues.PriceTable:
+    return venues.PriceTable([(price(start), price(amount)) for start, amount in rows])
+
+
+def build_venues(market: scenario.Scenario) -> list[venues.Venue]:
+    return [_venue(name, rules, list(market.venues)) for name, rules in market.venues.items()]
+
+
+def _venue(name: str, rules: scenario.Venue, names: list[str]) -> venues.Venue:
+    venue = venues.Venue(name, rules.opra_id)
+    venue.slide_once = rules.slide == "once"
+    venue.hold = duration(rules.hold)
+    venue.exhausted_side = ExhaustedSide[constant_name(rules.exhausted_side)]
+    venue.fees = venues.Fees(**{kind: price(fee) for kind, fee in rules.fees})
+    if rules.pro_rata is not None:
+        venue.pro_rata = venues.ProRataRule(**rules.pro_rata.model_dump())
+    if (exhaust := rules.quote_exhaust) is not None:
+        venue.quote_exhaust = venues.QuoteExhaustRule(
+            duration(exhaust.timer), _table(exhaust.acceptable_range)
+        )
+    if (auction := rules.market_exhaust) is not None:
+        venue.market_exhaust = venues.MarketExhaustRule(
+            duration(auction.timer), auction.repeats, _table(auction.valid_width)
+        )
+    if (opening := rules.opening) is not None:
+        venue.opening = venues.OpeningRule(
+            duration(opening.imbalance_timer),
+            opening.repeats,
+            duration(opening.quote_wait),
+            _table(opening.valid_width),
+            _table(opening.range_extension),
+        )
+    if (routing := rules.routing) is not None:
+        table = names if routing.table is None else routing.table
+        venue.routing = venues.RoutingRule(
+            list(routing.strategies),
+            [other for other in dict.fromkeys(table) if other != name],
+            duration(routing.timer),
+            duration(routing.delay),
+            routing.customers_only,
+        )
+    return venue
+
+
+def build_roster(market: scenario.Scenario, reserved: list[str]) -> Roster:
+    profiles = []
+    for pattern, member in market.members.items():
+        settings = member.model_dump()
+        settings["self_trade"] = SelfTrade[constant_name(member.self_trade)]
+        settings["price_collar"] = price(member.price_collar)
+        profiles.append(Profile(pattern, **settings))
+    return Roster(profiles, market.fix.closed_list, reserved)
+
+
+def build_limits(fix: scenario.Fix) -> Limits:
+    return Limits(
+        fix.largest_message,
+        fix.longest_id,
+        duration(fix.logon_timeout),
+        duration(fix.clock_tolerance),
+        fix.queued_behind_gap,
+        fix.resend_history,
+        fix.output_buffer,
+    )
+
+
+def build_feed_settings(feed: scenario.Feed) -> FeedSettings:
+    return FeedSettings(feed.lines, feed.size_threshold, feed.history, feed.subscriber_buffer)

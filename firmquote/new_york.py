@@ -1,0 +1,55 @@
+"""New York's time and trading calendar."""
+
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo
+
+from exchange.prices import SECOND
+
+NEW_YORK = ZoneInfo("America/New_York")
+ONE_DAY = timedelta(days=1)
+_FRIDAY = 4
+
+
+def to_nanoseconds(moment: datetime) -> int:
+    """A moment without a zone is New York's."""
+    zoned = moment if moment.tzinfo else moment.replace(tzinfo=NEW_YORK)
+    return int(zoned.replace(microsecond=0).timestamp()) * SECOND + moment.microsecond * 1000
+
+
+def at(day: date, clock_time: time) -> int:
+    return to_nanoseconds(datetime.combine(day, clock_time))
+
+
+def to_datetime(nanoseconds: int) -> datetime:
+    moment = datetime.fromtimestamp(nanoseconds // SECOND, NEW_YORK)
+    return moment.replace(microsecond=nanoseconds % SECOND // 1000)
+
+
+@cache
+def _special_days(year: int, category: str) -> frozenset[date]:
+    import holidays  # slow to import, and many scenarios never need it
+
+    return frozenset(holidays.financial_holidays("XNYS", years=year, categories=category))
+
+
+def is_trading_day(day: date) -> bool:
+    return day.weekday() <= _FRIDAY and day not in _special_days(day.year, "public")
+
+
+def is_half_day(day: date) -> bool:
+    return day in _special_days(day.year, "half_day")
+
+
+def monthly_expiries(today: date, count: int) -> list[date]:
+    """Third Fridays from today on; a Thursday where that Friday is a holiday."""
+    found: list[date] = []
+    first = today.replace(day=1)
+    while len(found) < count:
+        expiry = first + timedelta(days=(_FRIDAY - first.weekday()) % 7 + 14)
+        while not is_trading_day(expiry):
+            expiry -= ONE_DAY
+        if expiry >= today:
+            found.append(expiry)
+        first = (first + timedelta(days=31)).replace(day=1)
+    return found

@@ -1,0 +1,118 @@
+"""Opens the ports and serves until told to stop."""
+
+import asyncio
+import contextlib
+import socket
+import ssl
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import uvicorn
+
+from feeds.udp import UdpPublisher
+from firmquote.api import build_api
+from firmquote.errors import UserError
+from firmquote.runtime import Runtime
+from firmquote.scenario import Feed, Fix, Scenario
+
+_BACKLOG = 1024
+
+
+@dataclass
+class Ports:
+    fix_port: int
+    feed_port: int
+    http_port: int
+
+
+class _Http(uvicorn.Server):
+    @contextlib.contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # signals stop the whole server, so they are not uvicorn's to handle
+
+
+async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> bool:
+    """Calls `ready` once every port listens. Returns False if a fault stopped the market."""
+    loop = asyncio.get_running_loop()
+    settings = scenario.server
+    tls = _tls(scenario.fix)
+    _make_log_folder(scenario.fix)
+    with contextlib.ExitStack() as stack:
+        fix = stack.enter_context(_listen(settings.host, settings.fix_port, "fix"))
+        feed = stack.enter_context(_listen(settings.host, settings.feed_port, "feed"))
+        web = stack.enter_context(_listen(settings.host, settings.http_port, "http"))
+        ports = Ports(*(each.getsockname()[1] for each in (fix, feed, web)))
+        runtime = Runtime(scenario, _udp(scenario.feed))
+        stack.callback(runtime.close)
+        for protocol, sock, context in (
+            (runtime.fix.protocol, fix, tls),
+            (runtime.feed.protocol, feed, None),
+        ):
+            listener = await loop.create_server(protocol, sock=sock, ssl=context, backlog=_BACKLOG)
+            stack.callback(listener.close)
+        config = uvicorn.Config(
+            build_api(runtime), lifespan="off", log_config=None, log_level="error", ws="none"
+        )
+        config.load()
+        http = _Http(config)
+        http.lifespan = config.lifespan_class(config)
+        await http.startup([web])
+        timekeeper = asyncio.create_task(runtime.keep_time())
+        try:
+            runtime.catch_up()
+            ready(runtime, ports)
+            await runtime.stopping.wait()
+        finally:
+            timekeeper.cancel()
+            runtime.close()
+            config.timeout_graceful_shutdown = 1
+            await http.shutdown()
+    return not runtime.market.broken
+
+
+def _listen(host: str, port: int, name: str) -> socket.socket:
+    try:
+        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        if host == "localhost":  # clients disagree on whether that means IPv6
+            family, address = socket.AF_INET, ("127.0.0.1", port)
+        listener = socket.create_server(address, family=family, backlog=_BACKLOG)
+    except (OSError, UnicodeError) as error:
+        why = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+        remedy = f"choose another --{name}-port (0 picks a free one) or --host"
+        raise UserError(f"cannot listen on {host}:{port}: {why}; {remedy}") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _tls(fix: Fix) -> ssl.SSLContext | None:
+    if fix.tls_certificate is None:
+        return None
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    try:
+        context.load_cert_chain(fix.tls_certificate, fix.tls_key, password="")
+    except OSError as error:
+        why = "not a PEM certificate with its key" if isinstance(error, ssl.SSLError) else None
+        files = " and ".join(str(path) for path in (fix.tls_certificate, fix.tls_key) if path)
+        raise UserError(f"fix.tls_certificate: {files}: {why or error.strerror}") from None
+    return context
+
+
+def _make_log_folder(fix: Fix) -> None:
+    try:
+        if fix.message_log is not None:
+            fix.message_log.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UserError(f"fix.message_log: {fix.message_log}: {error.strerror}") from None
+
+
+def _udp(feed: Feed) -> UdpPublisher | None:
+    addresses = [address for address in (feed.udp, feed.udp_b) if address]
+    if not addresses:
+        return None
+    streams = [(host, int(port)) for host, port in (each.split(":") for each in addresses)]
+    try:
+        return UdpPublisher(streams, str(feed.interface or ""), feed.ttl)
+    except (OSError, UnicodeError) as error:
+        why = getattr(error, "strerror", None) or error
+        text = f"cannot send UDP to {' and '.join(addresses)}: {why}"
+        raise UserError(f"{text}; check the address and feed.interface") from None

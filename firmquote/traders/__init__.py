@@ -1,0 +1,1 @@
+"""Simulated members. They send the same commands as any other, and draw on one seed."""

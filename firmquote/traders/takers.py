@@ -1,0 +1,135 @@
+"""A customer who trades, and now and then sets off each of the rules that break bots."""
+
+from collections.abc import Callable
+from functools import partial
+from random import Random
+from typing import Final
+
+from exchange.book import Book
+from exchange.commands import DO_NOT_ROUTE, MARKET, Admit, CancelOrder, Halt, NewOrder, Resume
+from exchange.listing import Listing
+from exchange.prices import BUY, SECOND, SELL
+from exchange.terms import Phase, TimeInForce
+from exchange.venues import Venue
+from firmquote.market import Market
+from firmquote.scenario import Traders
+from firmquote.traders.makers import Makers
+
+NAME: Final = "SIM-TAKER"
+_TRIES: Final = 40
+_PATIENCE: Final = 30 * SECOND
+_HALT: Final = 5 * SECOND
+_LARGEST_ORDER: Final = 2000
+
+
+class Takers:
+    def __init__(self, market: Market, makers: Makers, settings: Traders, random: Random) -> None:
+        self._market = market
+        self._directory = market.exchange.directory
+        self._makers = makers
+        self._settings = settings
+        self._random = random
+        self._requests = 0
+
+    def begin(self) -> None:
+        self._market.submit(Admit(NAME, NAME))
+        settings = self._settings
+        self._repeat(settings.trade_interval, self._trade)
+        self._repeat(settings.quote_exhaust_interval, self._exhaust_quote)
+        self._repeat(settings.hold_interval, self._force_hold)
+        self._repeat(settings.market_exhaust_interval, self._exhaust_market)
+        self._repeat(settings.halt_interval, self._halt)
+
+    def _repeat(self, interval: float, action: Callable[[], None]) -> None:
+        def act() -> None:
+            self._repeat(interval, action)
+            if self._market.exchange.day.phase is Phase.OPEN and self._directory.listings:
+                action()
+
+        if interval:
+            wait = max(round(interval * self._random.uniform(0.5, 1.5) * SECOND), SECOND // 1000)
+            self._market.schedule(self._market.now + wait, act)
+
+    def _pick(self, farthest: bool = False) -> tuple[Listing, int]:
+        """A series and a side. Disruptions go to the last expiry, away from most bots."""
+        listings = self._random.choice([each for each in self._directory.roots.values() if each])
+        if farthest:
+            last = max(listing.series.expiry for listing in listings)
+            listings = [listing for listing in listings if listing.series.expiry == last]
+        return self._random.choice(listings), self._random.choice((BUY, SELL))
+
+    def _find(self, follows: Callable[[Venue], object], farthest: bool) -> tuple[Book, int] | None:
+        """A quiet book that is at the NBBO, on a venue that follows a rule."""
+        for _ in range(_TRIES):
+            listing, side = self._pick(farthest)
+            for book in listing.books_showing(-side, listing.best(-side)):
+                if follows(book.venue) and book.episode is None and book.quotes:
+                    return book, side
+        return None
+
+    def _trade(self) -> None:
+        listing, side = self._pick()
+        price = listing.best(-side)
+        if price:
+            book = self._random.choice(listing.books_showing(-side, price))
+            size = min(self._random.randint(1, 10), book.side(-side).size)
+            self._send(book, side, size, price, TimeInForce.IOC)
+
+    def _exhaust_quote(self) -> None:
+        if found := self._find(lambda venue: venue.quote_exhaust, False):
+            book, side = found
+            top = book.side(-side)
+            limit = book.ticks.back(-side, book.ticks.back(-side, top.price))
+            size = top.size + self._random.randint(5, 15)
+            self._send(book, side, size, max(limit, book.ticks.small))
+
+    def _force_hold(self) -> None:
+        """Takes every venue's quotes and wants more."""
+        if found := self._find(lambda venue: venue.quote_exhaust and venue.routing, True):
+            self._send(*found, _LARGEST_ORDER, MARKET, routes=True)
+
+    def _exhaust_market(self) -> None:
+        if found := self._find(lambda venue: venue.market_exhaust, True):
+            book, side = found
+            self._makers.step_away(book.venue, book.listing.series.symbol)
+            self._send(book, side, self._random.randint(5, 30), MARKET, routes=True)
+
+    def _halt(self) -> None:
+        """A short halt in one series, which reopens with an imbalance."""
+        if found := self._find(lambda venue: venue.opening, True):
+            book, side = found
+            symbol = book.listing.series.symbol
+            self._market.submit(Halt(symbol))
+            self._send(book, side, _LARGEST_ORDER // 2, MARKET)
+            self._market.schedule(self._market.now + _HALT, partial(self._resume, symbol))
+
+    def _resume(self, symbol: str) -> None:
+        if symbol in self._directory.listings:
+            self._market.submit(Resume(symbol))
+
+    def _send(
+        self,
+        book: Book,
+        side: int,
+        size: int,
+        price: int,
+        time_in_force: TimeInForce = TimeInForce.DAY,
+        routes: bool = False,
+    ) -> None:
+        rule = book.venue.routing
+        strategy = rule.strategies[0] if routes and rule and rule.strategies else DO_NOT_ROUTE
+        client_id, symbol = self._next_id(), book.listing.series.symbol
+        order = NewOrder(NAME, client_id, symbol, side, size, price, book.venue.name, time_in_force)
+        order.routing = strategy
+        self._market.submit(order)
+        if time_in_force is TimeInForce.DAY:
+            self._market.schedule(self._market.now + _PATIENCE, partial(self._give_up, client_id))
+
+    def _give_up(self, client_id: str) -> None:
+        order = self._directory.members[NAME].orders.get(client_id)
+        if order is not None and order.open + order.away:
+            self._market.submit(CancelOrder(NAME, self._next_id(), client_id))
+
+    def _next_id(self) -> str:
+        self._requests += 1
+        return str(self._requests)

@@ -1,0 +1,65 @@
+"""Starts, opens and ends each trading day, by New York's calendar or round the clock."""
+
+from datetime import date, time
+
+from exchange.commands import EndDay, ListSeries, OpenMarket, StartDay
+from firmquote import new_york
+from firmquote.listings import Listings
+from firmquote.market import Market
+from firmquote.scenario import Clock
+
+
+class TradingHours:
+    def __init__(
+        self, market: Market, clock: Clock, listings: Listings, stock_prices: dict[str, int]
+    ) -> None:
+        self._market = market
+        self._clock = clock
+        self._listings = listings
+        self._stock_prices = stock_prices
+        self._always_open = clock.calendar == "always-open"
+
+    def begin(self) -> None:
+        """Brings the market to the phase that its starting time calls for."""
+        today = new_york.to_datetime(self._market.now).date()
+        day = self._next_trading_day(today)
+        if self._times(day)[2] <= self._market.now:
+            day = self._next_trading_day(day + new_york.ONE_DAY)
+        self._list(day)
+        self._plan(day)
+        self._market.advance(self._market.now)
+
+    def _next_trading_day(self, day: date) -> date:
+        while not (self._always_open or new_york.is_trading_day(day)):
+            day += new_york.ONE_DAY
+        return day
+
+    def _times(self, day: date) -> tuple[int, int, int]:
+        """Pre-open, open and close."""
+        if self._always_open:
+            midnight = new_york.at(day, time())
+            return midnight, midnight, new_york.at(day + new_york.ONE_DAY, time())
+        clock = self._clock
+        close = min(clock.half_day_close, clock.close) if new_york.is_half_day(day) else clock.close
+        return (
+            new_york.at(day, clock.pre_open),
+            new_york.at(day, clock.open),
+            new_york.at(day, close),
+        )
+
+    def _plan(self, day: date) -> None:
+        pre_open, opening, close = self._times(day)
+        self._market.schedule(pre_open, lambda: self._start(day))
+        self._market.schedule(opening, lambda: self._market.submit(OpenMarket()))
+        self._market.schedule(close, lambda: self._end(day))
+
+    def _list(self, day: date) -> None:
+        self._market.submit(ListSeries(self._listings.series_on(day, self._stock_prices)))
+
+    def _start(self, day: date) -> None:
+        self._list(day)
+        self._market.submit(StartDay(day))
+
+    def _end(self, day: date) -> None:
+        self._market.submit(EndDay(self._always_open, dict(self._stock_prices)))
+        self._plan(self._next_trading_day(day + new_york.ONE_DAY))
