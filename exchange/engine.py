@@ -33,7 +33,7 @@ from exchange.quote_desk import QuoteDesk
 from exchange.reasons import Reason
 from exchange.rules.busts import bust
 from exchange.rules.routing import receive
-from exchange.rules.sliding import follow_away_prices
+from exchange.rules.sliding import follow_away_prices, slide_back
 from exchange.terms import Phase
 from exchange.trading_day import TradingDay
 from exchange.venues import Venue
@@ -145,7 +145,10 @@ class Exchange:
         matcher = self.matcher
         while True:
             matcher.refresh()
-            if matcher.waiting:
+            if matcher.firm_again:
+                book, side = matcher.firm_again.pop()
+                slide_back(matcher, book, side)
+            elif matcher.waiting:
                 order = matcher.waiting.popleft()
                 work(matcher, order)
                 parent = order.parent

@@ -10,7 +10,7 @@ from exchange.book import UNSEEN, Book
 from exchange.events import Cancelled, Event, Filled, Repriced, Traded
 from exchange.listing import Trade
 from exchange.orders import Order
-from exchange.prices import BUY
+from exchange.prices import BUY, SELL
 from exchange.reasons import Reason
 from exchange.terms import Liquidity, Sale
 from exchange.timers import Timer, Timers
@@ -26,6 +26,7 @@ class Matcher:
         self.touched: list[Book] = []
         self.stale: list[Book] = []
         self.unreviewed: list[Book] = []
+        self.firm_again: list[tuple[Book, int]] = []
         self.trades: dict[int, Trade] = {}
         self.last_order_id = 0
         self.last_trade_id = 0
@@ -54,7 +55,13 @@ class Matcher:
         """Brings the tops of changed books up to date, so that away prices are true."""
         while self.stale:
             book = self.stale.pop()
+            bids_were_firm = book.bids.firm
+            offers_were_firm = book.offers.firm
             book.refresh()
+            if book.bids.firm and not bids_were_firm:
+                self.firm_again.append((book, BUY))
+            if book.offers.firm and not offers_were_firm:
+                self.firm_again.append((book, SELL))
             self.unreviewed.append(book)
 
     def post(self, order: Order, price: int, slid: bool) -> None:
@@ -97,11 +104,14 @@ class Matcher:
         self.waiting.append(order)
 
     def reduce(self, order: Order, size: int) -> None:
-        """Takes from the open quantity and leaves the order's place alone."""
+        """Takes from the open quantity. The order keeps its place while any is left."""
         order.open -= size
         if order.level is not None:
             order.level.resize(order, -size)
-        self.touch(order.book)
+        if order.open:
+            self.touch(order.book)
+        else:
+            self.lift(order)
 
     def trade(self, incoming: Order, resting: Order, price: int, size: int) -> None:
         sale = Sale.SWEEP if incoming.sweep else Sale.REGULAR

@@ -96,8 +96,6 @@ def send(matcher: Matcher, order: Order, targets: list[tuple[Book, int]]) -> Non
         piece.immediate = piece.sweep = True
         piece.routable = False
         pieces.append(piece)
-    if order.open == 0:
-        matcher.lift(order)
     wave = Wave(matcher, pieces)
     rule = order.book.venue.routing
     if rule is not None and rule.delay:

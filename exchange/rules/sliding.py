@@ -3,7 +3,7 @@
 An order that would is ranked at the away price and shown one tick back.
 """
 
-from exchange.book import BookSide
+from exchange.book import Book, BookSide
 from exchange.listing import Listing
 from exchange.matcher import Matcher
 from exchange.orders import Order
@@ -25,6 +25,19 @@ def post_or_slide(matcher: Matcher, order: Order, price: int, away: int) -> None
         matcher.watch(order, away)
     else:
         matcher.post(order, price, False)
+
+
+def slide_back(matcher: Matcher, book: Book, side: int) -> None:
+    """A side is firm again. Other venues were free to ignore it, so it gives way to them."""
+    away = book.away(side)
+    locking: list[Order] = []
+    for level in book.side(side).levels():
+        if not locks(side, level.price, away):
+            break
+        locking += [order for order in level.orders() if order.ranked != away or not order.slid]
+    for order in locking:
+        matcher.lift(order)
+    matcher.waiting.extendleft(reversed(locking))
 
 
 def follow_away_prices(matcher: Matcher, listing: Listing) -> bool:
