@@ -65,7 +65,7 @@ def _workable(order: Order) -> bool:
 def _rest(matcher: Matcher, order: Order, away: int) -> None:
     """The order can do no more for now."""
     side, venue = order.side, order.book.venue
-    if order.holds:
+    if order.holds and not _posts_where_routed(order, away):
         if not beyond(side, order.limit, away):
             Hold(matcher, order).begin(order, venue.hold)
             return
@@ -85,3 +85,11 @@ def _rest(matcher: Matcher, order: Order, away: int) -> None:
     post_or_slide(matcher, order, order.limit, away)
     if order.routable and order.terms.price != MARKET:
         matcher.watch(order, away)
+
+
+def _posts_where_routed(order: Order, away: int) -> bool:
+    """Rows (A)(2) and (B)(1): it routed short of the range's edge and is marketable no more."""
+    limit = order.own_limit()
+    if order.routed_at in (0, order.limit) or order.terms.price == MARKET:
+        return False
+    return not (would_take(order, limit) or locks(order.side, limit, away))

@@ -4,7 +4,7 @@ from exchange.book import Book
 from exchange.events import AuctionAnnounced
 from exchange.matcher import Matcher
 from exchange.orders import Order
-from exchange.prices import BUY, SELL, beyond
+from exchange.prices import BUY, SELL, any_price, beyond
 from exchange.rules.allocation import total_open
 from exchange.rules.opening import Rotation
 from exchange.rules.routing import destinations, send
@@ -50,21 +50,28 @@ class ImbalanceOpening(Rotation):
         else:
             self.open_plainly()  # rather than stay shut for ever
 
-    def _evaluate(self) -> None:
+    def _cross(self, floor: int, cap: int) -> Cross | None:
+        """Inside the quotes if that leaves no imbalance, else inside the Opening Quote Range."""
         orders = list(self.orders.values())
         low, high, _ = quote_range(self.book, self.rule.valid_width)
-        cross = best_cross(self.book, orders, low, high)
-        if cross.unmatched:
-            extension, ticks = self.rule.range_extension, self.book.ticks
-            low = ticks.round_back(SELL, low - extension.at(low))
-            high = ticks.round_back(BUY, high + extension.at(high))
-            cross = best_cross(self.book, orders, low, high)
+        extension, ticks = self.rule.range_extension, self.book.ticks
+        wide_low = ticks.round_back(SELL, low - extension.at(low))
+        wide_high = ticks.round_back(BUY, high + extension.at(high))
+        cross: Cross | None = None
+        for start, end in ((low, high), (wide_low, wide_high)):
+            if (cross is None or cross.unmatched) and max(start, floor) <= min(end, cap):
+                cross = best_cross(self.book, orders, max(start, floor), min(end, cap))
+        return cross
+
+    def _evaluate(self) -> None:
+        cross = self._cross(any_price(SELL), any_price(BUY))
+        assert cross is not None
         side = self._routing_side(cross)
         routable = self._routable(side, cross.price) if side else []
         if cross.matched == 0 and cross.unmatched == 0:
             self.matcher.waiting.extend(self.abandon())  # opens on a quote
         elif self.routing or not (cross.unmatched or routable):
-            self._open(cross, low, high)
+            self._open(cross)
         elif self.notices == 0 or (
             self.notices <= self.rule.repeats and not self._away_completes(cross, routable)
         ):
@@ -73,7 +80,7 @@ class ImbalanceOpening(Rotation):
             self.routing = True
             self.matcher.start(self, self.book.venue.routing.timer)
         else:
-            self._open(cross, low, high)
+            self._open(cross)
 
     def _routing_side(self, cross: Cross) -> int:
         """The side that has a better price elsewhere, or else the side of the imbalance."""
@@ -113,23 +120,21 @@ class ImbalanceOpening(Rotation):
             )
         )
 
-    def _open(self, cross: Cross, low: int, high: int) -> None:
+    def _open(self, cross: Cross) -> None:
         """Routes and trades together, at a price no worse than an away quote left standing."""
         side = self._routing_side(cross)
         swept = self._route(side, cross) if side else []
+        low, high = any_price(SELL), any_price(BUY)
         for book in self.book.listing.books:
             if book is not self.book:
                 if book.offers.firm and book.offers.size and (side != BUY or book not in swept):
                     high = min(high, book.offers.price)
                 if book.bids.firm and book.bids.size and (side != SELL or book not in swept):
                     low = max(low, book.bids.price)
-        price = 0
-        if low <= high:
-            orders = list(self.orders.values())
-            cross = best_cross(self.book, orders, low, high)
-            price = cross.price
-            execute(self.matcher, self.book, orders, price, Sale.REGULAR)
-        self._release(price)
+        final = self._cross(low, high)
+        if final is not None:
+            execute(self.matcher, self.book, list(self.orders.values()), final.price, Sale.REGULAR)
+        self._release(0 if final is None else final.price)
 
     def _route(self, side: int, cross: Cross) -> list[Book]:
         """Takes better away prices, and equal ones for the imbalance. Returns those cleared."""
