@@ -19,7 +19,6 @@ class Line:
         self.number = number
         self.last_sequence = 0
         self.finished: list[bytes] = []
-        self.idle_since = 0
         self._history = history
         self._kept: list[bytes] = []
         self._kept_from = 1
@@ -93,9 +92,12 @@ class Line:
         blocks: list[bytes] = []
         for data in self._kept[self._index_of(first) : self._index_of(last) + 1]:
             start = opra.first_sequence(data)
-            messages, time = opra.unblock(data)
-            wanted = messages[max(first - start, 0) : last - start + 1]
-            blocks.append(opra.block(wanted, max(first, start), time, True))
+            # Only the two end blocks can need cutting, and the market waits while this runs.
+            if start < first or start + opra.message_count(data) - 1 > last:
+                messages, time = opra.unblock(data)
+                wanted = messages[max(first - start, 0) : last - start + 1]
+                data = opra.block(wanted, max(first, start), time)
+            blocks.append(opra.as_resent(data))
         return blocks
 
 

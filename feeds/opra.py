@@ -32,6 +32,7 @@ _LAST_SALE: Final = Struct(">IBiI4x")
 _SUMMARY: Final = Struct(">IIBiiiiiBqii")
 
 _SPACE: Final = ord(" ")
+_RESENT: Final = ord("V")
 _SHORT: Final = ord("q")
 _LONG: Final = ord("k")
 _VERSION: Final = 6
@@ -143,12 +144,12 @@ def administrative(text: str) -> bytes:
     return _header(OPRA, "C", " ", 0) + len(printable).to_bytes(2) + printable
 
 
-def block(messages: list[bytes], sequence: int, time: int, resent: bool = False) -> bytes:
+def block(messages: list[bytes], sequence: int, time: int) -> bytes:
     body = b"".join(messages)
     if len(body) % 2 == 0:  # the header's length is odd, and a block's must be even
         body += b"\0"
     head = _BLOCK.pack(
-        _VERSION, BLOCK_HEADER_SIZE + len(body), OPRA, ord("V") if resent else _SPACE, 0,
+        _VERSION, BLOCK_HEADER_SIZE + len(body), OPRA, _SPACE, 0,
         sequence, len(messages), time // SECOND, time % SECOND,
     )  # fmt: skip
     total = _sum(head) + _sum(body)
@@ -162,17 +163,27 @@ def _sum(data: bytes) -> int:
     return total
 
 
+def as_resent(data: bytes) -> bytes:
+    """The same block marked as a retransmission, with its checksum adjusted."""
+    total = (data[19] << 8 | data[20]) + _RESENT - _SPACE
+    return b"".join([data[:4], b"V", data[5:19], (total & 0xFFFF).to_bytes(2, "big"), data[21:]])
+
+
 def first_sequence(data: bytes) -> int:
     return int.from_bytes(data[6:10])
 
 
+def message_count(data: bytes) -> int:
+    return data[10]
+
+
 def unblock(data: bytes) -> tuple[list[bytes], int]:
-    """The messages and the time of a block that `block` made."""
+    """The messages and the time of a block of series messages that `block` made."""
     *_, count, seconds, nanoseconds = _BLOCK.unpack_from(data)
     messages: list[bytes] = []
     at = BLOCK_HEADER_SIZE
     for _ in range(count):
-        size = _FIXED_SIZES.get(data[at + 1], _HEADER.size) + _APPENDED.get(data[at + 3], 0)
+        size = _FIXED_SIZES[data[at + 1]] + _APPENDED.get(data[at + 3], 0)
         messages.append(data[at : at + size])
         at += size
     return messages, seconds * SECOND + nanoseconds

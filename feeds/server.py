@@ -21,6 +21,7 @@ class FeedServer:
         self.feed = feed
         self.udp = udp
         self.subscribers: list[Subscriber] = []
+        self._integrity_due: int | None = None
 
     def protocol(self) -> asyncio.Protocol:
         return Subscriber(self)
@@ -28,10 +29,11 @@ class FeedServer:
     def tick(self, wall_time: int, market_time: int) -> None:
         """Line integrity follows the wall clock, so a stopped market still shows it is alive."""
         self.feed.now = market_time
-        for line in self.feed.lines:
-            if line.idle_since == 0:
-                line.idle_since = wall_time
-            elif wall_time - line.idle_since >= _INTEGRITY_INTERVAL:
+        if self._integrity_due is None:
+            self._integrity_due = wall_time + _INTEGRITY_INTERVAL
+        elif wall_time >= self._integrity_due:
+            self._integrity_due = wall_time + _INTEGRITY_INTERVAL
+            for line in self.feed.lines:  # busy ones too, as on OPRA
                 line.mark_integrity(market_time)
 
     def flush(self) -> None:
@@ -40,7 +42,6 @@ class FeedServer:
         for line in self.feed.lines:
             blocks = line.take()
             if blocks:
-                line.idle_since = 0
                 if self.udp is not None:
                     self.udp.send(line.number, blocks)
                 if self.subscribers:
@@ -76,6 +77,7 @@ class Subscriber(asyncio.Protocol):
         self._answer_one()
 
     def eof_received(self) -> bool:
+        self.data_received(b"\n")  # the last command may lack its newline
         # `echo SUBSCRIBE ... | nc` shuts its sending side and still wants the feed.
         return bool(self.subscription.lines)
 
@@ -84,9 +86,10 @@ class Subscriber(asyncio.Protocol):
         if self.transport.is_closing():
             return
         if self._commands:
+            self._server.flush()  # no block from before a snapshot may follow it
             answer = self.subscription.answer(self._commands.popleft())
-            self._largest_answer = max(self._largest_answer, len(answer))
             self.write(answer)
+            self._largest_answer = max(self._largest_answer, len(answer))
         if self._commands:
             self.transport.pause_reading()
             asyncio.get_running_loop().call_soon(self._answer_one)
@@ -97,8 +100,10 @@ class Subscriber(asyncio.Protocol):
         if not data or self.transport.is_closing():
             return
         limit = self._server.feed.settings.subscriber_buffer
-        # A snapshot that the subscriber asked for does not count against it.
-        if self.transport.get_write_buffer_size() > limit + self._largest_answer:
+        unsent = self.transport.get_write_buffer_size()
+        # One answer that is still on its way does not count, or a large one could never be had.
+        self._largest_answer = min(self._largest_answer, unsent)
+        if unsent > limit + self._largest_answer:
             peer = self.transport.get_extra_info("peername")
             _log.warning(
                 "feed subscriber dropped: it stopped reading", peer=peer, limit_bytes=limit

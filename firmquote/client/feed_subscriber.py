@@ -67,6 +67,7 @@ class Subscriber:
         for name in names:
             if not _ROOT.fullmatch(name):
                 raise ValueError(f"{name!r} is not an option root, such as SPY")
+        names = [name.upper() for name in names]  # as the server reads them
         if not 1 <= lines <= 255:
             raise ValueError("lines must be from 1 to 255")
         if port is not None and not 1 <= port <= 65535:
