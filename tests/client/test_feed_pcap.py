@@ -4,7 +4,6 @@ import io
 import struct
 from decimal import Decimal
 from ipaddress import IPv4Address
-from pathlib import Path
 
 import pytest
 
@@ -15,7 +14,6 @@ from firmquote.client.feed_replay import replay
 from tests.client import blocks as b
 from tests.client.blocks import block, frame, quote
 
-CAPTURES = Path(__file__).parents[3] / "shared" / "opra-captures"
 BLOCK = block(1, quote())
 LOOPBACK = IPv4Address("127.0.0.1")
 
@@ -132,12 +130,14 @@ def test_replay_takes_the_bbo_from_each_snapshot():
     assert items[-1].bbo == Bbo(Best("Q", Decimal("0.99"), 10), Best("Q", Decimal("1.30"), 20))
 
 
-def real(name):
-    if not CAPTURES.is_dir():
-        pytest.skip(f"the real OPRA captures are not at {CAPTURES}")
-    (message,) = play(read((CAPTURES / f"{name}.pcap").read_bytes()))
-    assert message.line == 4
-    return message
+@pytest.fixture
+def real(outside_files):
+    def real(name):
+        (message,) = play(read((outside_files / "opra-captures" / f"{name}.pcap").read_bytes()))
+        assert message.line == 4
+        return message
+
+    return real
 
 
 @pytest.mark.parametrize(
@@ -160,14 +160,14 @@ def real(name):
         ),
     ],
 )
-def test_real_quotes(name, contents, best_bid):
+def test_real_quotes(real, name, contents, best_bid):
     q = real(name)
     head = (len(q.block), q.sequence, q.participant, q.indicator, q.symbol)
     assert (*head, str(q.bid), q.bid_size, str(q.offer), q.offer_size) == contents
     assert (q.condition, q.bid_appendage, q.offer_appendage) == (Condition.REGULAR, best_bid, None)
 
 
-def test_real_control_and_text():
+def test_real_control_and_text(real):
     pulse = real("ControlMessage")
     assert (len(pulse.block), pulse.sequence) == (34, 402622060)
     assert pulse.type is ControlType.LINE_INTEGRITY
