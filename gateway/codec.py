@@ -26,6 +26,7 @@ class Message:
         self.raw = raw
         self.version = version
         self.garbled = ""
+        self.too_large = False
         self.kind = ""
         self.tags: list[int] = []
         self.values: list[str] = []
@@ -94,11 +95,16 @@ class Parser:
         length_end = text.find(SOH, version_end + 1, reach) if version_end > 0 else -1
         if length_end < 0 and len(text) < reach:
             return None
+        if version_end < 0:
+            return self._garbled(start + 1, "fields must end with SOH (byte 1), not with | or ^")
         length = whole_number(text[version_end + 3 : length_end]) if length_end > 0 else -1
         if length < 0 or ord(text[version_end + 1]) != 57 or ord(text[version_end + 2]) != 61:
             return self._garbled(start + 1, "BodyLength (9) must be the second field")
         if length > self._largest:
-            return self._garbled(start + 1, f"the message is over {self._largest} bytes")
+            why = f"BodyLength (9) is {length}, but the limit is {self._largest} bytes"
+            oversized = self._garbled(start + 1, why)
+            oversized.too_large = True
+            return oversized
 
         end = length_end + length
         if len(text) < end + _TRAILER_SIZE or text.find(_TRAILER, end, end + 4) < 0:

@@ -9,19 +9,18 @@ from gateway.codec import Message, Parser, frame
 from gateway.dictionary import FIX42, FIX44
 from gateway.members import LogonRefusedError
 from gateway.session import COMP_ID, Limits, Outbox, Session, WallClock
-from gateway.validation import (
-    BAD_COMP_ID,
-    BAD_SENDING_TIME,
-    BAD_TYPE,
-    BAD_VALUE,
-    Fault,
-    Validator,
-    missing,
+from gateway.session_rules import (
+    answer_resend,
+    check_comp_ids,
+    lacks_original_time,
+    move_sequence,
+    reject,
+    too_low,
 )
+from gateway.validation import BAD_SENDING_TIME, Fault, Validator, missing
 from gateway.values import TimeReader, whole_number
 
 _log: Final = structlog.get_logger()
-_REVERSE_ROUTE: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
 _SESSION_TYPES: Final = frozenset("012345A")
 _RESEND_PATIENCE: Final = 5 * SECOND
 _NOISE_BEFORE_LOGON: Final = 8
@@ -82,6 +81,12 @@ class Connection:
             session = self.session
             if session is None:
                 self._log_on(message)
+            elif self.outbox.size > self._limits.output_buffer:
+                # One read of small requests could otherwise ask for more than memory holds.
+                most = self._limits.output_buffer
+                self.log_out(f"over {most} bytes of answers are waiting; ask for less at once")
+            elif message.too_large:
+                self.log_out(message.garbled)  # a resend would only bring it again
             elif message.garbled:
                 self._skip(session, message)
             else:
@@ -145,7 +150,7 @@ class Connection:
             session.log.add(self._clock.stamp, logon.raw)
         number = whole_number(logon.get(34))
         if logon.get(141) != "Y" and number < session.next_in:
-            refused = LogonRefusedError(_too_low(session, number), _RESET_REMEDY)
+            refused = LogonRefusedError(too_low(session, number), _RESET_REMEDY)
             session.outbox = self.outbox
             session.send("5", f"58={refused}\x01", False)
             session.outbox = None
@@ -225,9 +230,9 @@ class Connection:
         if number < 0:
             self.log_out("MsgSeqNum (34) is missing or not a number")
             return
-        fatal = _check_comp_ids(session, message) or self._check_time(message)
+        fatal = check_comp_ids(session, message) or self._check_time(message)
         if fatal is not None:
-            _reject(session, message, fatal)
+            reject(session, message, fatal)
             if number == session.next_in:
                 session.next_in += 1
             self.log_out(fatal.text)
@@ -239,9 +244,9 @@ class Connection:
         elif number > session.next_in:
             self._hold(session, number, message)
         elif message.get(43) != "Y":
-            self.log_out(_too_low(session, number))
-        elif _lacks_original_time(message):
-            _reject(session, message, missing(122))
+            self.log_out(too_low(session, number))
+        elif lacks_original_time(message):
+            reject(session, message, missing(122))
 
     def _check_time(self, message: Message) -> Fault | None:
         sent = self._times.read(message.get(52))
@@ -266,19 +271,19 @@ class Connection:
             return False
         fault = self._validator.check(message)
         if fault is not None:
-            _reject(session, message, fault)
+            reject(session, message, fault)
             if not resets:
                 self._count(session, number)
         elif resets:
-            _move_sequence(session, message, session.next_in)
+            move_sequence(session, message, session.next_in)
         elif relogs:
             self._answer_logon(session, message, number)
         elif kind == "2":
-            _answer_resend(session, message)
+            answer_resend(session, message)
             self._count(session, number)
         else:
             low = number < session.next_in
-            text = _too_low(session, number) if low else ""
+            text = too_low(session, number) if low else ""
             if number == session.next_in:
                 session.next_in += 1
             self.log_out(text, not low)
@@ -320,72 +325,20 @@ class Connection:
     def _process(self, session: Session, message: Message) -> None:
         session.next_in += 1
         fault = self._validator.check(message)
-        if fault is None and message.get(43) == "Y" and _lacks_original_time(message):
+        if fault is None and message.get(43) == "Y" and lacks_original_time(message):
             fault = missing(122)
         kind = message.kind
         if fault is not None:
-            _reject(session, message, fault)
+            reject(session, message, fault)
         elif kind not in _SESSION_TYPES:
             self._application.deliver(session, message)
         elif kind == "1":
             session.send("0", f"112={message.get(112)}\x01", False)
             self.barrier = True
         elif kind == "4":
-            _move_sequence(session, message, session.next_in)
+            move_sequence(session, message, session.next_in)
         elif kind == "3":
             name, text = session.profile.name, message.get(58)[:200]
             _log.warning("member rejected a message", member=name, number=message.get(45), why=text)
         elif kind == "A":
             self.log_out(f"a second Logon on a live session; {_RESET_REMEDY}")
-
-
-def _too_low(session: Session, number: int) -> str:
-    return f"MsgSeqNum too low, expecting {session.next_in} but received {number}"
-
-
-def _lacks_original_time(message: Message) -> bool:
-    return message.kind != "4" and 122 not in message.fields
-
-
-def _check_comp_ids(session: Session, message: Message) -> Fault | None:
-    sender, target = message.get(49), message.get(56)
-    if sender and sender != session.profile.name:
-        return Fault(BAD_COMP_ID, 49, f"CompID problem: this session is {session.profile.name}")
-    if target and target != COMP_ID:
-        return Fault(BAD_COMP_ID, 56, f"CompID problem: the server is {COMP_ID}")
-    return None
-
-
-def _move_sequence(session: Session, message: Message, lowest: int) -> None:
-    wanted = whole_number(message.get(36))
-    if wanted < lowest:
-        text = f"NewSeqNo (36) is {wanted}, but sequence numbers cannot go below {lowest}"
-        _reject(session, message, Fault(BAD_VALUE, 36, text))
-    else:
-        session.next_in = wanted
-
-
-def _answer_resend(session: Session, message: Message) -> None:
-    first, last = whole_number(message.get(7)), whole_number(message.get(16))
-    if first == 0 or first >= session.next_out or 0 < last < first:
-        text = f"cannot resend {first} to {last}: messages 1 to {session.next_out - 1} were sent"
-        _reject(session, message, Fault(BAD_VALUE, 16 if 0 < last < first else 7, text))
-        return
-    if first < session.oldest_kept():
-        name, oldest = session.profile.name, session.oldest_kept()
-        _log.warning("resend starts before the history kept", member=name, oldest=oldest)
-    session.resend(first, last)
-
-
-def _reject(session: Session, message: Message, fault: Fault) -> None:
-    body = "".join(
-        f"{back}={message.get(tag)}\x01" for tag, back in _REVERSE_ROUTE.items() if message.get(tag)
-    )
-    body += f"45={whole_number(message.get(34))}\x01"
-    if fault.tag is not None:
-        body += f"371={fault.tag}\x01"
-    if message.kind:
-        body += f"372={message.kind}\x01"
-    if fault.reason <= BAD_TYPE or not session.is_42:  # 4.2's reasons end there
-        body += f"373={fault.reason}\x01"
-    session.send("3", f"{body}58={fault.text}\x01")

@@ -22,18 +22,28 @@ _TRADE: Final = "2"
 View = dict[tuple[int, int, bool], int]
 
 
-class Subscription:
-    def __init__(
-        self, session: Session, request: Message, listing: Listing, venue: Venue | None, echo: str
-    ) -> None:
-        self.session = session
+class Wanted:
+    """What a request asks for, in each of its series."""
+
+    def __init__(self, request: Message) -> None:
         self.request_id = request.get(262)
-        self.listing = listing
-        self.venue = venue
-        self.echo = echo
         self.depth = max(whole_number(request.get(264)), 0)
         self.types = _entry_types(request)
         self.incremental = request.get(265) != "0"
+
+
+class Subscription:
+    def __init__(
+        self, session: Session, listing: Listing, venue: Venue | None, echo: str, wanted: Wanted
+    ) -> None:
+        self.session = session
+        self.request_id = wanted.request_id
+        self.listing = listing
+        self.venue = venue
+        self.echo = echo
+        self.depth = wanted.depth
+        self.types = wanted.types
+        self.incremental = wanted.incremental
         self.view: View = {}
 
     def look(self) -> View:
@@ -141,7 +151,8 @@ class MarketData:
                 self.by_symbol.setdefault(each.listing.series.symbol, []).append(each)
 
     def _read(self, session: Session, message: Message) -> list[Subscription]:
-        found: list[Subscription] = []
+        found: dict[tuple[str, str], Subscription] = {}
+        wanted = Wanted(message)
         for fields in message.entries(55):
             name = fields.get(207) or venue_of(message)
             venue = self._directory.venue(name) if name else None
@@ -150,10 +161,10 @@ class MarketData:
                 symbol = listing.series.symbol
                 sent = as_sent(fields if symbol == scope else {55: symbol})
                 echo = for_version(sent, session.is_42)
-                found.append(Subscription(session, message, listing, venue, echo))
+                found[symbol, name] = Subscription(session, listing, venue, echo, wanted)
         if not found:
             raise RefusalError(Reason.UNKNOWN_SERIES, "name a series or a root in Symbol (55)")
-        return found
+        return list(found.values())
 
     def _end(self, key: tuple[str, str]) -> None:
         for subscription in self._by_request.pop(key):

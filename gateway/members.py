@@ -91,7 +91,9 @@ class Roster:
 
     def _closest(self, name: str) -> Profile:
         """The exact name wins, and then the longest pattern."""
-        matches = [each for each in self.profiles if fnmatchcase(name, each.name)]
+        matches = [
+            each for each in self.profiles if name == each.name or fnmatchcase(name, each.name)
+        ]
         if matches:
             return max(matches, key=lambda each: (each.name == name, len(each.name)))
         if self.closed:

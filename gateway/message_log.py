@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 import structlog
 
-_PASSWORD: Final = re.compile("\x01554=[^\x01]*")
+_PASSWORD: Final = re.compile("(\x01(?:554|925)=)[^\x01]*")
 _log: Final = structlog.get_logger()
 
 
@@ -19,7 +19,7 @@ class MessageLog:
         self._failed = False
 
     def add(self, stamp: str, raw: str) -> None:
-        line = _PASSWORD.sub("\x01554=***", raw).replace("\r", "\\r").replace("\n", "\\n")
+        line = _PASSWORD.sub(r"\1***", raw).replace("\r", "\\r").replace("\n", "\\n")
         self._lines.append(f"{stamp} : {line}\n")
 
     def flush(self) -> None:

@@ -99,9 +99,10 @@ class Requests:
             if old is not None:
                 _inherit(terms, old)
             self._check_id(terms.client_id)
-            _read_order(terms, message)
+            _read_order(terms, message, old)
         except RefusalError as refusal:
             terms.memo = terms.memo or as_sent(message.fields)
+            terms.quantity = max(scaled(message.get(38), 1), 0)
             if side == 0:
                 terms.memo += f"54={message.get(54)}\x01"
             return Refuse(terms, refusal.reason, refusal.text)
@@ -125,7 +126,10 @@ class Requests:
     def _replace(self, profile: Profile, message: Message) -> Command:
         original_id = message.get(41)
         order = self._directory.members[profile.name].orders.get(original_id)
-        read = self._order(profile, message, None if order is None else order.terms)
+        if order is None:
+            # With nothing to inherit the terms cannot be read, and the market says why.
+            return ReplaceOrder(original_id, NewOrder(profile.name, message.get(11), "", 0, 0, 0))
+        read = self._order(profile, message, order.terms)
         terms = read.request if isinstance(read, Refuse) else read
         assert isinstance(terms, NewOrder)
         replace = ReplaceOrder(original_id, terms)
@@ -164,18 +168,16 @@ def _inherit(terms: NewOrder, old: NewOrder) -> None:
     terms.auction = old.auction
 
 
-def _read_order(terms: NewOrder, message: Message) -> None:
+def _read_order(terms: NewOrder, message: Message, old: NewOrder | None) -> None:
     fields = message.fields
     terms.venue = venue_of(message)
-    if message.kind == "D":
-        if 1 in fields:
-            terms.memo = f"1={fields[1]}\x01{terms.memo}"
-        if message.get(77) in ("O", "C"):
-            terms.memo += f"77={fields[77]}\x01"
-    terms.quantity = _quantity(fields, 38)
+    if 1 in fields or 77 in fields:
+        terms.memo = _with_booking(terms.memo, fields)
+    terms.quantity = _quantity(fields, 38) if old is None or 38 in fields else old.quantity
     order_type = fields[40]
     if order_type == "2":
-        terms.price = _price(fields, 44)
+        kept = MARKET if old is None or 44 in fields else old.price
+        terms.price = _price(fields, 44) if kept == MARKET else kept
     elif order_type == "1":
         terms.price = MARKET
     else:
@@ -201,6 +203,17 @@ def _read_order(terms: NewOrder, message: Message) -> None:
     terms.auction = fields.get(9370, terms.auction)
     if 9603 in fields:
         terms.reenter = fields[9603] == "Y"
+
+
+def _with_booking(memo: str, fields: dict[int, str]) -> str:
+    """Puts Account before the series and PositionEffect after it, in place of any there."""
+    if 1 in fields:
+        rest = memo.partition("\x01")[2] if memo.startswith("1=") else memo
+        memo = f"1={fields[1]}\x01{rest}"
+    if fields.get(77) in ("O", "C"):
+        at = memo.find("\x0177=")
+        memo = f"{memo if at < 0 else memo[: at + 1]}77={fields[77]}\x01"
+    return memo
 
 
 def _read_instructions(terms: NewOrder, text: str) -> None:

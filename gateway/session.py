@@ -43,12 +43,14 @@ class Outbox:
 
     def __init__(self, unsent: list["Outbox"]) -> None:
         self.frames: list[bytes] = []
+        self.size = 0
         self.closing = False
         self._unsent = unsent
         self._listed = False
 
     def put(self, data: bytes) -> None:
         self.frames.append(data)
+        self.size += len(data)
         self._enlist()
 
     def close(self) -> None:
@@ -63,6 +65,7 @@ class Outbox:
     def take(self) -> bytes:
         data = b"".join(self.frames)
         self.frames.clear()
+        self.size = 0
         self._listed = False
         return data
 

@@ -24,10 +24,10 @@ def named_series(fields: dict[int, str]) -> str:
     if not is_spelled_out(fields):
         return symbol
     root = root_of(symbol)
+    if root:
+        fields = _parts_of(symbol) | fields  # so that even one field that disagrees is noticed
     expiry = _expiry(fields)
     if expiry is None or 201 not in fields or 202 not in fields:
-        if root:
-            return symbol
         raise RefusalError(Reason.UNKNOWN_SERIES, f"the series is not fully named; {_HINT}")
     strike = scaled(fields[202], DOLLAR)
     if not is_osi_strike(strike) or not 2000 <= expiry.year <= 2099:
@@ -38,6 +38,15 @@ def named_series(fields: dict[int, str]) -> str:
         text = f"Symbol (55) is {symbol}, but the other fields describe {spelled}"
         raise RefusalError(Reason.UNKNOWN_SERIES, text)
     return spelled
+
+
+def _parts_of(symbol: str) -> dict[int, str]:
+    return {
+        200: f"20{symbol[-15:-11]}",
+        205: symbol[-11:-9],
+        201: "1" if symbol[-9] == "C" else "0",
+        202: f"{symbol[-8:-3]}.{symbol[-3:]}",
+    }
 
 
 def _expiry(fields: dict[int, str]) -> date | None:

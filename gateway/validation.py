@@ -34,6 +34,7 @@ BAD_SENDING_TIME: Final = 10
 BAD_TYPE: Final = 11
 TAG_REPEATED: Final = 13
 OUT_OF_ORDER: Final = 14
+GROUP_OUT_OF_ORDER: Final = 15
 BAD_GROUP_COUNT: Final = 16
 
 _TEXT: Final = 0
@@ -126,7 +127,8 @@ class Validator:
                     text = f"Tag out of order: {describe(tag)} belongs in the header"
                     return Fault(OUT_OF_ORDER, tag, text)
             else:
-                in_body = True
+                # A vendor may put tags of its own in the header.
+                in_body = in_body or tag <= self._last_standard_tag
                 if not supported:
                     continue
                 if allowed is not None or self._strict:
@@ -214,7 +216,11 @@ def _check_count(message: Message, index: int) -> Fault | None:
         if tags[at] == first:
             found += 1
     stated = whole_number(message.values[index])
-    if found == stated:
-        return None
-    text = f"{describe(count_tag)} says {stated} entries, but {found} start with {describe(first)}"
-    return Fault(BAD_GROUP_COUNT, count_tag, text)
+    if found != stated:
+        text = f"says {stated} entries, but {found} start with {describe(first)}"
+        return Fault(BAD_GROUP_COUNT, count_tag, f"{describe(count_tag)} {text}")
+    # Otherwise each entry would take fields from the next, and quote the wrong series.
+    if found and tags[index + 1] != first:
+        text = f"each entry of {describe(count_tag)} must start with {describe(first)}"
+        return Fault(GROUP_OUT_OF_ORDER, count_tag, text)
+    return None
