@@ -142,14 +142,14 @@ async def test_a_restarted_server_replaces_the_old_quotes(start):
         assert sizes(await until(feed, bid_for(3))) == [3]
 
 
-def free_base(lines):
-    with udp_lines(lines) as (base, _):
-        return f"{HOST}:{base}"
+def free_streams(count, lines):
+    with udp_lines(count * lines) as (base, _):
+        return [f"{HOST}:{base + stream * lines}" for stream in range(count)]
 
 
 @pytest.mark.parametrize("streams", [0, 1, 2], ids=["tcp", "udp", "a and b"])
 async def test_it_follows_a_reset_and_a_new_day(start, streams):
-    addresses = [free_base(4) for _ in range(streams)]
+    addresses = free_streams(streams, 4)
     server = start(feed=dict(zip(["udp", "udp_b"], addresses, strict=False)))
     maker = server.log_on("MM1")
     async with Subscriber(port=server.feed_port, udp=addresses) as feed:
@@ -180,8 +180,8 @@ async def test_it_follows_a_reset_and_a_new_day(start, streams):
     ids=["the other stream", "resend", "both", "neither"],
 )
 async def test_lost_datagrams(start, lost, with_tcp, expected):
-    addresses = [free_base(1) for _ in lost]
     with udp_lines(1) as (base, (wire,)), socket.socket(type=socket.SOCK_DGRAM) as onward:
+        addresses = free_streams(len(lost), 1)
         server = start(feed={"lines": 1, "udp": f"{HOST}:{base}"})
         maker, port = server.log_on("MM1"), server.feed_port if with_tcp else None
         async with Subscriber(port=port, udp=addresses, lines=1, gap_wait=0.2) as feed:
