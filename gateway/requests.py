@@ -16,7 +16,7 @@ from exchange.commands import (
     ReplaceOrder,
 )
 from exchange.directory import Directory
-from exchange.instruments import root_of
+from exchange.instruments import root_of, unpadded
 from exchange.prices import BUY, DOLLAR, MAX_PRICE, SELL, format_price
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Capacity, TimeInForce
@@ -146,6 +146,7 @@ class Requests:
                 entry.offer, entry.offer_size = _quote_side(fields, 133, 135, message.get(294))
             except RefusalError as refusal:
                 entry.fault = refusal
+                entry.symbol = entry.symbol or unpadded(fields.get(55, ""))
                 entry.memo = as_sent(fields)
             entries.append(entry)
         venue = venue_of(message)

@@ -163,3 +163,10 @@ def test_one_read_cannot_ask_for_unbounded_output(version):
     answers = bot.send(*(f"35=2|34={number}|7=2|16=2" for number in range(3, 100)))
     assert only(answers, 35) == ["35=8"] * 5 + ["35=5"]  # a report is some 230 bytes
     assert answers[-1].endswith("58=over 1000 bytes of answers are waiting; ask for less at once")
+
+
+def test_the_allowance_of_messages_refills_evenly(version):
+    bot = Acceptor(version, members={"BOT": {"message_rate": 2}}).log_on()
+    assert only(bot.send(*(order(n, n) for n in (2, 3, 4))), 150) == ["150=0", "150=0", "150=8"]
+    bot.wait(0.5)
+    assert only(bot.send(order(5, 5), order(6, 6)), 150) == ["150=0", "150=8"]
