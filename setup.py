@@ -1,7 +1,7 @@
-"""Compiles the per-message modules with mypyc. Everything else is in pyproject.toml.
+"""Lists the packages and compiles the per-message modules. The rest is in pyproject.toml.
 
-FIRMQUOTE_COMPILE=0 skips that, and FIRMQUOTE_COMPILE=1 makes a failure to compile an error.
-Otherwise a machine without a C compiler gets the same source, interpreted.
+FIRMQUOTE_COMPILE=0 skips compiling, and FIRMQUOTE_COMPILE=1 makes it an error to lack a C compiler.
+Otherwise a machine without one gets the same source, interpreted.
 """
 
 import os
@@ -9,46 +9,70 @@ import sys
 import tempfile
 from pathlib import Path
 
-from setuptools import Distribution, Extension, setup
+from setuptools import Distribution, Extension, find_packages, setup
 from setuptools.errors import BaseError, CCompilerError
 
-PACKAGES = ["exchange", "feeds", "gateway"]
+COMPILED = ["exchange", "feeds", "gateway"]
 # asyncio protocols gain nothing, and the rest runs once.
 INTERPRETED = {"__init__.py", "server.py", "quickfix_xml.py"}
 ALSO = ["firmquote/market.py"]
 
+# Nobody reads warnings about generated code, and GCC spends a third of its time on this one.
+QUIET = ["-w", "-Wno-misleading-indentation"]
+# mypyc writes one large C file, so that calls can be inlined. This shares it among the cores.
+PARALLEL = ["-flto=auto"]
 
-def has_compiler() -> bool:
+
+def can_compile(flags: list[str]) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "probe.c")
         source.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) {return NULL;}\n")
-        probe = Distribution({"ext_modules": [Extension("probe", [str(source)])]})
+        module = Extension("probe", [str(source)], extra_compile_args=flags, extra_link_args=flags)
+        probe = Distribution({"ext_modules": [module]})
         build = probe.get_command_obj("build_ext")
         build.build_lib = build.build_temp = folder
         try:
             probe.run_command("build_ext")
         except (BaseError, CCompilerError, OSError):
-            print("No working C compiler: installing Firmquote interpreted.", file=sys.stderr)
             return False
     return True
 
 
-def extensions() -> list[Extension]:
+def extensions(folder: str) -> list[Extension]:
     choice = os.environ.get("FIRMQUOTE_COMPILE")
     # An editable install would leave extensions in the tree that hide later edits.
-    building = any(command in sys.argv for command in ("bdist_wheel", "build_ext"))
-    if not building or choice == "0" or not (choice == "1" or has_compiler()):
+    if "bdist_wheel" not in sys.argv or choice == "0":
+        return []
+    if not can_compile([]):
+        if choice == "1":
+            sys.exit("FIRMQUOTE_COMPILE=1 needs a working C compiler and Python's headers.")
+        print("No working C compiler: installing Firmquote interpreted.", file=sys.stderr)
         return []
     from mypyc.build import mypycify
 
-    found = [path for name in PACKAGES for path in sorted(Path(name).rglob("*.py"))]
+    found = [path for name in COMPILED for path in sorted(Path(name).rglob("*.py"))]
     modules = [path.as_posix() for path in found if path.name not in INTERPRETED] + ALSO
     # The build has mypy but not our dependencies, and CI checks the types in full.
     flags = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    return mypycify([*flags, *modules], opt_level="2", debug_level="0", group_name="firmquote")
+    library, *shims = mypycify(
+        [*flags, f"--cache-dir={os.devnull}", *modules],
+        opt_level="2",
+        debug_level="0",
+        group_name="firmquote",
+        target_dir=folder,
+    )
+    for extra in (QUIET, PARALLEL):
+        if can_compile(extra):
+            library.extra_compile_args = [*library.extra_compile_args, *extra]
+            library.extra_link_args = [*library.extra_link_args, *extra]
+    return [library, *shims]
 
 
-compiled = extensions()
-# Separate folders, so that an interpreted wheel cannot pick up an earlier build's extensions.
-base = "build/compiled" if compiled else "build/interpreted"
-setup(ext_modules=compiled, options={"build": {"build_base": base}})
+# A new folder each time, so that a wheel cannot pick up what an earlier build left.
+with tempfile.TemporaryDirectory() as scratch:
+    patterns = [f"{name}*" for name in [*COMPILED, "firmquote"]]
+    setup(
+        packages=[*find_packages(include=patterns), "firmquote.scenarios"],
+        ext_modules=extensions(scratch),
+        options={"build": {"build_base": scratch, "parallel": os.cpu_count()}},
+    )

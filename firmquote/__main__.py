@@ -1,10 +1,29 @@
+"""Starts the command, safe from a bot project's own exchange.py, feeds.py or gateway.py."""
+
 import sys
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
-# `python -m` puts the user's folder first, where an exchange.py or feeds.py would hide ours.
-if sys.path[0] == str(Path.cwd()) and Path(__file__).parent.parent != Path.cwd():
-    del sys.path[0]
+_HOME = str(Path(__file__).parent.parent)
 
-from firmquote.cli import main
 
-main()
+class _OursFirst:
+    """Finds the server's packages beside this one, whatever PYTHONPATH puts ahead of them."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        ours = name in ("exchange", "feeds", "gateway")
+        return PathFinder.find_spec(name, [_HOME]) if ours else None
+
+
+def main() -> None:
+    sys.meta_path.insert(0, _OursFirst())
+    from firmquote import cli
+
+    cli.main()
+
+
+if __name__ == "__main__":
+    # `python -m` puts the user's folder first, where a holidays.py would hide our dependency.
+    if sys.path[0] == str(Path.cwd()):
+        del sys.path[0]
+    main()

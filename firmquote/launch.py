@@ -4,6 +4,7 @@ import asyncio
 import gc
 import json
 import logging
+import shlex
 import signal
 import sys
 from dataclasses import asdict
@@ -73,6 +74,8 @@ def _write_ready_file(path: Path | None, ports: Ports | None) -> None:
     if path is None:
         return
     try:
+        if path.is_symlink() or (path.exists() and not path.is_file()):
+            raise UserError(f"--ready-file {path}: not a plain file, so it cannot be replaced")
         if ports is None:
             path.unlink(missing_ok=True)
         else:
@@ -85,10 +88,11 @@ def _write_ready_file(path: Path | None, ports: Ports | None) -> None:
 
 def _notice(name: str, scenario: Scenario, runtime: Runtime, ports: Ports) -> str:
     host, directory = scenario.server.host, runtime.market.exchange.directory
-    program = "firmquote" if which("firmquote") else sys.argv[0]
     options = "" if ports.feed_port == 9879 else f" --feed-port {ports.feed_port}"
     if host not in ("127.0.0.1", "0.0.0.0", "localhost"):
         options += f" --host {host}"
+    if ":" in host:
+        host = f"[{host}]"
     udp = f", and UDP to {scenario.feed.udp} + line" if scenario.feed.udp else ""
     tls = ", TLS" if scenario.fix.tls_certificate else ""
     return (
@@ -97,5 +101,14 @@ def _notice(name: str, scenario: Scenario, runtime: Runtime, ports: Ports) -> st
         f"  FIX   {host}:{ports.fix_port}  (4.2 and 4.4, TargetCompID FIRMQUOTE{tls})\n"
         f"  feed  {host}:{ports.feed_port}  (OPRA binary over TCP{udp})\n"
         f"  HTTP  http://{host}:{ports.http_port}/openapi.json\n"
-        f"Try, in another terminal:  {program} tail {next(iter(scenario.options), '')}{options}"
+        f"Try, in another terminal:  {_program()} tail {next(iter(scenario.options), '')}{options}"
     )
+
+
+def _program() -> str:
+    """How to run this command from another terminal."""
+    if which("firmquote"):
+        return "firmquote"
+    if sys.argv[0].endswith(".py"):
+        return f"{shlex.quote(sys.executable)} -m firmquote"
+    return shlex.quote(str(Path(sys.argv[0]).absolute()))
