@@ -31,6 +31,7 @@ class Level:
         # The part of the above that is shown one tick back.
         self.back_size = 0
         self.back_customers = 0
+        self.pegged_size = 0  # shown at prices of its own, or not at all
 
     def orders(self) -> list[Order]:
         found = []
@@ -43,14 +44,16 @@ class Level:
     def count(self, order: Order, sign: int) -> None:
         if order.is_quote:
             self.quotes += sign
-        elif order.terms.capacity is Capacity.CUSTOMER:
+        elif order.terms.capacity is Capacity.CUSTOMER and not order.pegged:
             self.customers += sign
             if order.shown != self.price:
                 self.back_customers += sign
 
     def resize(self, order: Order, change: int) -> None:
         self.size += change
-        if order.shown != self.price:
+        if order.pegged:
+            self.pegged_size += change
+        elif order.shown != self.price:
             self.back_size += change
 
 
@@ -62,6 +65,7 @@ class BookSide:
         # Keys are price * side, so that the best is last on either side.
         self._keys: list[int] = []
         self._levels: dict[int, Level] = {}
+        self._shown_pegs: dict[int, Order] = {}
 
         # The top as shown, kept by `refresh`.
         self.price = 0
@@ -90,6 +94,8 @@ class BookSide:
         level.last = order
         level.resize(order, order.open)
         level.count(order, 1)
+        if order.pegged and order.shown:
+            self._shown_pegs[order.id] = order
 
     def remove(self, order: Order, level: Level) -> None:
         level.resize(order, -order.open)
@@ -103,6 +109,8 @@ class BookSide:
         else:
             order.behind.ahead = order.ahead
         order.level = order.ahead = order.behind = None
+        if order.pegged:
+            self._shown_pegs.pop(order.id, None)
         if self.watching:
             self.watching.pop(order.id, None)
         if level.first is None:
@@ -132,7 +140,7 @@ class BookSide:
         if best is None:
             self.price = self.size = 0
             self.customer = False
-        elif best.back_size == 0:
+        elif best.back_size == 0 and best.pegged_size == 0:
             self.price = best.price
             self.size = best.size
             self.customer = best.customers > 0
@@ -148,10 +156,17 @@ class BookSide:
             if 0 < most <= len(rows) and beyond(self.side, rows[most - 1][0], level.price):
                 break
             customers = level.customers - level.back_customers
-            _show(rows, level.price, level.size - level.back_size, customers)
+            _show(rows, level.price, level.size - level.back_size - level.pegged_size, customers)
             back = self.ticks.back(self.side, level.price)
             _show(rows, back, level.back_size, level.back_customers)
             depth += 1
+        if self._shown_pegs:
+            for order in self._shown_pegs.values():
+                rows.append((order.shown, order.open, order.terms.capacity is Capacity.CUSTOMER))
+            unmerged = sorted(rows, reverse=self.side == BUY)
+            rows = []
+            for price, size, customer in unmerged:
+                _show(rows, price, size, int(customer))
         return rows[:most] if most else rows
 
 
@@ -188,6 +203,9 @@ class Book:
 
     def side(self, side: int) -> BookSide:
         return self.bids if side == BUY else self.offers
+
+    def is_trading(self) -> bool:
+        return self.episode is None or self.episode.condition is None
 
     def refresh(self) -> None:
         self.stale = False

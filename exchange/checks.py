@@ -1,21 +1,46 @@
 """What an order or quote must satisfy to be accepted."""
 
+from typing import Final
+
 from exchange.book import Book
 from exchange.commands import DO_NOT_ROUTE, MARKET, NewOrder
-from exchange.orders import Member
-from exchange.prices import MAX_PRICE, TICK_STEP, Ticks, beyond, format_price, reaches, tighter
+from exchange.orders import Member, Order
+from exchange.prices import (
+    CENT,
+    MAX_PRICE,
+    TICK_STEP,
+    Ticks,
+    beyond,
+    format_price,
+    reaches,
+    tighter,
+)
 from exchange.reasons import Reason, RefusalError
-from exchange.terms import Capacity, Phase, TimeInForce
+from exchange.rules.pip import PIP
+from exchange.rules.price_improving import check_improvement
+from exchange.terms import Capacity, Improvement, Phase, TimeInForce
+
+PENNIES: Final = Ticks(CENT, CENT)
 
 
-def check_order(terms: NewOrder, member: Member, book: Book) -> None:
+def check_order(terms: NewOrder, member: Member, book: Book, old: Order | None = None) -> None:
+    """`old` is the order that the terms would replace."""
     check_quantity(terms.quantity, member)
+    episode = book.episode
+    if terms.auction:
+        _check_response(terms, book)
+    if terms.improvement is not Improvement.NONE or terms.hidden or terms.directed_to:
+        if terms.improvement is Improvement.MAKER:
+            check_maker(member)
+        check_improvement(terms, book)
     if terms.price != MARKET:
-        check_price(terms.price, book.ticks)
+        pennies = terms.improvement is Improvement.PRICE
+        if episode is not None and episode.name == PIP:
+            pennies = pennies or terms.auction != "" or (old is not None and old.committed)
+        check_price(terms.price, PENNIES if pennies else book.ticks)
         if member.settings.collar:
             _check_collar(terms, member.settings.collar, book)
-    if terms.capacity is Capacity.MARKET_MAKER:
-        check_maker(member)
+    check_capacity(terms, member)
     time_in_force = terms.time_in_force
     immediate = time_in_force is TimeInForce.IOC or time_in_force is TimeInForce.FOK
     if book.listing.phase is not Phase.OPEN or book.episode is not None:
@@ -26,8 +51,13 @@ def check_order(terms: NewOrder, member: Member, book: Book) -> None:
         _check_post_only(terms, book, immediate)
     if terms.routing != DO_NOT_ROUTE:
         _check_routing(terms, book)
-    if terms.auction:
-        _check_response(terms, book)
+    if episode is not None:
+        episode.check(terms, old)
+
+
+def check_capacity(terms: NewOrder, member: Member) -> None:
+    if terms.capacity is Capacity.MARKET_MAKER:
+        check_maker(member)
 
 
 def check_maker(member: Member) -> None:

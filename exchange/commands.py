@@ -6,9 +6,10 @@ from typing import Final
 
 from exchange.instruments import Series
 from exchange.reasons import Reason, RefusalError
-from exchange.terms import Capacity, ExhaustedSide, SelfTrade, TimeInForce
+from exchange.terms import Capacity, ExhaustedSide, Improvement, SelfTrade, TimeInForce
 
 MARKET: Final = -1
+MIDPOINT: Final = -2
 DO_NOT_ROUTE: Final = "DNR"
 
 
@@ -56,6 +57,20 @@ class NewOrder(Command):
         self.reenter = reenter
         self.auction = auction
         self.memo = memo
+        self.improvement = Improvement.NONE
+        self.hidden = 0  # a price, or MIDPOINT
+        self.directed_to = ""
+
+
+@dataclass
+class StartPip(Command):
+    """Both orders have the start price. An auto-match limit of zero is no limit."""
+
+    customer: NewOrder
+    initiator: NewOrder
+    surrender: int = 0
+    auto_match: bool = False
+    auto_match_limit: int = 0
 
 
 class CancelOrder(Command):
@@ -187,6 +202,15 @@ class ChangeVenue(Command):
     name: str
     firm: bool | None = None
     exhausted_side: ExhaustedSide | None = None
+
+
+@dataclass
+class SetDirectedList(Command):
+    """The members, as name patterns, whose directed orders a maker accepts."""
+
+    venue: str
+    maker: str
+    members: list[str]
 
 
 @dataclass

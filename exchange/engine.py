@@ -19,19 +19,23 @@ from exchange.commands import (
     Refuse,
     ReplaceOrder,
     Resume,
+    SetDirectedList,
     StartDay,
+    StartPip,
     Withdraw,
 )
 from exchange.directory import Directory
 from exchange.dissemination import changed_quote
 from exchange.events import Event
 from exchange.handling import work
+from exchange.listing import Listing
 from exchange.matcher import Matcher
 from exchange.order_desk import OrderDesk
 from exchange.orders import Member
 from exchange.quote_desk import QuoteDesk
-from exchange.reasons import Reason
+from exchange.reasons import Reason, RefusalError
 from exchange.rules.busts import bust
+from exchange.rules.midpoint import follow_midpoint
 from exchange.rules.routing import receive
 from exchange.rules.sliding import follow_away_prices, slide_back
 from exchange.terms import Phase
@@ -83,6 +87,8 @@ class Exchange:
     def _apply_rare(self, command: Command) -> None:
         if isinstance(command, Refuse):
             self._orders.refuse(command)
+        elif isinstance(command, StartPip):
+            self._orders.start_pip(command)
         elif isinstance(command, CancelOrders):
             self._orders.cancel_many(command)
         elif isinstance(command, AskStatus):
@@ -93,9 +99,12 @@ class Exchange:
             self.directory.members.setdefault(command.name, Member(command)).settings = command
         elif isinstance(command, Withdraw):
             for order in list(self.directory.members[command.member].live.values()):
-                self.matcher.cancel(order, Reason.DISCONNECTED)
+                if not order.committed:
+                    self.matcher.cancel(order, Reason.DISCONNECTED)
         elif isinstance(command, ChangeVenue):
             self._change_venue(command)
+        elif isinstance(command, SetDirectedList):
+            self._set_directed_list(command)
         elif isinstance(command, ListSeries):
             self.day.list_series(command.series)
         elif isinstance(command, StartDay):
@@ -124,6 +133,12 @@ class Exchange:
             book = listing.book_at(venue)
             if book is not None:
                 self.matcher.touch(book)
+
+    def _set_directed_list(self, command: SetDirectedList) -> None:
+        rule = self.directory.venue(command.venue).price_improvement
+        if rule is None:
+            raise RefusalError(Reason.UNSUPPORTED, f"{command.venue} takes no directed orders")
+        rule.lists[command.maker] = command.members
 
     def _begin(self, now: int) -> None:
         self.matcher.now = now
@@ -158,7 +173,7 @@ class Exchange:
                 book = matcher.unreviewed.pop()
                 if book.episode is not None:
                     book.episode.review()
-                if not matcher.stale and follow_away_prices(matcher, book.listing):
+                if not matcher.stale and _follow(matcher, book.listing):
                     matcher.unreviewed.append(book)
             else:
                 return
@@ -173,3 +188,10 @@ class Exchange:
             if quoted is not None:
                 matcher.events.append(quoted)
         matcher.touched.clear()
+
+
+def _follow(matcher: Matcher, listing: Listing) -> bool:
+    """Requeues some of the orders whose price depends on other quotes. True if there were any."""
+    if follow_away_prices(matcher, listing):
+        return True
+    return len(listing.pegged) > 0 and follow_midpoint(matcher, listing)

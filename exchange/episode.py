@@ -1,5 +1,6 @@
 """A spell in which a rule, not continuous trading, is in charge of a book."""
 
+from exchange.commands import NewOrder
 from exchange.orders import Order
 from exchange.terms import Condition
 from exchange.timers import Timer
@@ -20,6 +21,9 @@ class Episode(Timer):
     def is_firm(self, side: int) -> bool:
         return self.condition is None and side != self.exhausted
 
+    def check(self, terms: NewOrder, old: Order | None) -> None:
+        """May refuse an order, or the replacement of `old`."""
+
     def admit(self, order: Order) -> bool:
         """Takes charge of an arriving order, or returns False to have it trade as usual."""
         raise NotImplementedError
@@ -30,6 +34,9 @@ class Episode(Timer):
 
     def review(self) -> None:
         """The book has changed and come to rest."""
+
+    def conclude(self) -> None:
+        """Trading is about to stop, so what was promised must trade now."""
 
     def abandon(self) -> list[Order]:
         """Ends at once and hands back the orders in its charge, off the book, oldest first."""

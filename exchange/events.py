@@ -105,6 +105,24 @@ class Reentered(OrderEvent):
     """What was left after a hold starts again as a new order."""
 
 
+class Noted(OrderEvent):
+    """A rule made a decision about the order that no report carries."""
+
+    def __init__(self, order: Order, rule: str, text: str) -> None:
+        super().__init__(order)
+        self.rule = rule
+        self.text = text
+
+
+class Directed(Noted):
+    """`best` is the NBBO price that the order faced, and `at_best` its maker's orders there."""
+
+    def __init__(self, order: Order, outcome: str, best: int, at_best: list[int]) -> None:
+        super().__init__(order, "directed order", outcome)
+        self.best = best
+        self.at_best = at_best
+
+
 class StatusGiven(OrderEvent):
     def __init__(self, order: Order, request: AskStatus, last: bool) -> None:
         super().__init__(order)
@@ -211,7 +229,7 @@ class TradeBusted(MarketEvent):
 
 @dataclass
 class AuctionAnnounced(MarketEvent):
-    """Only an opening imbalance has a price and a matched size."""
+    """A Market Exhaust has no price. An update gives a PIP's best price so far."""
 
     auction_id: str
     kind: str
@@ -222,6 +240,7 @@ class AuctionAnnounced(MarketEvent):
     ends: int
     price: int = 0
     matched: int = 0
+    update: bool = False
 
 
 @dataclass

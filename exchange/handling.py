@@ -2,12 +2,14 @@
 
 from exchange.commands import MARKET
 from exchange.matcher import Matcher
-from exchange.orders import Order
+from exchange.orders import UNPEGGED, Order
 from exchange.prices import any_price, beyond, tighter
 from exchange.reasons import Reason
 from exchange.rules.continuous import can_fill, take, would_take
+from exchange.rules.directed import hidden_offers, size_beyond, take_hidden
 from exchange.rules.hold import Hold
 from exchange.rules.market_exhaust import MarketExhaust
+from exchange.rules.midpoint import peg, rest_pegged
 from exchange.rules.quote_exhaust import QuoteExhaust
 from exchange.rules.routing import ROUTES_AGAIN, await_pieces, route
 from exchange.rules.sliding import away_price, locks, post_or_slide
@@ -24,6 +26,12 @@ def work(matcher: Matcher, order: Order) -> None:
     fresh = order.fresh
     order.fresh = False
     terms = order.terms
+    if order.limit == UNPEGGED:
+        peg(order)
+        if order.limit == UNPEGGED:
+            if order.immediate:
+                matcher.cancel(order, Reason.NO_MIDPOINT)
+            return
     away = away_price(order)
     bound = tighter(order.side, order.limit, away)
     quote_exhaust = None if order.paused else book.venue.quote_exhaust
@@ -31,10 +39,14 @@ def work(matcher: Matcher, order: Order) -> None:
     if terms.post_only and would_take(order, bound):
         matcher.cancel(order, Reason.WOULD_TAKE)
         return
-    all_or_none = terms.time_in_force is TimeInForce.FOK
-    if all_or_none and not can_fill(order, bound, quote_exhaust is not None):
-        matcher.cancel(order, Reason.CANNOT_FILL)
-        return
+    hidden = hidden_offers(matcher, order) if fresh and terms.directed_to else None
+    if terms.time_in_force is TimeInForce.FOK:
+        needed = order.open - (size_beyond(hidden, order.side, bound) if hidden else 0)
+        if not can_fill(order, needed, bound, quote_exhaust is not None, matcher.now):
+            matcher.cancel(order, Reason.CANNOT_FILL)
+            return
+    if hidden:
+        take_hidden(matcher, order, hidden)
 
     market_exhaust = None if book.quotes else book.venue.market_exhaust
     last, exhausted = take(matcher, order, bound, quote_exhaust is not None)
@@ -78,6 +90,9 @@ def _rest(matcher: Matcher, order: Order, away: int) -> None:
     waits = blocked and venue.quote_exhaust is not None
     if order.immediate or (order.limit == any_price(side) and not waits):
         matcher.cancel(order, Reason.BETTER_AWAY if blocked else Reason.NO_LIQUIDITY)
+        return
+    if order.pegged:
+        rest_pegged(matcher, order, away)
         return
     order.settle()
     order.sweep = False

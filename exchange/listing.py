@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from exchange.book import Book
+from exchange.book import UNSEEN, Book
 from exchange.events import Traded
 from exchange.instruments import Series
 from exchange.orders import Order
-from exchange.prices import beyond
+from exchange.prices import BUY, SELL, beyond
 from exchange.terms import Phase
 from exchange.venues import Venue
 
@@ -29,6 +29,8 @@ class Listing:
         self.books: list[Book] = []
         self.last_price = 0
         self.open_interest = 0
+        self.pegged: dict[int, Order] = {}
+        self.midpoint_seen = UNSEEN
 
     def book_at(self, venue: Venue) -> Book | None:
         for book in self.books:
@@ -44,6 +46,11 @@ class Listing:
             if top.firm and top.size and (best == 0 or beyond(side, top.price, best)):
                 best = top.price
         return best
+
+    def midpoint(self) -> int:
+        """Zero while the NBBO is one-sided, locked or crossed."""
+        bid, offer = self.best(BUY), self.best(SELL)
+        return (bid + offer) // 2 if 0 < bid < offer else 0
 
     def books_showing(self, side: int, price: int) -> list[Book]:
         return [

@@ -7,7 +7,7 @@ works that queue until the market is at rest.
 from collections import deque
 
 from exchange.book import UNSEEN, Book
-from exchange.events import Cancelled, Event, Filled, Repriced, Traded
+from exchange.events import Cancelled, Event, Filled, Noted, Repriced, Traded
 from exchange.listing import Trade
 from exchange.orders import Order
 from exchange.prices import BUY, SELL
@@ -43,6 +43,9 @@ class Matcher:
     def start(self, timer: Timer, duration: int) -> None:
         self.timers.set(timer, self.now + duration)
 
+    def note(self, order: Order, rule: str, text: str) -> None:
+        self.events.append(Noted(order, rule, text))
+
     def touch(self, book: Book) -> None:
         if not book.stale:
             book.stale = True
@@ -67,7 +70,12 @@ class Matcher:
     def post(self, order: Order, price: int, slid: bool) -> None:
         """Rests the order at a price. A slid order is shown one tick back."""
         book = order.book
-        shown = book.ticks.back(order.side, price) if slid else price
+        if slid:
+            shown = book.ticks.back(order.side, price)
+        else:
+            shown = order.shown if order.pegged else book.ticks.round_back(order.side, price)
+        if order.since == 0:
+            order.since = self.now
         moved = price != order.ranked or shown != order.shown
         order.ranked = price
         order.shown = shown
@@ -95,6 +103,8 @@ class Matcher:
     def withdraw(self, order: Order) -> None:
         """Takes the order off the book and out of any episode."""
         self.lift(order)
+        if order.pegged:
+            order.book.listing.pegged.pop(order.id, None)
         episode = order.book.episode
         if episode is not None:
             episode.forget(order)

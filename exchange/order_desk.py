@@ -1,7 +1,7 @@
 """Members' requests about orders: enter, cancel, replace, ask."""
 
 from exchange.book import Book
-from exchange.checks import check_order
+from exchange.checks import PENNIES, check_capacity, check_order, check_price, check_quantity
 from exchange.commands import (
     AskStatus,
     CancelOrder,
@@ -10,6 +10,7 @@ from exchange.commands import (
     NewOrder,
     Refuse,
     ReplaceOrder,
+    StartPip,
 )
 from exchange.directory import Directory
 from exchange.events import (
@@ -24,7 +25,10 @@ from exchange.events import (
 )
 from exchange.matcher import Matcher
 from exchange.orders import Member, Order
+from exchange.prices import any_price
 from exchange.reasons import Reason, RefusalError
+from exchange.rules.pip import Pip, check_start
+from exchange.rules.pip_allocation import Primary
 
 
 class OrderDesk:
@@ -41,10 +45,36 @@ class OrderDesk:
         except RefusalError as refusal:
             self.matcher.events.append(Rejected(terms, refusal.reason, refusal.text))
             return
+        self.matcher.waiting.append(self._accept(terms, member, book))
+
+    def _accept(self, terms: NewOrder, member: Member, book: Book) -> Order:
         order = Order(self.matcher.next_order_id(), terms, member, book)
         member.orders[terms.client_id] = member.live[order.id] = order
         self.matcher.events.append(Accepted(order))
-        self.matcher.waiting.append(order)
+        return order
+
+    def start_pip(self, request: StartPip) -> None:
+        terms, directory = request.customer, self.directory
+        member = directory.members[terms.member]
+        try:
+            _claim(member, terms.client_id)
+            _claim(member, request.initiator.client_id)
+            running = [venue.name for venue in directory.venues.values() if venue.pip is not None]
+            venue = directory.venue(terms.venue or (running[0] if running else ""))
+            book = directory.book(directory.listing(terms.symbol), venue)
+            check_quantity(terms.quantity, member)
+            check_price(terms.price, PENNIES)
+            check_capacity(request.initiator, member)
+            rule = check_start(request, book)
+        except RefusalError as refusal:
+            self._reject(request, refusal.reason, refusal.text)
+            return
+        customer = self._accept(terms, member, book)
+        initiator = self._accept(request.initiator, member, book)
+        limit = request.auto_match_limit or any_price(initiator.side)
+        auto_match = limit if request.auto_match else None
+        primary = Primary(initiator, rule.guarantee_percent, request.surrender, auto_match)
+        Pip(self.matcher, customer, primary).begin(rule)
 
     def _book_for(self, terms: NewOrder) -> Book:
         listing = self.directory.listing(terms.symbol)
@@ -59,6 +89,8 @@ class OrderDesk:
         try:
             _claim(member, request.client_id)
             order = _changeable(member, request.original_id, request.symbol, request.side)
+            if order.committed:
+                raise RefusalError(Reason.UNSUPPORTED, "neither side of a PIP can be cancelled")
         except RefusalError as refusal:
             self._reject(request, refusal.reason, refusal.text)
             return
@@ -131,10 +163,13 @@ class OrderDesk:
     def refuse(self, command: Refuse) -> None:
         request = command.request
         terms = request.terms if isinstance(request, ReplaceOrder) else request
-        assert isinstance(terms, (NewOrder, CancelOrder))
         reason, text = command.reason, command.text
         try:
-            _claim(self.directory.members[terms.member], terms.client_id)
+            for part in (
+                [terms.customer, terms.initiator] if isinstance(terms, StartPip) else [terms]
+            ):
+                assert isinstance(part, (NewOrder, CancelOrder))
+                _claim(self.directory.members[part.member], part.client_id)
         except RefusalError as refusal:
             reason, text = refusal.reason, refusal.text
         self._reject(request, reason, text)
@@ -142,6 +177,10 @@ class OrderDesk:
     def _reject(self, request: Command, reason: Reason, text: str) -> None:
         if isinstance(request, NewOrder):
             self.matcher.events.append(Rejected(request, reason, text))
+            return
+        if isinstance(request, StartPip):
+            self._reject(request.customer, reason, text)
+            self._reject(request.initiator, reason, text)
             return
         assert isinstance(request, (CancelOrder, ReplaceOrder))
         sender = request.terms if isinstance(request, ReplaceOrder) else request
@@ -168,7 +207,9 @@ class OrderDesk:
         except RefusalError as refusal:
             self.matcher.events.append(OrdersCancelled(request, 0, refusal.reason, refusal.text))
             return
-        orders = [o for o in found if not o.is_quote and request.side in (0, o.side)]
+        orders = [
+            o for o in found if not (o.is_quote or o.committed) and request.side in (0, o.side)
+        ]
         self.matcher.events.append(OrdersCancelled(request, len(orders)))
         for order in orders:
             self.matcher.cancel(order, Reason.REQUESTED)
@@ -226,7 +267,7 @@ def _check_replacement(order: Order, request: ReplaceOrder) -> None:
     if 0 < terms.quantity < order.filled:
         text = f"quantity {terms.quantity} is less than the {order.filled} already filled"
         raise RefusalError(Reason.TOO_LATE, text)
-    check_order(terms, order.member, order.book)
+    check_order(terms, order.member, order.book, order)
 
 
 def _same_handling(old: NewOrder, new: NewOrder) -> bool:
@@ -236,4 +277,6 @@ def _same_handling(old: NewOrder, new: NewOrder) -> bool:
         and old.capacity is new.capacity
         and old.routing == new.routing
         and old.sweep == new.sweep
+        and old.improvement is new.improvement
+        and old.hidden == new.hidden
     )

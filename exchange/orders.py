@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
-from exchange.commands import DO_NOT_ROUTE, MARKET, Admit, Command, NewOrder, ReplaceOrder
+from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, Admit, Command, NewOrder, ReplaceOrder
 from exchange.prices import any_price
 from exchange.reasons import Reason
-from exchange.terms import Status, TimeInForce
+from exchange.terms import Improvement, Status, TimeInForce
 from exchange.timers import Timer
 
 if TYPE_CHECKING:
     from exchange.book import Book, Level
+
+UNPEGGED: Final = -1  # the limit of a midpoint order that has no price for now
 
 
 class Member:
@@ -50,6 +52,9 @@ class Order:
         self.ranked = 0
         self.shown = 0
         self.slid = False
+        self.pegged = False
+        self.since = 0  # when it first rested under its present terms
+        self.committed = False  # to an auction, so that it cannot be cancelled
 
         # How far it may go now: its own limit, or a tighter one that a rule has set.
         self.limit = 0
@@ -81,7 +86,14 @@ class Order:
         self.routable = terms.routing != DO_NOT_ROUTE
         self.ranked = self.shown = max(terms.price, 0)
         self.fresh = True
+        self.since = 0
         self.limit = self.own_limit()
+        self.pegged = terms.hidden == MIDPOINT and terms.improvement is not Improvement.MAKER
+        if self.pegged:
+            self.limit = UNPEGGED
+            self.ranked = self.shown = 0
+        elif terms.improvement is Improvement.PRICE:
+            self.shown = self.book.ticks.round_back(self.side, terms.price)
         self.settle()
 
     def settle(self) -> None:

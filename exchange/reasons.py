@@ -31,6 +31,8 @@ class Reason(Enum):
     CANNOT_FILL = "fill or kill: the full quantity is not available"
     WOULD_TAKE = "post only: the order would take liquidity"
     SELF_TRADE = "self-trade prevention"
+    NOT_EXPOSED = "exposure rule: a firm's order and its customer's meet only after one has rested"
+    NO_MIDPOINT = "the NBBO has no midpoint within the order's limit"
     SIDE_NOT_FIRM = "the quote on the other side is exhausted, and this order cannot wait"
     NO_QUOTES = (
         "Market Exhaust: no market maker entered a valid-width quote in this series during the"

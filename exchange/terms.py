@@ -18,6 +18,14 @@ class Capacity(IntEnum):
     PROFESSIONAL = 4
 
 
+class Improvement(IntEnum):
+    """BATS's two kinds of price improving order."""
+
+    NONE = 0
+    PRICE = 1
+    MAKER = 2
+
+
 class Status(IntEnum):
     NEW = 0
     PARTIALLY_FILLED = 1

@@ -62,6 +62,8 @@ class TradingDay:
 
     def halt(self, scope: str, halted: bool) -> None:
         listings = self.directory.in_scope(scope)
+        for listing in listings if halted else []:
+            _conclude_auctions(listing)
         if any(listing.halted != halted for listing in listings):
             self.matcher.events.append(HaltChanged(scope, halted))
         for listing in listings:
@@ -94,6 +96,8 @@ class TradingDay:
 
     def end(self, stay_open: bool, stock_prices: dict[str, int]) -> DayEnded:
         """Returns the day's last event, which must follow the quotes that this changes."""
+        for listing in self.directory.listings.values():
+            _conclude_auctions(listing)
         ended = DayEnded(self._summaries(stock_prices))
         for member in self.directory.members.values():
             for order in list(member.live.values()):
@@ -129,6 +133,12 @@ class TradingDay:
                 if traded or book.bids.size or book.offers.size:
                     summaries.append(_close_book(book, traded, stock_price))
         return summaries
+
+
+def _conclude_auctions(listing: Listing) -> None:
+    for book in listing.books:
+        if book.episode is not None:
+            book.episode.conclude()
 
 
 def _close_book(book: Book, sales: list[Traded], stock_price: int) -> Summary:

@@ -59,6 +59,18 @@ class RoutingRule:
 
 
 @dataclass
+class PriceImprovementRule:
+    midpoint: bool
+    lists: dict[str, list[str]]  # by maker, the name patterns that may direct orders to it
+
+
+@dataclass
+class PipRule:
+    timer: int
+    guarantee_percent: int
+
+
+@dataclass
 class Fees:
     """Per contract; a rebate is negative."""
 
@@ -78,6 +90,9 @@ class Venue:
     market_exhaust: MarketExhaustRule | None = None
     opening: OpeningRule | None = None
     routing: RoutingRule | None = None
+    price_improvement: PriceImprovementRule | None = None
+    pip: PipRule | None = None
+    exposure: int = 0
     hold: int = 0
     fees: Fees = field(default_factory=Fees)
     # These two can be changed while the market runs.

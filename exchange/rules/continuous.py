@@ -5,7 +5,8 @@ from exchange.matcher import Matcher
 from exchange.orders import Order
 from exchange.prices import reaches
 from exchange.reasons import Reason
-from exchange.rules.allocation import allocate_level
+from exchange.rules.allocation import Shares, allocate, allocate_level
+from exchange.rules.exposure import too_soon
 from exchange.terms import SelfTrade
 
 
@@ -29,7 +30,10 @@ def take(matcher: Matcher, incoming: Order, bound: int, stop_at_quote: bool) -> 
         if level is None or not reaches(incoming.side, bound, level.price):
             break
         hit_quote = False
-        for resting, size in allocate_level(level, incoming.open, book.venue):
+        shares = _shares(incoming, level, incoming.open, matcher.now)
+        if not shares:
+            matcher.cancel(incoming, Reason.NOT_EXPOSED)
+        for resting, size in shares:
             if guarded and _same_firm(incoming, resting):
                 _prevent_self_trade(matcher, incoming, resting)
                 break
@@ -41,34 +45,42 @@ def take(matcher: Matcher, incoming: Order, bound: int, stop_at_quote: bool) -> 
     return last, False
 
 
-def can_fill(incoming: Order, bound: int, stop_at_quote: bool) -> bool:
-    """Whether `take` would fill the whole order."""
+def _shares(incoming: Order, level: Level, quantity: int, now: int) -> Shares:
+    """Passes over the orders that the exposure rule keeps it from."""
+    venue = incoming.book.venue
+    shares = allocate_level(level, quantity, venue)
+    if venue.exposure and any(too_soon(incoming, resting, now) for resting, _ in shares):
+        exposed = [resting for resting in level.orders() if not too_soon(incoming, resting, now)]
+        return allocate(exposed, quantity, venue)
+    return shares
+
+
+def can_fill(incoming: Order, needed: int, bound: int, stop_at_quote: bool, now: int) -> bool:
+    """Whether `take` would fill that much of the order."""
     contra = incoming.book.side(-incoming.side)
-    mode = incoming.member.settings.self_trade
-    needed = incoming.open
+    clears_own = incoming.member.settings.self_trade is SelfTrade.CANCEL_OLDEST
     depth = 0
-    while (level := contra.level_at(depth)) is not None:
-        if not reaches(incoming.side, bound, level.price):
-            break
-        if mode is SelfTrade.ALLOW:
-            needed -= level.size
-        elif mode is SelfTrade.CANCEL_OLDEST:
-            needed -= _size_of_others(incoming, level)
-        else:
-            for resting, size in allocate_level(level, needed, incoming.book.venue):
-                if _same_firm(incoming, resting):
-                    return False
+    while needed > 0:
+        level = contra.level_at(depth)
+        if level is None or not reaches(incoming.side, bound, level.price):
+            return False
+        passed = 0
+        for resting, size in _shares(incoming, level, level.size if clears_own else needed, now):
+            passed += size
+            if not would_self_trade(incoming, resting):
                 needed -= size
-        if needed <= 0:
-            return True
-        if stop_at_quote and level.quotes:
-            break
+            elif not clears_own:
+                return False
+        if needed > 0 and (passed < level.size or (stop_at_quote and level.quotes)):
+            return False
         depth += 1
-    return False
+    return True
 
 
-def _size_of_others(incoming: Order, level: Level) -> int:
-    return sum(resting.open for resting in level.orders() if not _same_firm(incoming, resting))
+def would_self_trade(incoming: Order, resting: Order) -> bool:
+    """Only for a member that has asked to prevent that."""
+    guarded = incoming.member.settings.self_trade is not SelfTrade.ALLOW
+    return guarded and _same_firm(incoming, resting)
 
 
 def _same_firm(one: Order, other: Order) -> bool:

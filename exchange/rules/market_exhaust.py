@@ -33,6 +33,8 @@ class MarketExhaust(OneSided):
 
     def announce(self) -> None:
         series, size = self.book.listing.series, self.initiating.open
+        text = f"no maker quoted the series when it came, so auction {self.auction_id} runs"
+        self.matcher.note(self.initiating, self.name, text)
         self.matcher.events.append(
             AuctionAnnounced(
                 self.auction_id, self.name, series, self.book.venue, self.side, size, self.due
@@ -159,6 +161,7 @@ class MarketExhaust(OneSided):
     def _provisional_auction(self, contra: list[Order], edge: int) -> None:
         """Takes all there is up to the range's edge, and holds the rest there."""
         order = self.initiating
+        self.matcher.note(order, self.name, "no auction filled it; the Provisional Auction runs")
         books = destinations(self.book, self.side, edge) if order.routable else []
         price = edge
         for book in [] if order.sweep else self.book.listing.books:

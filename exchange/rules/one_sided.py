@@ -7,7 +7,7 @@ from exchange.book import Book
 from exchange.episode import Episode
 from exchange.matcher import Matcher
 from exchange.orders import Order
-from exchange.prices import reaches, tighter
+from exchange.prices import format_price, reaches, tighter
 from exchange.reasons import Reason
 from exchange.rules.continuous import take
 from exchange.rules.sliding import away_price, post_or_slide
@@ -43,6 +43,7 @@ class OneSided(Episode):
             self.matcher.cancel(order, Reason.SIDE_NOT_FIRM)
         else:
             self.orders[order.id] = order
+            self.matcher.note(order, self.name, f"it waits at {format_price(self.price)}")
             self.show(order, self.price)
 
     def show(self, order: Order, price: int) -> None:

@@ -3,7 +3,7 @@
 from exchange.book import Book
 from exchange.episode import Episode
 from exchange.matcher import Matcher
-from exchange.orders import Order
+from exchange.orders import UNPEGGED, Order
 from exchange.prices import BUY, SELL
 from exchange.reasons import Reason
 from exchange.rules.single_price import best_cross, execute, limit_range
@@ -19,6 +19,7 @@ class Waiting(Episode):
         self.book = book
         self.condition = condition
         self.orders: dict[int, Order] = {}
+        self.pegged: dict[int, Order] = {}  # these sit out the cross
 
     def begin(self) -> None:
         book = self.book
@@ -34,16 +35,22 @@ class Waiting(Episode):
     def admit(self, order: Order) -> bool:
         if order.immediate:
             self.matcher.cancel(order, Reason.NOT_OPEN)
+        elif order.pegged:
+            order.limit = UNPEGGED
+            self.pegged[order.id] = order
         else:
             order.settle()
             order.limit = order.own_limit()
             order.fresh = order.sweep = False
             self.orders[order.id] = order
+            if not order.is_quote:
+                self.matcher.note(order, self.name, "it waits off the book for trading to start")
             self.matcher.touch(self.book)
         return True
 
     def forget(self, order: Order) -> None:
         self.orders.pop(order.id, None)
+        self.pegged.pop(order.id, None)
 
     def abandon(self) -> list[Order]:
         self.stop()
@@ -52,7 +59,8 @@ class Waiting(Episode):
         for order in list(self.orders.values()):
             if order.terms.auction:
                 self.matcher.cancel(order, Reason.AUCTION_ENDED)
-        return [order for order in self.orders.values() if order.ended is None and order.open]
+        waiting = [*self.orders.values(), *self.pegged.values()]
+        return [order for order in waiting if order.ended is None and order.open]
 
 
 class Rotation(Waiting):

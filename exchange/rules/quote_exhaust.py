@@ -5,7 +5,7 @@ An order that clears a quoted level waits, so that makers can refresh, before it
 
 from exchange.matcher import Matcher
 from exchange.orders import Order
-from exchange.prices import beyond
+from exchange.prices import beyond, format_price
 from exchange.rules.one_sided import OneSided
 from exchange.venues import QuoteExhaustRule
 
@@ -30,6 +30,10 @@ class QuoteExhaust(OneSided):
         routes, so the table comes down to a tighter limit, no timers, and a hold at that limit.
         """
         for order in self.abandon():
+            edge = format_price(self.acceptable_range_price)
+            self.matcher.note(
+                order, self.name, f"the timer ends, and it may trade as far as {edge}"
+            )
             order.paused = order.cleared_to_route = True
             if beyond(self.side, order.limit, self.acceptable_range_price):
                 order.limit = self.acceptable_range_price

@@ -9,7 +9,7 @@ from exchange.book import Book
 from exchange.commands import MARKET
 from exchange.matcher import Matcher
 from exchange.orders import Order
-from exchange.prices import reaches
+from exchange.prices import format_price, reaches
 from exchange.reasons import Reason
 from exchange.rules.sliding import locks, post_or_slide
 from exchange.timers import Timer
@@ -70,6 +70,7 @@ def route(matcher: Matcher, order: Order, away: int) -> bool:
         if order.route_timer is None:
             order.route_timer = RouteTimer(matcher, order)
             matcher.start(order.route_timer, rule.timer)
+            matcher.note(order, order.terms.routing, "it waits for the route timer")
         post_or_slide(matcher, order, order.limit, away)
         return True
     send(matcher, order, [(book, book.side(-order.side).size) for book in books])
@@ -96,6 +97,8 @@ def send(matcher: Matcher, order: Order, targets: list[tuple[Book, int]]) -> Non
         piece.immediate = piece.sweep = True
         piece.routable = False
         pieces.append(piece)
+        text = f"{size} routed to {book.venue.name} at {format_price(piece.limit)}"
+        matcher.note(order, order.terms.routing, text)
     wave = Wave(matcher, pieces)
     rule = order.book.venue.routing
     if rule is not None and rule.delay:

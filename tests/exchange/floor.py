@@ -45,7 +45,7 @@ def words(event):
         return f"{event.terms.client_id} ranked {prices}"
     if isinstance(event, said.Cancelled):
         return f"{event.terms.client_id} cancelled {event.reason.name}"
-    if isinstance(event, said.OrderEvent):
+    if isinstance(event, said.OrderEvent) and not isinstance(event, said.Noted):
         return f"{event.terms.client_id} {type(event).__name__.lower()}"
     if isinstance(event, said.Rejected):
         return f"{event.terms.client_id} rejected {event.reason.name}"

@@ -1,0 +1,58 @@
+"""Orders pegged to the midpoint of the NBBO.
+
+On BATS this is the price improving order of SR-BATS-2010-034, which keeps the shown price that
+it entered with. In a stock it is hidden, and waits off the book while it has no midpoint.
+"""
+
+from exchange.book import UNSEEN
+from exchange.listing import Listing
+from exchange.matcher import Matcher
+from exchange.orders import UNPEGGED, Order
+from exchange.prices import reaches, tighter
+from exchange.rules.sliding import locks
+from exchange.terms import Improvement
+
+
+def peg(order: Order) -> None:
+    """Sets the limit of an order that has just arrived, or come back from a halt."""
+    book, side = order.book, order.side
+    listing = book.listing
+    if order.terms.improvement is Improvement.PRICE and order.shown == 0:
+        joined = tighter(side, order.own_limit(), listing.best(side) or order.own_limit())
+        order.shown = book.ticks.round_back(side, joined)
+    listing.pegged[order.id] = order
+    listing.midpoint_seen = UNSEEN
+    order.limit = _price(order, listing.midpoint())
+
+
+def _price(order: Order, midpoint: int) -> int:
+    side, limit = order.side, order.own_limit()
+    if order.shown:
+        return tighter(-side, order.shown, tighter(side, limit, midpoint or order.shown))
+    return midpoint if midpoint and reaches(side, limit, midpoint) else UNPEGGED
+
+
+def rest_pegged(matcher: Matcher, order: Order, away: int) -> None:
+    if order.shown and locks(order.side, order.shown, away):
+        order.shown = order.book.ticks.back(order.side, away)
+    matcher.post(order, tighter(order.side, order.limit, away), False)
+
+
+def follow_midpoint(matcher: Matcher, listing: Listing) -> bool:
+    """Requeues the orders whose price has moved, so each gets a new timestamp. True if any."""
+    midpoint = listing.midpoint()
+    if midpoint == listing.midpoint_seen:
+        return False
+    listing.midpoint_seen = midpoint
+    moved = False
+    for order in listing.pegged.values():
+        price = _price(order, midpoint)
+        if order.book.is_trading() and price != order.limit:
+            # Set now, because lifting the order may take its shown price out of the NBBO.
+            order.limit = price
+            moved = True
+            if price == UNPEGGED:
+                matcher.lift(order)
+            else:
+                matcher.requeue(order)
+    return moved
