@@ -1,4 +1,4 @@
-"""One venue's book in one series: resting orders by price and time."""
+"""One venue's book in one series or stock: resting orders by price and time."""
 
 from __future__ import annotations
 
@@ -58,8 +58,9 @@ class Level:
 
 
 class BookSide:
-    def __init__(self, side: int, ticks: Ticks) -> None:
+    def __init__(self, side: int, ticks: Ticks, dark: bool) -> None:
         self.side = side
+        self.dark = dark
         self.ticks = ticks
         self.best: Level | None = None
         # Keys are price * side, so that the best is last on either side.
@@ -137,7 +138,7 @@ class BookSide:
 
     def refresh(self) -> None:
         best = self.best
-        if best is None:
+        if best is None or self.dark:
             self.price = self.size = 0
             self.customer = False
         elif best.back_size == 0 and best.pegged_size == 0:
@@ -152,7 +153,7 @@ class BookSide:
         """Shown price, size and customer interest, best first. Zero rows asked means all."""
         rows: list[tuple[int, int, bool]] = []
         depth = 0
-        while (level := self.level_at(depth)) is not None:
+        while not self.dark and (level := self.level_at(depth)) is not None:
             if 0 < most <= len(rows) and beyond(self.side, rows[most - 1][0], level.price):
                 break
             customers = level.customers - level.back_customers
@@ -190,10 +191,11 @@ class Book:
     def __init__(self, listing: Listing, venue: Venue) -> None:
         self.listing = listing
         self.venue = venue
-        self.ticks = listing.series.option_class.ticks
-        self.bids = BookSide(BUY, self.ticks)
-        self.offers = BookSide(SELL, self.ticks)
+        self.ticks = listing.instrument.ticks
+        self.bids = BookSide(BUY, self.ticks, venue.dark)
+        self.offers = BookSide(SELL, self.ticks, venue.dark)
         self.quotes: dict[str, MakerQuote] = {}
+        self.on_close: dict[int, Order] = {}
         self.episode: Episode | None = None
         self.published: Quoted | None = None
         self.previous_close = 0
@@ -212,8 +214,9 @@ class Book:
         self.bids.refresh()
         self.offers.refresh()
         episode = self.episode
-        self.bids.firm = self.venue.firm and (episode is None or episode.is_firm(BUY))
-        self.offers.firm = self.venue.firm and (episode is None or episode.is_firm(SELL))
+        firm = self.venue.is_firm()
+        self.bids.firm = firm and (episode is None or episode.is_firm(BUY))
+        self.offers.firm = firm and (episode is None or episode.is_firm(SELL))
 
     def away(self, side: int) -> int:
         """The best firm price that other venues show to an order on this side."""

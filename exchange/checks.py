@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.book import Book
-from exchange.commands import DO_NOT_ROUTE, MARKET, NewOrder
+from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, NewOrder
 from exchange.orders import Member, Order
 from exchange.prices import (
     CENT,
@@ -18,6 +18,7 @@ from exchange.prices import (
 from exchange.reasons import Reason, RefusalError
 from exchange.rules.pip import PIP
 from exchange.rules.price_improving import check_improvement
+from exchange.rules.strategies import contradiction
 from exchange.terms import Capacity, Improvement, Phase, TimeInForce
 
 PENNIES: Final = Ticks(CENT, CENT)
@@ -29,7 +30,12 @@ def check_order(terms: NewOrder, member: Member, book: Book, old: Order | None =
     episode = book.episode
     if terms.auction:
         _check_response(terms, book)
-    if terms.improvement is not Improvement.NONE or terms.hidden or terms.directed_to:
+    check_up(book)
+    if book.listing.is_stock and terms.improvement is Improvement.NONE and terms.hidden == MIDPOINT:
+        if terms.routing != DO_NOT_ROUTE or terms.sweep or terms.post_only or _for_a_cross(terms):
+            text = "a midpoint order cannot route, sweep, be post only or join a cross"
+            raise RefusalError(Reason.UNSUPPORTED, text)
+    elif terms.improvement is not Improvement.NONE or terms.hidden or terms.directed_to:
         if terms.improvement is Improvement.MAKER:
             check_maker(member)
         check_improvement(terms, book)
@@ -45,6 +51,8 @@ def check_order(terms: NewOrder, member: Member, book: Book, old: Order | None =
     immediate = time_in_force is TimeInForce.IOC or time_in_force is TimeInForce.FOK
     if book.listing.phase is not Phase.OPEN or book.episode is not None:
         _check_phase(book, immediate and not terms.auction)
+    if _for_a_cross(terms):
+        _check_cross(terms, book)
     if terms.sweep and terms.price == MARKET:
         raise RefusalError(Reason.UNSUPPORTED, "an intermarket sweep needs a limit price")
     if terms.post_only:
@@ -88,6 +96,28 @@ def check_price(price: int, ticks: Ticks) -> None:
         raise RefusalError(Reason.BAD_PRICE, text)
 
 
+def check_up(book: Book) -> None:
+    if book.venue.down:
+        raise RefusalError(Reason.NOT_OPEN, f"{book.venue.name} is down; it takes only cancels")
+
+
+def _for_a_cross(terms: NewOrder) -> bool:
+    return terms.time_in_force is TimeInForce.AT_OPEN or terms.time_in_force is TimeInForce.AT_CLOSE
+
+
+def _check_cross(terms: NewOrder, book: Book) -> None:
+    primary = book.listing.primary()
+    if primary is None:
+        raise RefusalError(Reason.UNSUPPORTED, "only stocks take on-open and on-close orders")
+    if book is not primary and terms.routing == DO_NOT_ROUTE:
+        text = f"{terms.symbol} opens and closes on {primary.venue.name}; send it there or use ROOC"
+        raise RefusalError(Reason.UNSUPPORTED, text)
+    if terms.sweep or terms.post_only:
+        raise RefusalError(Reason.UNSUPPORTED, "an order for a cross cannot sweep or be post only")
+    if terms.time_in_force is TimeInForce.AT_OPEN and primary.is_trading():
+        raise RefusalError(Reason.TOO_LATE, f"too late: {terms.symbol} has opened")
+
+
 def check_not_closed(book: Book) -> None:
     if book.listing.phase is Phase.CLOSED:
         raise RefusalError(Reason.NOT_OPEN, "the market is closed; it takes orders from pre-open")
@@ -124,9 +154,10 @@ def _check_post_only(terms: NewOrder, book: Book, immediate: bool) -> None:
 
 def _check_routing(terms: NewOrder, book: Book) -> None:
     name, rule = book.venue.name, book.venue.routing
-    if rule is None or terms.routing not in rule.strategies:
-        offered = ", ".join([DO_NOT_ROUTE] + ([] if rule is None else rule.strategies))
-        text = f"{name} has no routing strategy {terms.routing}; use {offered}"
+    offered = [] if rule is None else [*rule.strategies, *rule.stepped]
+    if rule is None or terms.routing not in offered:
+        allowed = ", ".join([DO_NOT_ROUTE, *offered])
+        text = f"{name} has no routing strategy {terms.routing}; use {allowed}"
     elif terms.post_only or terms.sweep or terms.auction:
         text = "post only orders, intermarket sweeps and auction responses do not route; use DNR"
     elif terms.time_in_force is TimeInForce.FOK:
@@ -136,8 +167,10 @@ def _check_routing(terms: NewOrder, book: Book) -> None:
     elif rule.customers_only and terms.capacity is not Capacity.CUSTOMER:
         text = f"{name} routes only customer orders; use DNR"
     else:
-        return
-    raise RefusalError(Reason.UNSUPPORTED, text)
+        strategy = rule.stepped.get(terms.routing)
+        text = "" if strategy is None else contradiction(terms, strategy)
+    if text:
+        raise RefusalError(Reason.UNSUPPORTED, text)
 
 
 def _check_response(terms: NewOrder, book: Book) -> None:

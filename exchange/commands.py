@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Final
 
-from exchange.instruments import Series
+from exchange.instruments import Series, Stock
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Capacity, ExhaustedSide, Improvement, SelfTrade, TimeInForce
 
@@ -198,10 +198,40 @@ class ListSeries(Command):
 
 
 @dataclass
+class ListStock(Command):
+    stock: Stock
+    previous_close: int
+    price: int
+
+
+@dataclass
+class MarkStock(Command):
+    """Sets the price that a stock is taken to have while it has no two-sided NBBO."""
+
+    symbol: str
+    price: int
+
+
+@dataclass
+class ChangeTicks(Command):
+    root: str
+    small: int
+    large: int
+
+
+@dataclass
+class SetRoutingTable(Command):
+    venue: str
+    strategy: str
+    table: list[str]
+
+
+@dataclass
 class ChangeVenue(Command):
     name: str
     firm: bool | None = None
     exhausted_side: ExhaustedSide | None = None
+    down: bool | None = None
 
 
 @dataclass
@@ -225,7 +255,7 @@ class OpenMarket(Command):
 @dataclass
 class EndDay(Command):
     stay_open: bool
-    stock_prices: dict[str, int]
+    next_day: date
 
 
 @dataclass
@@ -241,3 +271,12 @@ class Resume(Command):
 @dataclass
 class BustTrade(Command):
     trade_id: int
+
+
+@dataclass
+class CorrectTrade(Command):
+    """A price or size of zero stays as it is."""
+
+    trade_id: int
+    price: int
+    size: int

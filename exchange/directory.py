@@ -1,4 +1,4 @@
-"""Finds venues, series, books and members by name, or says why not."""
+"""Finds venues, instruments, books and members by name, or says why not."""
 
 from typing import Final
 
@@ -21,25 +21,54 @@ _WAITS: Final = {
 
 
 class Directory:
-    def __init__(self, matcher: Matcher, venues: list[Venue], default_venue: str) -> None:
+    def __init__(self, matcher: Matcher, venues: list[Venue], defaults: list[str]) -> None:
+        """`defaults` names the default venue for options, and for stocks if any venue has them."""
         self.matcher = matcher
         self.venues = {venue.name: venue for venue in venues}
-        self.default_venue = self.venues[default_venue]
-        self.listings: dict[str, Listing] = {}
+        self.default_venue = self.venues[defaults[0]]
+        self._default_stock_venue = self.venues[defaults[-1]]
+        self.listings: dict[str, Listing] = {}  # the series
+        self.stocks: dict[str, Listing] = {}
         self.roots: dict[str, list[Listing]] = {}
         self.members: dict[str, Member] = {}
 
     def venue(self, name: str) -> Venue:
-        if not name:
-            return self.default_venue
         venue = self.venues.get(name)
         if venue is None:
             text = f"unknown venue {name}; use one of {', '.join(self.venues)}"
             raise RefusalError(Reason.UNKNOWN_VENUE, text)
         return venue
 
+    def book_for(self, listing: Listing, name: str) -> Book:
+        """No name means the default venue."""
+        stock = listing.is_stock
+        default = self._default_stock_venue if stock else self.default_venue
+        venue = self.venues.get(name) if name else default
+        if venue is None or venue.trades_stocks != stock:
+            kind = "stocks" if stock else "options"
+            why = f"unknown venue {name}" if venue is None else f"{venue.name} trades no {kind}"
+            names = ", ".join(each.name for each in self.venues_for(listing)) or "none"
+            hint = "; an option needs its OSI symbol, or its expiry and strike" if stock else ""
+            raise RefusalError(Reason.UNKNOWN_VENUE, f"{why}; for {kind} use one of {names}{hint}")
+        return self.book(listing, venue)
+
+    def venues_for(self, listing: Listing) -> list[Venue]:
+        return [each for each in self.venues.values() if each.trades_stocks == listing.is_stock]
+
+    def everything(self) -> list[Listing]:
+        return [*self.stocks.values(), *self.listings.values()]
+
+    def stock(self, symbol: str) -> Listing:
+        listing = self.stocks.get(symbol)
+        if listing is None:
+            text = (
+                f"unknown stock {symbol}; use one of {', '.join(list(self.stocks)[:_ROOTS_NAMED])}"
+            )
+            raise RefusalError(Reason.UNKNOWN_SERIES, text)
+        return listing
+
     def listing(self, symbol: str) -> Listing:
-        listing = self.listings.get(symbol)
+        listing = self.listings.get(symbol) or self.stocks.get(symbol)
         if listing is None:
             raise RefusalError(Reason.UNKNOWN_SERIES, self._why_unknown(symbol))
         return listing
@@ -48,21 +77,24 @@ class Directory:
         root = root_of(symbol) or symbol
         listed = self.roots.get(root)
         if not listed:
-            roots = list(self.roots)
+            roots = list(dict.fromkeys([*self.roots, *self.stocks]))
             more = ", ..." if len(roots) > _ROOTS_NAMED else ""
             return f"unknown series {symbol}; the roots are {', '.join(roots[:_ROOTS_NAMED])}{more}"
-        symbols = [listing.series.symbol for listing in listed]
+        symbols = [listing.instrument.symbol for listing in listed]
         near = min([other for other in symbols if other > symbol], default=max(symbols))
         return (
             f"unknown series {symbol}; name a listed series such as {near}"
             f" (GET /instruments?root={root} lists them)"
         )
 
+    def series_in(self, scope: str) -> list[Listing]:
+        return [listing for listing in self.in_scope(scope) if not listing.is_stock]
+
     def in_scope(self, scope: str) -> list[Listing]:
-        """The series that a symbol, a root or a stock stands for."""
-        found: list[Listing] = []
+        """What a name stands for: a series, all those of a root, or a stock and all its series."""
+        found = [self.stocks[scope]] if scope in self.stocks else []
         for root, listings in self.roots.items():
-            if listings and scope in (root, listings[0].series.option_class.underlying):
+            if listings and scope in (root, listings[0].instrument.underlying):
                 found += listings
         return found or [self.listing(scope)]
 
@@ -70,11 +102,13 @@ class Directory:
         """A member's orders and quote sides. No scopes, or no venue, means all."""
         found = list(member.live.values())
         if scopes:
-            symbols = {each.series.symbol for scope in scopes for each in self.in_scope(scope)}
-            found = [order for order in found if order.book.listing.series.symbol in symbols]
+            symbols = {each.instrument.symbol for scope in scopes for each in self.in_scope(scope)}
+            found = [order for order in found if order.book.listing.instrument.symbol in symbols]
         if venue:
             wanted = self.venue(venue)
-            found = [order for order in found if order.book.venue is wanted]
+            found = [
+                order for order in found if wanted is order.book.venue or wanted is order.home.venue
+            ]
         return found
 
     def book(self, listing: Listing, venue: Venue) -> Book:

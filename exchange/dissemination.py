@@ -29,12 +29,12 @@ def changed_quote(book: Book) -> Quoted | None:
             offer, offer_size = (SENTINEL_OFFER, 1) if sentinel else (0, 0)
     if episode is not None and episode.condition is not None:
         condition = episode.condition
-    elif not venue.firm:
+    elif not venue.is_firm():
         condition = Condition.NOT_FIRM
 
     last = book.published
     if last is None:
-        if bid_size == 0 and offer_size == 0 and condition is Condition.REGULAR:
+        if venue.dark or (bid_size == 0 and offer_size == 0 and condition is Condition.REGULAR):
             return None
     elif (
         last.bid == bid
@@ -44,7 +44,7 @@ def changed_quote(book: Book) -> Quoted | None:
         and last.condition is condition
     ):
         return None
-    quoted = Quoted(book.listing.series, venue, bid, bid_size, offer, offer_size, condition)
+    quoted = Quoted(book.listing.instrument, venue, bid, bid_size, offer, offer_size, condition)
     book.published = quoted
     return quoted
 

@@ -8,11 +8,15 @@ from exchange.commands import (
     CancelOrder,
     CancelOrders,
     CancelQuotes,
+    ChangeTicks,
     ChangeVenue,
     Command,
+    CorrectTrade,
     EndDay,
     Halt,
     ListSeries,
+    ListStock,
+    MarkStock,
     MassQuote,
     NewOrder,
     OpenMarket,
@@ -20,6 +24,7 @@ from exchange.commands import (
     ReplaceOrder,
     Resume,
     SetDirectedList,
+    SetRoutingTable,
     StartDay,
     StartPip,
     Withdraw,
@@ -33,11 +38,12 @@ from exchange.matcher import Matcher
 from exchange.order_desk import OrderDesk
 from exchange.orders import Member
 from exchange.quote_desk import QuoteDesk
-from exchange.reasons import Reason, RefusalError
-from exchange.rules.busts import bust
+from exchange.reasons import Reason
+from exchange.rules.busts import bust, correct
 from exchange.rules.midpoint import follow_midpoint
 from exchange.rules.routing import receive
 from exchange.rules.sliding import follow_away_prices, slide_back
+from exchange.settings import change_ticks, change_venue, set_directed_list, set_routing_table
 from exchange.terms import Phase
 from exchange.trading_day import TradingDay
 from exchange.venues import Venue
@@ -50,9 +56,9 @@ class Exchange:
     command at a later time, so that all events of one call share one time.
     """
 
-    def __init__(self, venues: list[Venue], default_venue: str, now: int) -> None:
+    def __init__(self, venues: list[Venue], defaults: list[str], now: int) -> None:
         self.matcher = Matcher(now)
-        self.directory = Directory(self.matcher, venues, default_venue)
+        self.directory = Directory(self.matcher, venues, defaults)
         self.day = TradingDay(self.matcher, self.directory)
         self._orders = OrderDesk(self.matcher, self.directory)
         self._quotes = QuoteDesk(self.matcher, self.directory)
@@ -101,18 +107,30 @@ class Exchange:
             for order in list(self.directory.members[command.member].live.values()):
                 if not order.committed:
                     self.matcher.cancel(order, Reason.DISCONNECTED)
-        elif isinstance(command, ChangeVenue):
-            self._change_venue(command)
+        else:
+            self._operate(command)
+
+    def _operate(self, command: Command) -> None:
+        if isinstance(command, ChangeVenue):
+            change_venue(self.directory, command)
         elif isinstance(command, SetDirectedList):
-            self._set_directed_list(command)
+            set_directed_list(self.directory, command)
+        elif isinstance(command, SetRoutingTable):
+            set_routing_table(self.directory, command)
         elif isinstance(command, ListSeries):
             self.day.list_series(command.series)
+        elif isinstance(command, ListStock):
+            self.day.list_stock(command)
+        elif isinstance(command, MarkStock):
+            self.directory.stock(command.symbol).last_price = command.price
+        elif isinstance(command, ChangeTicks):
+            change_ticks(self.directory, command)
         elif isinstance(command, StartDay):
             self.day.start(command.day)
         elif isinstance(command, OpenMarket):
             self.day.enter(Phase.OPEN)
         elif isinstance(command, EndDay):
-            ended = self.day.end(command.stay_open, command.stock_prices)
+            ended = self.day.end(command.stay_open, command.next_day)
             self._settle()
             self._publish()
             self.matcher.events.append(ended)
@@ -120,25 +138,10 @@ class Exchange:
             self.day.halt(command.scope, isinstance(command, Halt))
         elif isinstance(command, BustTrade):
             bust(self.matcher, command.trade_id)
+        elif isinstance(command, CorrectTrade):
+            correct(self.matcher, command.trade_id, command.price, command.size)
         else:
             raise TypeError(f"not a command that the exchange knows: {command!r}")
-
-    def _change_venue(self, command: ChangeVenue) -> None:
-        venue = self.directory.venue(command.name)
-        if command.firm is not None:
-            venue.firm = command.firm
-        if command.exhausted_side is not None:
-            venue.exhausted_side = command.exhausted_side
-        for listing in self.directory.listings.values():
-            book = listing.book_at(venue)
-            if book is not None:
-                self.matcher.touch(book)
-
-    def _set_directed_list(self, command: SetDirectedList) -> None:
-        rule = self.directory.venue(command.venue).price_improvement
-        if rule is None:
-            raise RefusalError(Reason.UNSUPPORTED, f"{command.venue} takes no directed orders")
-        rule.lists[command.maker] = command.members
 
     def _begin(self, now: int) -> None:
         self.matcher.now = now

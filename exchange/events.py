@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from exchange.commands import AskStatus, CancelOrders, CancelQuotes, MassQuote, NewOrder, QuoteEntry
-from exchange.instruments import Series
+from exchange.instruments import Instrument, Series, Stock
 from exchange.orders import Order
 from exchange.reasons import Reason
 from exchange.terms import Condition, Liquidity, Phase, Sale, Status
@@ -66,12 +66,26 @@ class Filled(OrderEvent):
 
 
 class FillBusted(OrderEvent):
-    def __init__(self, order: Order, trade_id: int, venue: Venue, price: int, size: int) -> None:
+    """`fee` is handed back. `corrections` counts those that the trade has had."""
+
+    def __init__(self, order: Order, sale: Traded, fee: int, corrections: int) -> None:
         super().__init__(order)
-        self.venue = venue
-        self.trade_id = trade_id
-        self.price = price
-        self.size = size
+        self.venue = sale.venue
+        self.trade_id = sale.trade_id
+        self.price = sale.price
+        self.size = sale.size
+        self.fee = fee
+        self.corrections = corrections
+
+
+class FillCorrected(FillBusted):
+    """The old fill is taken back, and a new one stands in its place."""
+
+    def __init__(self, order: Order, old: Traded, rate: int, corrections: int, new: Traded) -> None:
+        super().__init__(order, old, rate * old.size, corrections)
+        self.new_price = new.price
+        self.new_size = new.size
+        self.new_fee = rate * new.size
 
 
 class Cancelled(OrderEvent):
@@ -189,7 +203,7 @@ class Quoted(MarketEvent):
 
     def __init__(
         self,
-        series: Series,
+        instrument: Instrument,
         venue: Venue,
         bid: int,
         bid_size: int,
@@ -197,7 +211,7 @@ class Quoted(MarketEvent):
         offer_size: int,
         condition: Condition,
     ) -> None:
-        self.series = series
+        self.instrument = instrument
         self.venue = venue
         self.bid = bid
         self.bid_size = bid_size
@@ -208,10 +222,10 @@ class Quoted(MarketEvent):
 
 class Traded(MarketEvent):
     def __init__(
-        self, trade_id: int, series: Series, venue: Venue, price: int, size: int, sale: Sale
+        self, trade_id: int, instrument: Instrument, venue: Venue, price: int, size: int, sale: Sale
     ) -> None:
         self.trade_id = trade_id
-        self.series = series
+        self.instrument = instrument
         self.venue = venue
         self.price = price
         self.size = size
@@ -228,12 +242,27 @@ class TradeBusted(MarketEvent):
 
 
 @dataclass
+class TradeCorrected(MarketEvent):
+    cancelled: TradeBusted
+    trade: Traded
+
+
+@dataclass
+class OfficialPrice(MarketEvent):
+    """A stock's opening or closing price."""
+
+    stock: Stock
+    price: int
+    closing: bool
+
+
+@dataclass
 class AuctionAnnounced(MarketEvent):
     """A Market Exhaust has no price. An update gives a PIP's best price so far."""
 
     auction_id: str
     kind: str
-    series: Series
+    instrument: Instrument
     venue: Venue
     side: int
     size: int
@@ -244,10 +273,15 @@ class AuctionAnnounced(MarketEvent):
 
 
 @dataclass
-class SeriesPhaseChanged(MarketEvent):
-    series: Series
+class PhaseChanged(MarketEvent):
+    instrument: Instrument
     phase: Phase
     previous: Phase
+
+
+@dataclass
+class Listed(MarketEvent):
+    series: list[Series]
 
 
 @dataclass

@@ -13,12 +13,15 @@ from exchange.rules.midpoint import peg, rest_pegged
 from exchange.rules.quote_exhaust import QuoteExhaust
 from exchange.rules.routing import ROUTES_AGAIN, await_pieces, route
 from exchange.rules.sliding import away_price, locks, post_or_slide
+from exchange.rules.strategies import plan, travel
 from exchange.terms import TimeInForce
 
 
 def work(matcher: Matcher, order: Order) -> None:
     """Trades, routes, posts or cancels an order that is not on the book."""
     if not _workable(order):
+        return
+    if order.home.listing.is_stock and _detour(matcher, order):
         return
     book = order.book
     if book.episode is not None and book.episode.admit(order):
@@ -68,6 +71,19 @@ def work(matcher: Matcher, order: Order) -> None:
         await_pieces(matcher, order, away)
     elif not (order.routable and route(matcher, order, away)):
         _rest(matcher, order, away)
+
+
+def _detour(matcher: Matcher, order: Order) -> bool:
+    """True while a stock order is on its strategy's way, or waits for the closing cross."""
+    rule = order.book.venue.routing
+    if order.routable and rule is not None:
+        plan(order, rule.stepped[order.terms.routing])
+    if order.itinerary is not None:
+        return travel(matcher, order)
+    if order.terms.time_in_force is TimeInForce.AT_CLOSE and order.parent is None:
+        order.book.on_close[order.id] = order
+        return True
+    return False
 
 
 def _workable(order: Order) -> bool:

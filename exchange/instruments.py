@@ -1,17 +1,17 @@
-"""Option series and their OSI symbols."""
+"""Stocks, option series, and OSI symbols."""
 
 import re
 from datetime import date
 from typing import Final
 
-from exchange.prices import Ticks
+from exchange.prices import CENT, Ticks
 
 _OSI: Final = re.compile(r"([A-Z0-9]{1,6}) *([0-9]{6}[CP][0-9]{8})")
 _PRICE_UNITS_PER_OSI_UNIT: Final = 10  # OSI counts a strike in tenths of a cent
 
 
 class OptionClass:
-    """All the series of one root."""
+    """All the series of one root. They share its ticks, so a change reaches them all."""
 
     def __init__(self, root: str, underlying: str, ticks: Ticks) -> None:
         self.root = root
@@ -19,14 +19,29 @@ class OptionClass:
         self.ticks = ticks
 
 
-class Series:
+class Instrument:
+    """A stock is its own root and underlying."""
+
+    def __init__(self, symbol: str, root: str, underlying: str, ticks: Ticks) -> None:
+        self.symbol = symbol
+        self.root = root
+        self.underlying = underlying
+        self.ticks = ticks
+
+
+class Stock(Instrument):
+    def __init__(self, symbol: str, primary: str) -> None:
+        super().__init__(symbol, symbol, symbol, Ticks(CENT, CENT))
+        self.primary = primary
+
+
+class Series(Instrument):
     def __init__(self, option_class: OptionClass, expiry: date, call: bool, strike: int) -> None:
-        self.option_class = option_class
-        self.root = option_class.root
+        symbol = osi_symbol(option_class.root, expiry, call, strike)
+        super().__init__(symbol, option_class.root, option_class.underlying, option_class.ticks)
         self.expiry = expiry
         self.call = call
         self.strike = strike
-        self.symbol = osi_symbol(option_class.root, expiry, call, strike)
 
 
 def osi_symbol(root: str, expiry: date, call: bool, strike: int) -> str:

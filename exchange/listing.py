@@ -1,10 +1,10 @@
-"""One series across all venues, and its NBBO."""
+"""One series or stock across all venues, and its NBBO."""
 
 from __future__ import annotations
 
 from exchange.book import UNSEEN, Book
 from exchange.events import Traded
-from exchange.instruments import Series
+from exchange.instruments import Instrument, Stock
 from exchange.orders import Order
 from exchange.prices import BUY, SELL, beyond
 from exchange.terms import Phase
@@ -17,18 +17,24 @@ class Trade:
         self.time = time
         self.buyer = buyer
         self.seller = seller
+        self.buyer_fee = self.seller_fee = 0  # per contract or share
+        self.reference = 0  # the last sale before it
+        self.corrections = 0
         self.busted = False
 
 
 class Listing:
-    def __init__(self, series: Series, phase: Phase) -> None:
-        self.series = series
+    def __init__(self, instrument: Instrument, phase: Phase) -> None:
+        self.instrument = instrument
+        self.is_stock = isinstance(instrument, Stock)
         self.phase = phase
         self.halted = False
         # A book is made when its venue is first used, so an idle series costs little.
         self.books: list[Book] = []
         self.last_price = 0
         self.open_interest = 0
+        # A stock's official prices; the opening one is zero until it opens.
+        self.previous_close = self.opening_price = 0
         self.pegged: dict[int, Order] = {}
         self.midpoint_seen = UNSEEN
 
@@ -37,6 +43,15 @@ class Listing:
             if book.venue is venue:
                 return book
         return None
+
+    def primary(self) -> Book | None:
+        """The book on a stock's primary market."""
+        stock = self.instrument
+        name = stock.primary if isinstance(stock, Stock) else ""
+        return next((book for book in self.books if book.venue.name == name), None)
+
+    def reference_price(self) -> int:
+        return self.midpoint() or self.last_price or self.previous_close
 
     def best(self, side: int) -> int:
         """The national best bid or offer among firm sides; zero if there is none."""
@@ -58,3 +73,8 @@ class Listing:
             for book in self.books
             if book.side(side).firm and book.side(side).size and book.side(side).price == price
         ]
+
+    def conclude_auctions(self) -> None:
+        for book in self.books:
+            if book.episode is not None:
+                book.episode.conclude()

@@ -103,6 +103,8 @@ class Matcher:
     def withdraw(self, order: Order) -> None:
         """Takes the order off the book and out of any episode."""
         self.lift(order)
+        if order.book.on_close:
+            order.book.on_close.pop(order.id, None)
         if order.pegged:
             order.book.listing.pegged.pop(order.id, None)
         episode = order.book.episode
@@ -145,27 +147,33 @@ class Matcher:
         if book.reopening:
             book.reopening = False
             sale = Sale.REOPENING
-        book.listing.last_price = price
+        listing, venue = book.listing, book.venue
         self.last_trade_id += 1
-        traded = Traded(self.last_trade_id, book.listing.series, book.venue, price, size, sale)
-        first = self._fill(one, traded, ones_role)
-        second = self._fill(other, traded, others_role)
-        buyer, seller = (first, second) if first.side == BUY else (second, first)
-        self.trades[traded.trade_id] = Trade(traded, self.now, buyer, seller)
+        traded = Traded(self.last_trade_id, listing.instrument, venue, price, size, sale)
+        ones_fee, others_fee = _fee(one, venue, ones_role), _fee(other, venue, others_role)
+        first = self._fill(one, traded, ones_role, ones_fee)
+        second = self._fill(other, traded, others_role, others_fee)
+        if first.side == BUY:
+            trade = Trade(traded, self.now, first, second)
+            trade.buyer_fee, trade.seller_fee = ones_fee, others_fee
+        else:
+            trade = Trade(traded, self.now, second, first)
+            trade.buyer_fee, trade.seller_fee = others_fee, ones_fee
+        trade.reference = listing.last_price or listing.previous_close
+        listing.last_price = price
+        self.trades[traded.trade_id] = trade
         self.events.append(traded)
 
-    def _fill(self, order: Order, traded: Traded, role: Liquidity) -> Order:
+    def _fill(self, order: Order, traded: Traded, role: Liquidity, fee: int) -> Order:
         """Returns the member's order, which for a routed piece is its parent."""
         size = traded.size
         self.reduce(order, size)
-        fee = _fee(traded.venue, role)
         parent = order.parent
         if parent is not None:
             order.filled += size
             parent.away -= size
             order = parent
             role = Liquidity.ROUTED
-            fee += parent.book.venue.fees.routing
         order.filled += size
         order.notional += traded.price * size
         move_position(order, size)
@@ -206,16 +214,18 @@ class Matcher:
                 del quotes[order.member.name]
 
 
-def _fee(venue: Venue, role: Liquidity) -> int:
+def _fee(order: Order, venue: Venue, role: Liquidity) -> int:
+    home = (order.parent or order).home.venue
+    routing = 0 if home is venue else home.fees.routing
     if role is Liquidity.ADDED:
-        return venue.fees.maker
-    return venue.fees.taker if role is Liquidity.REMOVED else venue.fees.auction
+        return venue.fees.maker + routing
+    return (venue.fees.taker if role is Liquidity.REMOVED else venue.fees.auction) + routing
 
 
 def move_position(order: Order, size: int) -> None:
     """Open interest is the sum of all members' long positions."""
     listing = order.book.listing
     positions = order.member.positions
-    before = positions.get(listing.series.symbol, 0)
-    after = positions[listing.series.symbol] = before + order.side * size
+    before = positions.get(listing.instrument.symbol, 0)
+    after = positions[listing.instrument.symbol] = before + order.side * size
     listing.open_interest += max(after, 0) - max(before, 0)

@@ -1,7 +1,14 @@
 """Members' requests about orders: enter, cancel, replace, ask."""
 
 from exchange.book import Book
-from exchange.checks import PENNIES, check_capacity, check_order, check_price, check_quantity
+from exchange.checks import (
+    PENNIES,
+    check_capacity,
+    check_order,
+    check_price,
+    check_quantity,
+    check_up,
+)
 from exchange.commands import (
     AskStatus,
     CancelOrder,
@@ -60,8 +67,9 @@ class OrderDesk:
             _claim(member, terms.client_id)
             _claim(member, request.initiator.client_id)
             running = [venue.name for venue in directory.venues.values() if venue.pip is not None]
-            venue = directory.venue(terms.venue or (running[0] if running else ""))
-            book = directory.book(directory.listing(terms.symbol), venue)
+            venue = terms.venue or (running[0] if running else "")
+            book = directory.book_for(directory.listing(terms.symbol), venue)
+            check_up(book)
             check_quantity(terms.quantity, member)
             check_price(terms.price, PENNIES)
             check_capacity(request.initiator, member)
@@ -82,7 +90,7 @@ class OrderDesk:
             for book in listing.books:
                 if book.episode is not None and book.episode.auction_id == terms.auction:
                     return book
-        return self.directory.book(listing, self.directory.venue(terms.venue))
+        return self.directory.book_for(listing, terms.venue)
 
     def cancel(self, request: CancelOrder) -> None:
         member = self.directory.members[request.member]
@@ -246,8 +254,8 @@ def _changeable(member: Member, original_id: str, symbol: str, side: int) -> Ord
         text = f"order {original_id} was replaced; its ClOrdID is now {order.terms.client_id}"
         raise RefusalError(Reason.TOO_LATE, text)
     # A root alone is enough to confirm an order that its ID has already named.
-    series = order.book.listing.series
-    if (symbol and symbol != series.symbol and symbol != series.root) or side == -order.side:
+    named = order.book.listing.instrument
+    if (symbol and symbol != named.symbol and symbol != named.root) or side == -order.side:
         text = f"order {original_id} is for another series or side, and neither can change"
         raise RefusalError(Reason.UNSUPPORTED, text)
     return order
@@ -258,8 +266,8 @@ def _too_late(order: Order) -> str:
 
 
 def _check_replacement(order: Order, request: ReplaceOrder) -> None:
-    terms, venue = request.terms, order.book.venue.name
-    if terms.venue and terms.venue != venue:
+    terms, venue = request.terms, order.home.venue.name
+    if terms.venue not in ("", venue, order.book.venue.name):
         text = f"the order is on {venue}; to move it, cancel it and send a new one"
         raise RefusalError(Reason.UNSUPPORTED, text)
     if terms.auction != order.terms.auction:
@@ -267,7 +275,7 @@ def _check_replacement(order: Order, request: ReplaceOrder) -> None:
     if 0 < terms.quantity < order.filled:
         text = f"quantity {terms.quantity} is less than the {order.filled} already filled"
         raise RefusalError(Reason.TOO_LATE, text)
-    check_order(terms, order.member, order.book, order)
+    check_order(terms, order.member, order.home, order)
 
 
 def _same_handling(old: NewOrder, new: NewOrder) -> bool:

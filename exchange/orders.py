@@ -9,6 +9,7 @@ from exchange.prices import any_price
 from exchange.reasons import Reason
 from exchange.terms import Improvement, Status, TimeInForce
 from exchange.timers import Timer
+from exchange.venues import Step
 
 if TYPE_CHECKING:
     from exchange.book import Book, Level
@@ -37,6 +38,7 @@ class Order:
         self.terms = terms
         self.member = member
         self.book = book
+        self.home = book  # a routing strategy may leave it on another book
         self.side = terms.side
         self.is_quote = False
         self.quantity = terms.quantity
@@ -68,6 +70,9 @@ class Order:
         self.cleared_to_route = False
         self.route_timer: Timer | None = None
         self.routed_at = 0
+        self.itinerary: list[Step] | None = None
+        self.leg = 0
+        self.filled_at_start = 0  # of this pass over the itinerary
         self.parent: Order | None = None
         self.pieces = 0
         self.away = 0
@@ -86,6 +91,8 @@ class Order:
         self.routable = terms.routing != DO_NOT_ROUTE
         self.ranked = self.shown = max(terms.price, 0)
         self.fresh = True
+        self.book = self.home
+        self.itinerary = None
         self.since = 0
         self.limit = self.own_limit()
         self.pegged = terms.hidden == MIDPOINT and terms.improvement is not Improvement.MAKER

@@ -1,7 +1,7 @@
 """Market makers' two-sided quotes. A maker has one quote per series and venue."""
 
 from exchange.book import Book, MakerQuote
-from exchange.checks import check_maker, check_not_closed, check_price, check_quantity
+from exchange.checks import check_maker, check_not_closed, check_price, check_quantity, check_up
 from exchange.commands import CancelQuotes, MassQuote, NewOrder, QuoteEntry
 from exchange.directory import Directory
 from exchange.events import EntryFault, QuotesAnswered, QuotesCancelled
@@ -25,8 +25,7 @@ class QuoteDesk:
         for entry in request.entries:
             try:
                 check_maker(member)
-                venue = self.directory.venue(request.venue)
-                book = self.directory.book(self.directory.listing(entry.symbol), venue)
+                book = self.directory.book_for(self.directory.listing(entry.symbol), request.venue)
                 _check_entry(entry, member, book)
             except RefusalError as refusal:
                 faults.append(EntryFault(entry, refusal.reason, refusal.text))
@@ -112,6 +111,7 @@ def _terms(
 
 def _check_entry(entry: QuoteEntry, member: Member, book: Book) -> None:
     check_not_closed(book)
+    check_up(book)
     if entry.fault is not None:
         raise entry.fault
     if entry.bid_size:

@@ -33,6 +33,10 @@ class Reason(Enum):
     SELF_TRADE = "self-trade prevention"
     NOT_EXPOSED = "exposure rule: a firm's order and its customer's meet only after one has rested"
     NO_MIDPOINT = "the NBBO has no midpoint within the order's limit"
+    CANNOT_COVER = "the order is too small for all the protected quotes within its limit"
+    NOT_POSTED = "the routing strategy cancels what it cannot fill"
+    CROSS_ENDED = "unfilled in the cross that it was for"
+    OFF_TICK = "the class has a new tick, and the order's price is not on it"
     SIDE_NOT_FIRM = "the quote on the other side is exhausted, and this order cannot wait"
     NO_QUOTES = (
         "Market Exhaust: no market maker entered a valid-width quote in this series during the"

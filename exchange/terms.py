@@ -8,6 +8,8 @@ class TimeInForce(IntEnum):
     GTC = 1
     IOC = 2
     FOK = 3
+    AT_OPEN = 4
+    AT_CLOSE = 5
 
 
 class Capacity(IntEnum):

@@ -3,21 +3,25 @@
 from datetime import date
 
 from exchange.book import Book
+from exchange.commands import ListStock
 from exchange.directory import Directory
 from exchange.events import (
     DayEnded,
     DayStarted,
     HaltChanged,
+    Listed,
     MarketPhaseChanged,
-    SeriesPhaseChanged,
+    OfficialPrice,
+    PhaseChanged,
     Summary,
     Traded,
 )
-from exchange.instruments import Series
+from exchange.instruments import Series, Stock
 from exchange.listing import Listing
 from exchange.matcher import Matcher
 from exchange.reasons import Reason
-from exchange.rules.opening import Rotation
+from exchange.rules.closing import close_stock
+from exchange.rules.opening import Rotation, set_opening_price
 from exchange.rules.opening_imbalance import ImbalanceOpening
 from exchange.terms import Phase, TimeInForce
 
@@ -30,10 +34,23 @@ class TradingDay:
         self.day = date.min
 
     def list_series(self, new: list[Series]) -> None:
+        added: list[Series] = []
         for series in new:
             if series.symbol not in self.directory.listings:
                 listing = self.directory.listings[series.symbol] = Listing(series, self.phase)
                 self.directory.roots.setdefault(series.root, []).append(listing)
+                stock = self.directory.stocks.get(series.underlying)
+                if stock is not None and stock.halted:
+                    self._set_halted(listing, True)
+                added.append(series)
+        if added:
+            self.matcher.events.append(Listed(added))
+
+    def list_stock(self, command: ListStock) -> None:
+        listing = self.directory.stocks[command.stock.symbol] = Listing(command.stock, self.phase)
+        listing.previous_close, listing.last_price = command.previous_close, command.price
+        for venue in self.directory.venues_for(listing):
+            self.directory.book(listing, venue)  # a routing strategy may post on any of them
 
     def start(self, day: date) -> None:
         self.day = day
@@ -42,13 +59,17 @@ class TradingDay:
             member.orders = {o.terms.client_id: o for o in member.live.values() if not o.is_quote}
         listings = self.directory.listings.values()
         venue = self.directory.default_venue
-        interest = [(listing.series, venue, listing.open_interest) for listing in listings]
+        interest = [(_series(listing), venue, listing.open_interest) for listing in listings]
         self.matcher.events.append(DayStarted(day, interest))
         # A feed handler starts each day empty, so standing quotes go out again.
         for listing in listings:
             for book in listing.books:
                 book.published = None
                 self.matcher.touch(book)
+        for listing in self.directory.stocks.values():
+            listing.opening_price = 0
+            if listing.phase is Phase.OPEN:
+                set_opening_price(self.matcher, listing, 0)
         if self.phase is Phase.CLOSED:
             self.enter(Phase.PRE_OPEN)
 
@@ -57,22 +78,25 @@ class TradingDay:
             return
         self.phase = phase
         self.matcher.events.append(MarketPhaseChanged(phase))
-        for listing in self.directory.listings.values():
+        for listing in self.directory.everything():
             self._update(listing)
 
     def halt(self, scope: str, halted: bool) -> None:
         listings = self.directory.in_scope(scope)
         for listing in listings if halted else []:
-            _conclude_auctions(listing)
+            listing.conclude_auctions()
         if any(listing.halted != halted for listing in listings):
             self.matcher.events.append(HaltChanged(scope, halted))
         for listing in listings:
-            listing.halted = halted
-            if halted:
-                # Every venue announces a halt, whether or not it has a quote.
-                for venue in self.directory.venues.values():
-                    self.directory.book(listing, venue)
-            self._update(listing)
+            self._set_halted(listing, halted)
+
+    def _set_halted(self, listing: Listing, halted: bool) -> None:
+        listing.halted = halted
+        if halted:
+            # Every venue announces a halt, whether or not it has a quote.
+            for venue in self.directory.venues_for(listing):
+                self.directory.book(listing, venue)
+        self._update(listing)
 
     def _update(self, listing: Listing) -> None:
         previous = listing.phase
@@ -80,13 +104,14 @@ class TradingDay:
         listing.phase = Phase.HALTED if halted else self.phase
         if listing.phase is previous:
             return
-        self.matcher.events.append(SeriesPhaseChanged(listing.series, listing.phase, previous))
+        self.matcher.events.append(PhaseChanged(listing.instrument, listing.phase, previous))
         if listing.phase is not Phase.OPEN:
             for book in listing.books:
                 self.directory.suspend(book)
             return
-        # A venue that can route at the open goes last, so that it has quotes to route to.
-        for book in sorted(listing.books, key=lambda book: book.venue.opening is not None):
+        if listing.primary() is None:
+            set_opening_price(self.matcher, listing, 0)
+        for book in sorted(listing.books, key=_turn_to_open):
             book.reopening = previous is Phase.HALTED
             rule = book.venue.opening
             if rule is None:
@@ -94,40 +119,54 @@ class TradingDay:
             else:
                 ImbalanceOpening(self.matcher, book, rule).begin()
 
-    def end(self, stay_open: bool, stock_prices: dict[str, int]) -> DayEnded:
+    def end(self, stay_open: bool, next_day: date) -> DayEnded:
         """Returns the day's last event, which must follow the quotes that this changes."""
         for listing in self.directory.listings.values():
-            _conclude_auctions(listing)
-        ended = DayEnded(self._summaries(stock_prices))
+            listing.conclude_auctions()
+        for listing in self.directory.stocks.values():
+            self._close_stock(listing)
+        ended = DayEnded(self._summaries())
         for member in self.directory.members.values():
             for order in list(member.live.values()):
-                if order.book.listing.series.expiry <= self.day:
+                if _expires(order.book.listing, next_day):
                     self.matcher.cancel(order, Reason.SERIES_EXPIRED)
                 elif order.terms.time_in_force is not TimeInForce.GTC:
                     self.matcher.cancel(order, Reason.DAY_ENDED)
         if not stay_open:
             self.enter(Phase.CLOSED)
-        self._delist_expired()
+        self._delist_expired(next_day)
         return ended
 
-    def _delist_expired(self) -> None:
+    def _close_stock(self, listing: Listing) -> None:
+        stock, primary = listing.instrument, listing.primary()
+        assert isinstance(stock, Stock)
+        reference = listing.last_price or listing.reference_price()
+        crossed_at = 0 if primary is None else close_stock(self.matcher, primary)
+        listing.previous_close = crossed_at or reference
+        self.matcher.events.append(OfficialPrice(stock, listing.previous_close, True))
+        if primary is not None:
+            self.matcher.waiting.extend(primary.on_close.values())  # a GTC order travels on
+            primary.on_close.clear()
+
+    def _delist_expired(self, next_day: date) -> None:
         for listings in self.directory.roots.values():
             for listing in listings:
-                if listing.series.expiry <= self.day:
-                    del self.directory.listings[listing.series.symbol]
+                if _expires(listing, next_day):
+                    del self.directory.listings[listing.instrument.symbol]
                     for member in self.directory.members.values():
-                        member.positions.pop(listing.series.symbol, None)
-            listings[:] = [listing for listing in listings if listing.series.expiry > self.day]
+                        member.positions.pop(listing.instrument.symbol, None)
+            listings[:] = [listing for listing in listings if not _expires(listing, next_day)]
 
-    def _summaries(self, stock_prices: dict[str, int]) -> list[Summary]:
+    def _summaries(self) -> list[Summary]:
         sales: dict[tuple[str, str], list[Traded]] = {}
         for trade in self.matcher.trades.values():
             if not trade.busted:
-                key = (trade.sale.series.symbol, trade.sale.venue.name)
+                key = (trade.sale.instrument.symbol, trade.sale.venue.name)
                 sales.setdefault(key, []).append(trade.sale)
         summaries: list[Summary] = []
         for symbol, listing in self.directory.listings.items():
-            stock_price = stock_prices.get(listing.series.option_class.underlying, 0)
+            stock = self.directory.stocks.get(listing.instrument.underlying)
+            stock_price = 0 if stock is None else stock.previous_close
             for book in listing.books:
                 traded = sales.get((symbol, book.venue.name), [])
                 if traded or book.bids.size or book.offers.size:
@@ -135,10 +174,22 @@ class TradingDay:
         return summaries
 
 
-def _conclude_auctions(listing: Listing) -> None:
-    for book in listing.books:
-        if book.episode is not None:
-            book.episode.conclude()
+def _series(listing: Listing) -> Series:
+    series = listing.instrument
+    assert isinstance(series, Series)
+    return series
+
+
+def _expires(listing: Listing, next_day: date) -> bool:
+    return not listing.is_stock and _series(listing).expiry < next_day
+
+
+def _turn_to_open(book: Book) -> int:
+    """A primary market opens first, and a venue that routes at the open has the others' quotes."""
+    if book is book.listing.primary():
+        return 0
+    venue = book.venue
+    return 2 if venue.opening is not None or (venue.trades_stocks and venue.routing) else 1
 
 
 def _close_book(book: Book, sales: list[Traded], stock_price: int) -> Summary:
@@ -147,7 +198,7 @@ def _close_book(book: Book, sales: list[Traded], stock_price: int) -> Summary:
     change = last - book.previous_close if last and book.previous_close else 0
     book.previous_close = last or book.previous_close
     return Summary(
-        book.listing.series,
+        _series(book.listing),
         book.venue,
         sum(sale.size for sale in sales),
         book.listing.open_interest,

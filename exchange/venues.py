@@ -1,6 +1,7 @@
 """A venue is a name and the rules that it follows. Times are nanoseconds."""
 
 from dataclasses import dataclass, field
+from enum import Enum
 
 from exchange.terms import ExhaustedSide
 
@@ -49,13 +50,44 @@ class OpeningRule:
     range_extension: PriceTable
 
 
+class Action(Enum):
+    CHECK = "check"
+    IN_TURN = "in-turn"
+    AT_ONCE = "at-once"
+    SWEEP = "sweep"
+    MIDPOINT = "midpoint"
+    COVER = "cover"
+    CROSS = "cross"
+    POST = "post"
+    SEND = "send"
+    CANCEL = "cancel"
+    AGAIN = "again"  # only in an itinerary
+
+
+@dataclass
+class Step:
+    action: Action
+    venues: list[str]
+
+
+@dataclass
+class Strategy:
+    """If its steps run out, the order goes on at home under its own time in force."""
+
+    steps: list[Step]
+    table: list[str]
+
+
 @dataclass
 class RoutingRule:
+    """`strategies` names the options strategies, which share `table`; `stepped` holds others."""
+
     strategies: list[str]
     table: list[str]
     timer: int
     delay: int
     customers_only: bool
+    stepped: dict[str, Strategy] = field(default_factory=dict)
 
 
 @dataclass
@@ -72,7 +104,7 @@ class PipRule:
 
 @dataclass
 class Fees:
-    """Per contract; a rebate is negative."""
+    """Per contract or share; a rebate is negative."""
 
     maker: int = 0
     taker: int = 0
@@ -83,7 +115,9 @@ class Fees:
 @dataclass
 class Venue:
     name: str
-    participant: str
+    participant: str  # its OPRA ID, which a stock venue lacks
+    trades_stocks: bool = False
+    dark: bool = False
     pro_rata: ProRataRule | None = None
     slide_once: bool = False
     quote_exhaust: QuoteExhaustRule | None = None
@@ -95,6 +129,10 @@ class Venue:
     exposure: int = 0
     hold: int = 0
     fees: Fees = field(default_factory=Fees)
-    # These two can be changed while the market runs.
+    # These can be changed while the market runs.
     firm: bool = True
     exhausted_side: ExhaustedSide = ExhaustedSide.NON_FIRM
+    down: bool = False
+
+    def is_firm(self) -> bool:
+        return self.firm and not self.down

@@ -1,34 +1,81 @@
-"""Breaking a trade of the present day."""
+"""Breaking or correcting a trade of the present day."""
 
-from exchange.events import FillBusted, TradeBusted
+from exchange.events import FillBusted, FillCorrected, TradeBusted, TradeCorrected, Traded
+from exchange.listing import Trade
 from exchange.matcher import Matcher, move_position
+from exchange.orders import Order
+from exchange.prices import MAX_PRICE, format_price
 from exchange.reasons import Reason, RefusalError
 
 
-def bust(matcher: Matcher, trade_id: int) -> None:
-    """The busted quantity does not trade again: an order that lives on shrinks by it."""
+def standing_trade(matcher: Matcher, trade_id: int) -> Trade:
     trade = matcher.trades.get(trade_id)
     if trade is None:
         raise RefusalError(Reason.UNKNOWN_TRADE, f"no trade {trade_id} today")
     if trade.busted:
         raise RefusalError(Reason.TOO_LATE, f"trade {trade_id} is already busted")
+    return trade
+
+
+def bust(matcher: Matcher, trade_id: int) -> None:
+    trade = standing_trade(matcher, trade_id)
     sale = trade.sale
-    standing = [
+    cancelled = _cancel_of(matcher, trade)
+    trade.busted = True
+    for order, fee in ((trade.buyer, trade.buyer_fee), (trade.seller, trade.seller_fee)):
+        _take_back(order, sale, 0, 0)
+        matcher.events.append(FillBusted(order, sale, fee * sale.size, trade.corrections))
+    _restore_last_price(matcher, trade)
+    matcher.events.append(cancelled)
+
+
+def correct(matcher: Matcher, trade_id: int, price: int, size: int) -> None:
+    """The size can only fall: more would be a trade that neither member asked for."""
+    trade = standing_trade(matcher, trade_id)
+    old = trade.sale
+    price, size = price or old.price, size or old.size
+    if not 0 < size <= old.size:
+        raise RefusalError(Reason.BAD_QUANTITY, f"the size can be corrected to 1 to {old.size}")
+    if not 0 < price <= MAX_PRICE:
+        raise RefusalError(Reason.BAD_PRICE, f"the price must be up to {format_price(MAX_PRICE)}")
+    if price == old.price and size == old.size:
+        raise RefusalError(Reason.UNSUPPORTED, "a correction needs another price or size")
+    cancelled = _cancel_of(matcher, trade)
+    new = trade.sale = Traded(trade_id, old.instrument, old.venue, price, size, old.sale)
+    trade.corrections += 1
+    for order, fee in ((trade.buyer, trade.buyer_fee), (trade.seller, trade.seller_fee)):
+        _take_back(order, old, price, size)
+        matcher.events.append(FillCorrected(order, old, fee, trade.corrections, new))
+    _restore_last_price(matcher, trade)
+    matcher.events.append(TradeCorrected(cancelled, new))
+
+
+def _take_back(order: Order, sale: Traded, price: int, size: int) -> None:
+    """What is taken back does not trade again: an order that lives on shrinks by it."""
+    less = sale.size - size
+    move_position(order, -less)
+    order.filled -= less
+    order.notional += price * size - sale.price * sale.size
+    if order.open + order.away:
+        order.quantity -= less
+    elif less and order.ended is None:
+        order.ended = Reason.BUSTED
+
+
+def _standing(matcher: Matcher, trade: Trade) -> list[Traded]:
+    return [
         other.sale
         for other in matcher.trades.values()
-        if other.sale.series is sale.series and not other.busted
+        if other.sale.instrument is trade.sale.instrument and not other.busted
     ]
-    trade.busted = True
-    earlier = [other.price for other in standing if other is not sale]
-    trade.buyer.book.listing.last_price = earlier[-1] if earlier else 0
-    for order in (trade.buyer, trade.seller):
-        move_position(order, -sale.size)
-        order.filled -= sale.size
-        order.notional -= sale.price * sale.size
-        if order.open + order.away:
-            order.quantity -= sale.size
-        elif order.ended is None:
-            order.ended = Reason.BUSTED
-        matcher.events.append(FillBusted(order, trade_id, sale.venue, sale.price, sale.size))
-    here = [other for other in standing if other.venue is sale.venue]
-    matcher.events.append(TradeBusted(sale, here[0] is sale, here[-1] is sale))
+
+
+def _cancel_of(matcher: Matcher, trade: Trade) -> TradeBusted:
+    sale = trade.sale
+    here = [other for other in _standing(matcher, trade) if other.venue is sale.venue]
+    return TradeBusted(sale, here[0] is sale, here[-1] is sale)
+
+
+def _restore_last_price(matcher: Matcher, trade: Trade) -> None:
+    standing = _standing(matcher, trade)
+    trade.buyer.book.listing.last_price = standing[-1].price if standing else 0

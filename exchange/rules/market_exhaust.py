@@ -11,7 +11,7 @@ from exchange.prices import BUY, any_price, beyond, reaches, tighter
 from exchange.reasons import Reason
 from exchange.rules.continuous import would_take
 from exchange.rules.one_sided import OneSided
-from exchange.rules.routing import destinations, send
+from exchange.rules.routing import in_table, send
 from exchange.rules.single_price import execute, quote_range, size_at
 from exchange.rules.sliding import away_price, locks
 from exchange.terms import Sale
@@ -32,7 +32,7 @@ class MarketExhaust(OneSided):
         self.arrivals: dict[int, Order] = {}
 
     def announce(self) -> None:
-        series, size = self.book.listing.series, self.initiating.open
+        series, size = self.book.listing.instrument, self.initiating.open
         text = f"no maker quoted the series when it came, so auction {self.auction_id} runs"
         self.matcher.note(self.initiating, self.name, text)
         self.matcher.events.append(
@@ -139,7 +139,7 @@ class MarketExhaust(OneSided):
                     return True
         if not (order.routable and locks(self.side, cap, away)):
             return False
-        books = destinations(self.book, self.side, away)
+        books = in_table(self.book, self.side, away)
         targets = [(book, book.side(-self.side).size) for book in books]
         short = order.open - sum(size for _, size in targets)
         if short <= 0:
@@ -162,7 +162,7 @@ class MarketExhaust(OneSided):
         """Takes all there is up to the range's edge, and holds the rest there."""
         order = self.initiating
         self.matcher.note(order, self.name, "no auction filled it; the Provisional Auction runs")
-        books = destinations(self.book, self.side, edge) if order.routable else []
+        books = in_table(self.book, self.side, edge) if order.routable else []
         price = edge
         for book in [] if order.sweep else self.book.listing.books:
             top = book.side(-self.side)

@@ -2,12 +2,15 @@
 
 from exchange.book import Book
 from exchange.episode import Episode
+from exchange.events import OfficialPrice
+from exchange.instruments import Stock
+from exchange.listing import Listing
 from exchange.matcher import Matcher
 from exchange.orders import UNPEGGED, Order
 from exchange.prices import BUY, SELL
 from exchange.reasons import Reason
 from exchange.rules.single_price import best_cross, execute, limit_range
-from exchange.terms import Condition, Sale
+from exchange.terms import Condition, Sale, TimeInForce
 
 
 class Waiting(Episode):
@@ -78,9 +81,25 @@ class Rotation(Waiting):
     def open_plainly(self) -> None:
         """Trades as much as it can at one price that trades through no other venue."""
         orders = list(self.orders.values())
-        low, high = limit_range(orders)
+        low, high = limit_range(self.book, orders)
         low, high = max(low, self.book.away(SELL)), min(high, self.book.away(BUY))
+        price = 0
         if 0 < low <= high:
-            price = best_cross(self.book, orders, low, high).price
-            execute(self.matcher, self.book, orders, price, Sale.REGULAR)
-        self.matcher.waiting.extend(self.abandon())
+            cross = best_cross(self.book, orders, low, high)
+            execute(self.matcher, self.book, orders, cross.price, Sale.REGULAR)
+            price = cross.price if cross.matched else 0
+        if self.book is self.book.listing.primary():
+            set_opening_price(self.matcher, self.book.listing, price)
+        for order in self.abandon():
+            if order.terms.time_in_force is TimeInForce.AT_OPEN and order.itinerary is None:
+                self.matcher.cancel(order, Reason.CROSS_ENDED)
+            else:
+                self.matcher.waiting.append(order)
+
+
+def set_opening_price(matcher: Matcher, listing: Listing, crossed_at: int) -> None:
+    """The day's first cross sets it, at the reference price if nothing traded."""
+    stock = listing.instrument
+    if isinstance(stock, Stock) and not listing.opening_price:
+        listing.opening_price = crossed_at or listing.reference_price()
+        matcher.events.append(OfficialPrice(stock, listing.opening_price, False))

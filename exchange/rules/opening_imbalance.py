@@ -7,7 +7,7 @@ from exchange.orders import Order
 from exchange.prices import BUY, SELL, any_price, beyond
 from exchange.rules.allocation import total_open
 from exchange.rules.opening import Rotation
-from exchange.rules.routing import destinations, send
+from exchange.rules.routing import in_table, send
 from exchange.rules.single_price import (
     Cross,
     best_cross,
@@ -90,7 +90,7 @@ class ImbalanceOpening(Rotation):
         return cross.side
 
     def _routable(self, side: int, price: int) -> list[Order]:
-        if not destinations(self.book, side, price):
+        if not in_table(self.book, side, price):
             return []
         return [o for o in by_priority(list(self.orders.values()), side, price) if o.routable]
 
@@ -98,7 +98,7 @@ class ImbalanceOpening(Rotation):
         if not routable:
             return False
         side = routable[0].side
-        size = sum(book.side(-side).size for book in destinations(self.book, side, cross.price))
+        size = sum(book.side(-side).size for book in in_table(self.book, side, cross.price))
         return min(size, total_open(routable)) >= cross.unmatched
 
     def _announce(self, cross: Cross, side: int) -> None:
@@ -110,7 +110,7 @@ class ImbalanceOpening(Rotation):
             AuctionAnnounced(
                 self.auction_id,
                 "Opening Imbalance",
-                self.book.listing.series,
+                self.book.listing.instrument,
                 self.book.venue,
                 self.auction_side,
                 cross.unmatched,
@@ -141,7 +141,7 @@ class ImbalanceOpening(Rotation):
         routable = self._routable(side, cross.price)
         unmatched = cross.unmatched if cross.side == side else 0
         swept: list[Book] = []
-        for book in destinations(self.book, side, cross.price):
+        for book in in_table(self.book, side, cross.price):
             top = book.side(-side)
             better = beyond(side, cross.price, top.price)
             wanted = top.size if better else min(top.size, max(unmatched, 0))

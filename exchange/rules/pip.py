@@ -86,7 +86,7 @@ class Pip(Episode):
     def _announce(self, again: bool) -> None:
         book, size = self.book, self.customer.open
         notice = AuctionAnnounced(
-            self.auction_id, PIP, book.listing.series, book.venue, self.side, size, self.due
+            self.auction_id, PIP, book.listing.instrument, book.venue, self.side, size, self.due
         )
         notice.price, notice.update = self.announced, again
         self.matcher.events.append(notice)

@@ -9,7 +9,7 @@ from exchange.book import Book
 from exchange.commands import MARKET
 from exchange.matcher import Matcher
 from exchange.orders import Order
-from exchange.prices import format_price, reaches
+from exchange.prices import any_price, format_price, reaches
 from exchange.reasons import Reason
 from exchange.rules.sliding import locks, post_or_slide
 from exchange.timers import Timer
@@ -45,11 +45,15 @@ class Wave(Timer):
         self.matcher.waiting.extendleft(reversed(self.pieces))
 
 
-def destinations(home: Book, side: int, limit: int) -> list[Book]:
-    """The books in the routing table with a firm price within the limit, best first."""
+def in_table(home: Book, side: int, limit: int) -> list[Book]:
     rule = home.venue.routing
+    return [] if rule is None else destinations(home, rule.table, side, limit)
+
+
+def destinations(home: Book, names: list[str], side: int, limit: int) -> list[Book]:
+    """The books of those venues with a firm price within the limit, best first."""
     found: list[Book] = []
-    for name in [] if rule is None else rule.table:
+    for name in names:
         for book in home.listing.books:
             top = book.side(-side)
             quoting = book.venue.name == name and top.firm and top.size > 0
@@ -63,7 +67,7 @@ def route(matcher: Matcher, order: Order, away: int) -> bool:
     rule = order.book.venue.routing
     if rule is None or not locks(order.side, order.limit, away):
         return False
-    books = destinations(order.book, order.side, away)
+    books = in_table(order.book, order.side, away)
     if not books:
         return False
     if rule.timer and not order.cleared_to_route:
@@ -84,21 +88,36 @@ def send(matcher: Matcher, order: Order, targets: list[tuple[Book, int]]) -> Non
     """Sends each book up to the size named, at the price that it shows."""
     pieces: list[Order] = []
     for book, most in targets:
-        size = min(most, order.open)
-        if size == 0:
-            continue
-        matcher.reduce(order, size)
-        order.away += size
-        order.pieces += 1
-        piece = Order(0, order.terms, order.member, book)
-        piece.parent = order
-        piece.quantity = piece.open = size
-        piece.limit = book.side(-order.side).price
-        piece.immediate = piece.sweep = True
-        piece.routable = False
-        pieces.append(piece)
-        text = f"{size} routed to {book.venue.name} at {format_price(piece.limit)}"
-        matcher.note(order, order.terms.routing, text)
+        if most and order.open:
+            piece = _piece(
+                matcher, order, book, min(most, order.open), book.side(-order.side).price
+            )
+            piece.sweep = True
+            pieces.append(piece)
+    _dispatch(matcher, order, pieces)
+
+
+def visit(matcher: Matcher, order: Order, book: Book, limit: int) -> None:
+    """Sends all that is open to one venue, which itself sees that nothing trades through."""
+    _dispatch(matcher, order, [_piece(matcher, order, book, order.open, limit)])
+
+
+def _piece(matcher: Matcher, order: Order, book: Book, size: int, limit: int) -> Order:
+    matcher.reduce(order, size)
+    order.away += size
+    order.pieces += 1
+    piece = Order(0, order.terms, order.member, book)
+    piece.parent = order
+    piece.quantity = piece.open = size
+    piece.limit = limit
+    piece.immediate = True
+    piece.routable = piece.fresh = False
+    price = "the market" if limit == any_price(order.side) else format_price(limit)
+    matcher.note(order, order.terms.routing, f"{size} routed to {book.venue.name} at {price}")
+    return piece
+
+
+def _dispatch(matcher: Matcher, order: Order, pieces: list[Order]) -> None:
     wave = Wave(matcher, pieces)
     rule = order.book.venue.routing
     if rule is not None and rule.delay:

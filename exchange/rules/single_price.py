@@ -52,10 +52,13 @@ def best_cross(book: Book, orders: list[Order], low: int, high: int) -> Cross:
     return Cross(orders, book.ticks.round_back(rounding, middle))
 
 
-def limit_range(orders: list[Order]) -> tuple[int, int]:
-    """The lowest and highest limit prices; zeros if all are market orders."""
+def limit_range(book: Book, orders: list[Order]) -> tuple[int, int]:
+    """The lowest and highest limit prices. Market orders alone meet at the reference price."""
     limits = [order.limit for order in orders if order.limit != any_price(order.side)]
-    return (min(limits), max(limits)) if limits else (0, 0)
+    if not limits:
+        reference = book.listing.reference_price()
+        limits = [reference and book.ticks.round_back(BUY, reference)]
+    return min(limits), max(limits)
 
 
 def quote_range(book: Book, valid_width: PriceTable) -> tuple[int, int, list[str]]:

@@ -25,6 +25,8 @@ def post_or_slide(matcher: Matcher, order: Order, price: int, away: int) -> None
         matcher.watch(order, away)
     else:
         matcher.post(order, price, False)
+        if order.book.venue.dark:  # nothing stops other venues from quoting through it
+            matcher.watch(order, away)
 
 
 def slide_back(matcher: Matcher, book: Book, side: int) -> None:
@@ -58,11 +60,11 @@ def _follow(matcher: Matcher, side: BookSide, away: int) -> bool:
         return False
     side.away_seen = away
     for order in list(side.watching.values()):
-        if order.slid:
+        if order.slid and not side.dark:
             if beyond(side.side, away, order.ranked):
                 if order.book.venue.slide_once:
                     order.limit = order.ranked
                 matcher.requeue(order)
-        elif locks(side.side, order.ranked, away):
-            matcher.requeue(order)  # a resting SRCH order, which routes again
+        elif away != order.ranked if order.slid else locks(side.side, order.ranked, away):
+            matcher.requeue(order)  # a SRCH order routes again, and a dark one is repriced
     return len(matcher.waiting) > 0

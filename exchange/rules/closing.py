@@ -1,0 +1,18 @@
+"""A stock's closing cross, on its primary market."""
+
+from exchange.book import Book
+from exchange.matcher import Matcher
+from exchange.rules.single_price import best_cross, execute, limit_range
+from exchange.terms import Sale
+
+
+def close_stock(matcher: Matcher, book: Book) -> int:
+    """Crosses the on-close orders with the book. Returns the price, or zero if none traded."""
+    waiting = list(book.on_close.values())
+    if not waiting or not book.is_trading():
+        return 0
+    resting = [order for order in book.bids.orders() + book.offers.orders() if not order.pegged]
+    orders = sorted(resting + waiting, key=lambda order: order.id)
+    cross = best_cross(book, orders, *limit_range(book, orders))
+    execute(matcher, book, orders, cross.price, Sale.AUCTION)
+    return cross.price if cross.matched else 0

@@ -1,0 +1,185 @@
+"""Routing strategies written as steps, such as EDGA's of Rule 11.9(b)(3) (SR-EDGA-2011-01).
+
+On arrival an order's strategy becomes an itinerary, so a later change of table leaves it alone.
+"""
+
+from typing import Final
+
+from exchange.book import Book
+from exchange.commands import NewOrder
+from exchange.matcher import Matcher
+from exchange.orders import Order
+from exchange.prices import beyond, reaches, tighter
+from exchange.reasons import Reason
+from exchange.rules.continuous import take
+from exchange.rules.routing import destinations, send, visit
+from exchange.terms import TimeInForce
+from exchange.venues import Action, Step, Strategy
+
+TABLE: Final = "TABLE"
+
+
+def contradiction(terms: NewOrder, strategy: Strategy) -> str:
+    """Why the time in force cannot go with the strategy, if it cannot."""
+    actions = [step.action for step in strategy.steps]
+    time_in_force = terms.time_in_force
+    if time_in_force is TimeInForce.GTC and Action.CANCEL in actions:
+        return f"{terms.routing} cancels what it cannot fill, so it cannot be GTC; use IOC or day"
+    if time_in_force is TimeInForce.IOC and (Action.POST in actions or Action.CROSS in actions):
+        return f"{terms.routing} leaves an order waiting, so it cannot be IOC; use day or GTC"
+    at_a_cross = time_in_force is TimeInForce.AT_OPEN or time_in_force is TimeInForce.AT_CLOSE
+    if at_a_cross and Action.CROSS not in actions:
+        return f"{terms.routing} does not go to the opening or closing cross; use day"
+    return ""
+
+
+def plan(order: Order, strategy: Strategy) -> None:
+    steps: list[Step] = []
+    for step in strategy.steps:
+        names = [n for word in step.venues for n in (strategy.table if word == TABLE else [word])]
+        if step.action is Action.IN_TURN:
+            steps += [Step(step.action, [name]) for name in names]
+            if TABLE in step.venues:
+                steps.append(Step(Action.AGAIN, []))
+        elif step.action is Action.AT_ONCE:
+            # A dark venue shows no size to split by, so it gets the whole order first.
+            dark = [book.venue.name for book in order.book.listing.books if book.venue.dark]
+            steps += [Step(Action.IN_TURN, [name]) for name in names if name in dark]
+            steps.append(Step(step.action, names))
+        else:
+            steps.append(Step(step.action, names))
+    order.itinerary = steps
+    order.leg = 0
+    order.filled_at_start = order.filled
+    order.routable = False
+
+
+def travel(matcher: Matcher, order: Order) -> bool:
+    """Takes steps until one has to wait. False once the order is an ordinary one where it is."""
+    steps = order.itinerary
+    assert steps is not None
+    order.book = order.home
+    while order.leg < len(steps):
+        if order.open == 0 or order.pieces or order.doomed is not None:
+            return True
+        step = steps[order.leg]
+        episode = order.book.episode
+        if step.action is not Action.CROSS and episode is not None and episode.admit(order):
+            return True
+        order.leg += 1
+        matcher.refresh()
+        if step.action is Action.POST or step.action is Action.SEND:
+            _move(matcher, order, step.venues[0])
+            break
+        if step.action is Action.CROSS:
+            if _join_cross(matcher, order):
+                return True
+        else:
+            _take_step(matcher, order, step, steps)
+    if order.open == 0 or order.pieces or order.doomed is not None:
+        return True
+    order.itinerary = None
+    matcher.refresh()
+    return False
+
+
+def _take_step(matcher: Matcher, order: Order, step: Step, steps: list[Step]) -> None:
+    action, side, home = step.action, order.side, order.book
+    if action is Action.CHECK:
+        take(matcher, order, tighter(side, order.limit, home.away(side)), False)
+    elif action is Action.IN_TURN or action is Action.MIDPOINT:
+        price = order.limit if action is Action.IN_TURN else home.listing.midpoint()
+        book = _accessible(order, step.venues[0])
+        if book is not None and (action is Action.IN_TURN or _within(order, price)):
+            visit(matcher, order, book, price)
+    elif action is Action.AT_ONCE:
+        _send_wave(matcher, order, step.venues)
+    elif action is Action.SWEEP:
+        _sweep(matcher, order, step.venues)
+    elif action is Action.COVER:
+        if sum(book.side(-side).size for book in _protected(order)) > order.open:
+            matcher.cancel(order, Reason.CANNOT_COVER)
+    elif action is Action.AGAIN:
+        # A fill may have uncovered a venue that had to pass the order up as a trade-through.
+        if order.filled > order.filled_at_start and _protected(order):
+            order.filled_at_start = order.filled
+            order.leg = next(at for at, each in enumerate(steps) if _repeatable(each))
+    else:
+        matcher.cancel(order, Reason.NOT_POSTED)
+
+
+def _repeatable(step: Step) -> bool:
+    return step.action is not Action.CROSS and step.action is not Action.COVER
+
+
+def _within(order: Order, price: int) -> bool:
+    return price > 0 and reaches(order.side, order.limit, price)
+
+
+def _accessible(order: Order, name: str) -> Book | None:
+    for book in order.book.listing.books:
+        if book.venue.name == name and book.venue.is_firm():
+            return book
+    return None
+
+
+def _protected(order: Order) -> list[Book]:
+    """Every book, home included, with a protected quote within the limit; best first."""
+    others = [book.venue.name for book in order.book.listing.books if book is not order.book]
+    return destinations(order.book, [order.book.venue.name, *others], order.side, order.limit)
+
+
+def _send_wave(matcher: Matcher, order: Order, table: list[str]) -> None:
+    """One price at a time, for as long as the best price is at home or in the table."""
+    side, home = order.side, order.book
+    bound = tighter(side, order.limit, home.away(side))
+    take(matcher, order, bound, False)
+    books = destinations(home, table, side, bound)
+    if books and order.open and order.doomed is None:
+        send(matcher, order, [(book, book.side(-side).size) for book in books])
+        order.leg -= 1
+
+
+def _sweep(matcher: Matcher, order: Order, table: list[str]) -> None:
+    """All the protected quotes at once, each for its shown size."""
+    side, home = order.side, order.book
+    left, bound, home_price = order.open, order.limit, 0
+    targets: list[tuple[Book, int]] = []
+    for book in _protected(order):
+        top = book.side(-side)
+        if left == 0 or beyond(side, top.price, bound):
+            break
+        size = min(left, top.size)
+        if book is home:
+            home_price = top.price
+        elif book.venue.name in table:
+            targets.append((book, size))
+        else:
+            bound = top.price  # it stays standing, so nothing may trade through it
+            continue
+        left -= size
+    send(matcher, order, targets)
+    if home_price:
+        take(matcher, order, home_price, False)
+
+
+def _move(matcher: Matcher, order: Order, name: str) -> None:
+    book = _accessible(order, name)
+    if book is None:
+        matcher.note(order, order.terms.routing, f"{name} is not accessible, so it stays at home")
+    else:
+        matcher.note(order, order.terms.routing, f"{order.open} sent on to {name}")
+        order.book = book
+
+
+def _join_cross(matcher: Matcher, order: Order) -> bool:
+    """The primary market's opening cross if that is still to come, or else its closing cross."""
+    primary = order.book.listing.primary()
+    if primary is None or not primary.venue.is_firm():
+        return False
+    _move(matcher, order, primary.venue.name)
+    episode = primary.episode
+    if episode is not None and order.terms.time_in_force is not TimeInForce.AT_CLOSE:
+        return episode.admit(order)
+    primary.on_close[order.id] = order
+    return True

@@ -1,0 +1,71 @@
+"""What an operator can change while the market runs."""
+
+from exchange.commands import ChangeTicks, ChangeVenue, SetDirectedList, SetRoutingTable
+from exchange.directory import Directory
+from exchange.reasons import Reason, RefusalError
+from exchange.terms import Improvement
+
+
+def change_venue(directory: Directory, command: ChangeVenue) -> None:
+    venue = directory.venue(command.name)
+    if command.firm is not None:
+        venue.firm = command.firm
+    if command.down is not None:
+        venue.down = command.down
+    if command.exhausted_side is not None:
+        venue.exhausted_side = command.exhausted_side
+    for listing in directory.everything():
+        book = listing.book_at(venue)
+        if book is not None:
+            directory.matcher.touch(book)
+
+
+def set_directed_list(directory: Directory, command: SetDirectedList) -> None:
+    rule = directory.venue(command.venue).price_improvement
+    if rule is None:
+        raise RefusalError(Reason.UNSUPPORTED, f"{command.venue} takes no directed orders")
+    rule.lists[command.maker] = command.members
+
+
+def set_routing_table(directory: Directory, command: SetRoutingTable) -> None:
+    home = directory.venue(command.venue)
+    rule = home.routing
+    offered = [] if rule is None else [*rule.strategies, *rule.stepped]
+    if rule is None or command.strategy not in offered:
+        names = ", ".join(offered) or "none"
+        text = f"{home.name} has no routing strategy {command.strategy}; it has {names}"
+        raise RefusalError(Reason.UNKNOWN_VENUE, text)
+    for name in command.table:
+        venue = directory.venue(name)
+        if venue is home or venue.trades_stocks != home.trades_stocks:
+            raise RefusalError(Reason.UNSUPPORTED, f"{home.name} cannot route to {name}")
+    table = list(dict.fromkeys(command.table))
+    if command.strategy in rule.stepped:
+        rule.stepped[command.strategy].table = table
+    else:
+        rule.table = table
+
+
+def change_ticks(directory: Directory, command: ChangeTicks) -> None:
+    """Cancels what is off the new tick, and shows anew what the old tick had placed."""
+    listings = directory.roots.get(command.root)
+    if not listings:
+        return
+    matcher, ticks = directory.matcher, listings[0].instrument.ticks
+    for listing in listings:
+        listing.conclude_auctions()
+    live = [order for member in directory.members.values() for order in member.live.values()]
+    ticks.small, ticks.large = command.small, command.large
+    for order in sorted([each for each in live if each.book.ticks is ticks], key=lambda o: o.id):
+        if order.pegged:
+            fits = ticks.allow(order.shown)
+        elif order.terms.improvement is Improvement.PRICE:
+            fits = order.terms.price >= ticks.small
+        else:
+            fits = ticks.allow(max(order.terms.price, 0))
+        if not fits or (order.holds and not ticks.allow(order.limit)):
+            matcher.cancel(order, Reason.OFF_TICK)
+        elif order.level is not None and not order.pegged:
+            if order.shown != order.ranked or not ticks.allow(order.shown):
+                order.limit = order.limit if order.holds else order.own_limit()
+                matcher.requeue(order)
