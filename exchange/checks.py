@@ -31,6 +31,8 @@ def check_order(terms: NewOrder, member: Member, book: Book, old: Order | None =
     if terms.auction:
         _check_response(terms, book)
     check_up(book)
+    if terms.short_sale and not book.listing.is_stock:
+        raise RefusalError(Reason.UNSUPPORTED, "only a stock is sold short; use 1 buy or 2 sell")
     if book.listing.is_stock and terms.improvement is Improvement.NONE and terms.hidden == MIDPOINT:
         if terms.routing != DO_NOT_ROUTE or terms.sweep or terms.post_only or _for_a_cross(terms):
             text = "a midpoint order cannot route, sweep, be post only or join a cross"

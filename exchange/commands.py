@@ -60,6 +60,7 @@ class NewOrder(Command):
         self.improvement = Improvement.NONE
         self.hidden = 0  # a price, or MIDPOINT
         self.directed_to = ""
+        self.short_sale = False
 
 
 @dataclass

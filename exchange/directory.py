@@ -41,16 +41,24 @@ class Directory:
 
     def book_for(self, listing: Listing, name: str) -> Book:
         """No name means the default venue."""
-        stock = listing.is_stock
-        default = self._default_stock_venue if stock else self.default_venue
-        venue = self.venues.get(name) if name else default
-        if venue is None or venue.trades_stocks != stock:
-            kind = "stocks" if stock else "options"
-            why = f"unknown venue {name}" if venue is None else f"{venue.name} trades no {kind}"
-            names = ", ".join(each.name for each in self.venues_for(listing)) or "none"
-            hint = "; an option needs its OSI symbol, or its expiry and strike" if stock else ""
-            raise RefusalError(Reason.UNKNOWN_VENUE, f"{why}; for {kind} use one of {names}{hint}")
+        if not name:
+            venue = self._default_stock_venue if listing.is_stock else self.default_venue
+        elif (named := self.venues.get(name)) is None:
+            raise self._wrong_venue(f"unknown venue {name}", listing)
+        else:
+            venue = named
+        self.check_trades(venue, listing)
         return self.book(listing, venue)
+
+    def check_trades(self, venue: Venue, listing: Listing) -> None:
+        if venue.trades_stocks != listing.is_stock:
+            what = "a stock" if listing.is_stock else "an option"
+            why = f"{listing.instrument.symbol} is {what}, which {venue.name} does not trade"
+            raise self._wrong_venue(why, listing)
+
+    def _wrong_venue(self, why: str, listing: Listing) -> RefusalError:
+        names = ", ".join(each.name for each in self.venues_for(listing)) or "none"
+        return RefusalError(Reason.UNKNOWN_VENUE, f"{why}; use one of {names}")
 
     def venues_for(self, listing: Listing) -> list[Venue]:
         return [each for each in self.venues.values() if each.trades_stocks == listing.is_stock]

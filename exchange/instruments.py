@@ -43,6 +43,9 @@ class Series(Instrument):
         self.call = call
         self.strike = strike
 
+    def intrinsic_value(self, stock_price: int) -> int:
+        return max(stock_price - self.strike if self.call else self.strike - stock_price, 0)
+
 
 def osi_symbol(root: str, expiry: date, call: bool, strike: int) -> str:
     """The symbol without padding, which is how the market names a series."""

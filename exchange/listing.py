@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from exchange.book import UNSEEN, Book
 from exchange.events import Traded
-from exchange.instruments import Instrument, Stock
+from exchange.instruments import Instrument, Series, Stock
 from exchange.orders import Order
 from exchange.prices import BUY, SELL, beyond
 from exchange.terms import Phase
@@ -43,6 +43,11 @@ class Listing:
             if book.venue is venue:
                 return book
         return None
+
+    def series(self) -> Series:
+        series = self.instrument
+        assert isinstance(series, Series)
+        return series
 
     def primary(self) -> Book | None:
         """The book on a stock's primary market."""

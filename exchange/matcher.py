@@ -9,7 +9,7 @@ from collections import deque
 from exchange.book import UNSEEN, Book
 from exchange.events import Cancelled, Event, Filled, Noted, Repriced, Traded
 from exchange.listing import Trade
-from exchange.orders import Order
+from exchange.orders import Order, Position
 from exchange.prices import BUY, SELL
 from exchange.reasons import Reason
 from exchange.terms import Liquidity, Sale
@@ -176,7 +176,7 @@ class Matcher:
             role = Liquidity.ROUTED
         order.filled += size
         order.notional += traded.price * size
-        move_position(order, size)
+        move_position(order, size, traded.price * size, fee * size)
         if order.filled == order.quantity:
             self.retire(order)
         self.events.append(
@@ -222,10 +222,17 @@ def _fee(order: Order, venue: Venue, role: Liquidity) -> int:
     return (venue.fees.taker if role is Liquidity.REMOVED else venue.fees.auction) + routing
 
 
-def move_position(order: Order, size: int) -> None:
+def move_position(order: Order, size: int, notional: int, fees: int) -> None:
     """Open interest is the sum of all members' long positions."""
     listing = order.book.listing
-    positions = order.member.positions
-    before = positions.get(listing.instrument.symbol, 0)
-    after = positions[listing.instrument.symbol] = before + order.side * size
-    listing.open_interest += max(after, 0) - max(before, 0)
+    position = order.member.positions.get(listing.instrument.symbol)
+    if position is None:
+        position = order.member.positions[listing.instrument.symbol] = Position()
+    before = position.net()
+    if order.side == BUY:
+        position.bought += size
+    else:
+        position.sold += size
+    position.cash -= order.side * notional
+    position.fees += fees
+    listing.open_interest += max(position.net(), 0) - max(before, 0)

@@ -284,7 +284,7 @@ def _same_handling(old: NewOrder, new: NewOrder) -> bool:
         and old.time_in_force is new.time_in_force
         and old.capacity is new.capacity
         and old.routing == new.routing
-        and old.sweep == new.sweep
+        and (old.sweep or not new.sweep)
         and old.improvement is new.improvement
         and old.hidden == new.hidden
     )

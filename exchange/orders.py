@@ -17,6 +17,19 @@ if TYPE_CHECKING:
 UNPEGGED: Final = -1  # the limit of a midpoint order that has no price for now
 
 
+class Position:
+    """One member's account in one instrument. Cash is in price units, before any multiplier."""
+
+    def __init__(self) -> None:
+        self.bought = 0
+        self.sold = 0
+        self.cash = 0
+        self.fees = 0
+
+    def net(self) -> int:
+        return self.bought - self.sold
+
+
 class Member:
     def __init__(self, settings: Admit) -> None:
         self.name = settings.name
@@ -24,7 +37,9 @@ class Member:
         # Every client ID used today. A request that made no order maps to None.
         self.orders: dict[str, Order | None] = {}
         self.live: dict[int, Order] = {}
-        self.positions: dict[str, int] = {}
+        self.positions: dict[str, Position] = {}
+        # The sum of its accounts in series that have expired, each settled at intrinsic value.
+        self.expired = Position()
 
 
 class Order:

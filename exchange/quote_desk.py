@@ -25,6 +25,8 @@ class QuoteDesk:
         for entry in request.entries:
             try:
                 check_maker(member)
+                if entry.fault is not None:
+                    raise entry.fault
                 book = self.directory.book_for(self.directory.listing(entry.symbol), request.venue)
                 _check_entry(entry, member, book)
             except RefusalError as refusal:
@@ -112,8 +114,6 @@ def _terms(
 def _check_entry(entry: QuoteEntry, member: Member, book: Book) -> None:
     check_not_closed(book)
     check_up(book)
-    if entry.fault is not None:
-        raise entry.fault
     if entry.bid_size:
         check_quantity(entry.bid_size, member)
         check_price(entry.bid, book.ticks)

@@ -63,9 +63,9 @@ def change_ticks(directory: Directory, command: ChangeTicks) -> None:
             fits = order.terms.price >= ticks.small
         else:
             fits = ticks.allow(max(order.terms.price, 0))
+        misplaced = order.shown != order.ranked or not ticks.allow(order.shown)
         if not fits or (order.holds and not ticks.allow(order.limit)):
             matcher.cancel(order, Reason.OFF_TICK)
-        elif order.level is not None and not order.pegged:
-            if order.shown != order.ranked or not ticks.allow(order.shown):
-                order.limit = order.limit if order.holds else order.own_limit()
-                matcher.requeue(order)
+        elif order.level is not None and misplaced and not order.pegged:
+            order.limit = order.limit if order.holds else order.own_limit()
+            matcher.requeue(order)

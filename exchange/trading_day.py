@@ -59,7 +59,7 @@ class TradingDay:
             member.orders = {o.terms.client_id: o for o in member.live.values() if not o.is_quote}
         listings = self.directory.listings.values()
         venue = self.directory.default_venue
-        interest = [(_series(listing), venue, listing.open_interest) for listing in listings]
+        interest = [(listing.series(), venue, listing.open_interest) for listing in listings]
         self.matcher.events.append(DayStarted(day, interest))
         # A feed handler starts each day empty, so standing quotes go out again.
         for listing in listings:
@@ -153,9 +153,20 @@ class TradingDay:
             for listing in listings:
                 if _expires(listing, next_day):
                     del self.directory.listings[listing.instrument.symbol]
-                    for member in self.directory.members.values():
-                        member.positions.pop(listing.instrument.symbol, None)
+                    self._settle_positions(listing.series())
             listings[:] = [listing for listing in listings if not _expires(listing, next_day)]
+
+    def _settle_positions(self, series: Series) -> None:
+        """In cash, at the stock's closing price."""
+        stock = self.directory.stocks.get(series.underlying)
+        value = 0 if stock is None else series.intrinsic_value(stock.previous_close)
+        for member in self.directory.members.values():
+            position = member.positions.pop(series.symbol, None)
+            if position is not None:
+                member.expired.bought += position.bought
+                member.expired.sold += position.sold
+                member.expired.cash += position.cash + position.net() * value
+                member.expired.fees += position.fees
 
     def _summaries(self) -> list[Summary]:
         sales: dict[tuple[str, str], list[Traded]] = {}
@@ -174,14 +185,8 @@ class TradingDay:
         return summaries
 
 
-def _series(listing: Listing) -> Series:
-    series = listing.instrument
-    assert isinstance(series, Series)
-    return series
-
-
 def _expires(listing: Listing, next_day: date) -> bool:
-    return not listing.is_stock and _series(listing).expiry < next_day
+    return not listing.is_stock and listing.series().expiry < next_day
 
 
 def _turn_to_open(book: Book) -> int:
@@ -198,7 +203,7 @@ def _close_book(book: Book, sales: list[Traded], stock_price: int) -> Summary:
     change = last - book.previous_close if last and book.previous_close else 0
     book.previous_close = last or book.previous_close
     return Summary(
-        _series(book.listing),
+        book.listing.series(),
         book.venue,
         sum(sale.size for sale in sales),
         book.listing.open_interest,

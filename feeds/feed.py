@@ -3,7 +3,16 @@
 from dataclasses import dataclass
 from typing import Final
 
-from exchange.events import DayEnded, DayStarted, Event, Quoted, Summary, TradeBusted, Traded
+from exchange.events import (
+    DayEnded,
+    DayStarted,
+    Event,
+    Quoted,
+    Summary,
+    TradeBusted,
+    TradeCorrected,
+    Traded,
+)
 from exchange.instruments import Series
 from exchange.terms import Sale
 from feeds import opra
@@ -18,6 +27,8 @@ _CANCEL_TYPES: Final = {
     (False, True): "C",
     (False, False): "A",
 }
+# OPRA has no correction: the sale is cancelled and reported late, in or out of sequence.
+_LATE_TYPES: Final = {True: "D", False: "B"}
 
 
 @dataclass
@@ -42,12 +53,17 @@ class Feed:
         self.now = now
         for event in events:
             if isinstance(event, Quoted):
-                message = self._bbo(event.series).publish(event, self._threshold, self._next_id())
-                self.line_of[event.series.root].add(message, now)
+                series = event.instrument
+                if isinstance(series, Series):
+                    message = self._bbo(series).publish(event, self._threshold, self._next_id())
+                    self.line_of[series.root].add(message, now)
             elif isinstance(event, Traded):
                 self._sale(event, _SALE_TYPES[event.sale])
             elif isinstance(event, TradeBusted):
-                self._sale(event.trade, _CANCEL_TYPES[event.first, event.last])
+                self._cancel(event)
+            elif isinstance(event, TradeCorrected):
+                self._cancel(event.cancelled)
+                self._sale(event.trade, _LATE_TYPES[event.cancelled.last])
             elif isinstance(event, DayStarted):
                 self._start_day(event)
             elif isinstance(event, DayEnded):
@@ -63,10 +79,16 @@ class Feed:
         self._transactions = (self._transactions + 1) & opra.LAST_SEQUENCE
         return self._transactions
 
+    def _cancel(self, event: TradeBusted) -> None:
+        self._sale(event.trade, _CANCEL_TYPES[event.first, event.last])
+
     def _sale(self, trade: Traded, kind: str) -> None:
-        key, participant = self._bbo(trade.series).key, ord(trade.venue.participant)
+        series = trade.instrument
+        if not isinstance(series, Series):
+            return  # stocks have a tape of their own
+        key, participant = self._bbo(series).key, ord(trade.venue.participant)
         message = opra.last_sale(key, participant, kind, trade.price, trade.size, self._next_id())
-        self.line_of[trade.series.root].add(message, self.now)
+        self.line_of[series.root].add(message, self.now)
 
     def _control(self, kind: str, participant: int = opra.OPRA) -> None:
         for line in self.lines:

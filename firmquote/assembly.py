@@ -3,10 +3,16 @@
 from decimal import Decimal
 
 from exchange import venues
+from exchange.commands import ListStock
+from exchange.instruments import Stock
 from exchange.prices import DOLLAR, SECOND
+from exchange.rules.erroneous import ReviewRule
 from exchange.terms import ExhaustedSide, SelfTrade
 from feeds.feed import FeedSettings
 from firmquote import scenario
+from firmquote.scenario.erroneous import ErroneousTrades
+from firmquote.scenario.stock_venues import parse_step
+from firmquote.scenario.venues import Fees
 from gateway.members import Profile, Roster
 from gateway.session import Limits
 
@@ -28,7 +34,38 @@ def _table(rows: list[tuple[Decimal, Decimal]]) -> venues.PriceTable:
 
 
 def build_venues(market: scenario.Scenario) -> list[venues.Venue]:
-    return [_venue(name, rules, list(market.venues)) for name, rules in market.venues.items()]
+    options = [_venue(name, rules, list(market.venues)) for name, rules in market.venues.items()]
+    return options + [_stock_venue(name, rules) for name, rules in market.stock_venues.items()]
+
+
+def default_venues(market: scenario.Scenario) -> list[str]:
+    stocks = [market.default_stock_venue or name for name in market.stock_venues]
+    return [market.default_venue, *stocks[:1]]
+
+
+def build_stocks(market: scenario.Scenario) -> list[ListStock]:
+    return [
+        ListStock(
+            Stock(symbol, stock.primary or default_venues(market)[-1]),
+            price(stock.previous_close or stock.price),
+            price(stock.price),
+        )
+        for symbol, stock in market.stocks.items()
+    ]
+
+
+def _fees(fees: Fees) -> venues.Fees:
+    return venues.Fees(**{kind: price(fee) for kind, fee in fees})
+
+
+def _stock_venue(name: str, rules: scenario.StockVenue) -> venues.Venue:
+    venue = venues.Venue(name, "", trades_stocks=True, dark=rules.dark, fees=_fees(rules.fees))
+    if rules.strategies:
+        venue.routing = venues.RoutingRule([], [], 0, duration(rules.delay), False)
+        for key, strategy in rules.strategies.items():
+            steps = [parse_step(text) for text in strategy.steps]
+            venue.routing.stepped[key] = venues.Strategy(steps, list(dict.fromkeys(strategy.table)))
+    return venue
 
 
 def _venue(name: str, rules: scenario.Venue, names: list[str]) -> venues.Venue:
@@ -36,7 +73,13 @@ def _venue(name: str, rules: scenario.Venue, names: list[str]) -> venues.Venue:
     venue.slide_once = rules.slide == "once"
     venue.hold = duration(rules.hold)
     venue.exhausted_side = ExhaustedSide[constant_name(rules.exhausted_side)]
-    venue.fees = venues.Fees(**{kind: price(fee) for kind, fee in rules.fees})
+    venue.fees = _fees(rules.fees)
+    venue.exposure = duration(rules.exposure)
+    if (improvement := rules.price_improvement) is not None:
+        lists = {maker: list(names) for maker, names in improvement.directed.items()}
+        venue.price_improvement = venues.PriceImprovementRule(improvement.midpoint, lists)
+    if rules.pip is not None:
+        venue.pip = venues.PipRule(duration(rules.pip.timer), rules.pip.guarantee_percent)
     if rules.pro_rata is not None:
         venue.pro_rata = venues.ProRataRule(**rules.pro_rata.model_dump())
     if (exhaust := rules.quote_exhaust) is not None:
@@ -65,6 +108,10 @@ def _venue(name: str, rules: scenario.Venue, names: list[str]) -> venues.Venue:
             routing.customers_only,
         )
     return venue
+
+
+def build_review_rule(rule: ErroneousTrades) -> ReviewRule:
+    return ReviewRule(_table(rule.stock_percent), _table(rule.option_amount), duration(rule.window))
 
 
 def build_roster(market: scenario.Scenario, reserved: list[str]) -> Roster:

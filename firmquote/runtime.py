@@ -61,6 +61,7 @@ class Runtime:
             raise
         finally:
             if not market.broken:
+                self.simulation.feed.now = market.now
                 self.feed.flush()
                 self.fix.flush()
                 self._set_alarm()

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import uvicorn
 
 from feeds.udp import UdpPublisher
-from firmquote.api import build_api
+from firmquote.api.app import build_api
 from firmquote.errors import UserError
 from firmquote.runtime import Runtime
 from firmquote.scenario import Feed, Fix, Scenario

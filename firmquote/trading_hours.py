@@ -10,13 +10,10 @@ from firmquote.scenario import Clock
 
 
 class TradingHours:
-    def __init__(
-        self, market: Market, clock: Clock, listings: Listings, stock_prices: dict[str, int]
-    ) -> None:
+    def __init__(self, market: Market, clock: Clock, listings: Listings) -> None:
         self._market = market
         self._clock = clock
         self._listings = listings
-        self._stock_prices = stock_prices
         self._always_open = clock.calendar == "always-open"
 
     def begin(self) -> None:
@@ -54,12 +51,15 @@ class TradingHours:
         self._market.schedule(close, lambda: self._end(day))
 
     def _list(self, day: date) -> None:
-        self._market.submit(ListSeries(self._listings.series_on(day, self._stock_prices)))
+        stocks = self._market.exchange.directory.stocks
+        prices = {symbol: listing.reference_price() for symbol, listing in stocks.items()}
+        self._market.submit(ListSeries(self._listings.series_on(day, prices)))
 
     def _start(self, day: date) -> None:
         self._list(day)
         self._market.submit(StartDay(day))
 
     def _end(self, day: date) -> None:
-        self._market.submit(EndDay(self._always_open, dict(self._stock_prices)))
-        self._plan(self._next_trading_day(day + new_york.ONE_DAY))
+        next_day = self._next_trading_day(day + new_york.ONE_DAY)
+        self._market.submit(EndDay(self._always_open, next_day))
+        self._plan(next_day)

@@ -12,7 +12,8 @@ _FIELDS: Final = """
 1 Account STRING; 6 AvgPx PRICE; 7 BeginSeqNo SEQNUM; 8 BeginString STRING; 9 BodyLength LENGTH;
 10 CheckSum STRING; 11 ClOrdID STRING; 12 Commission AMT; 14 CumQty QTY; 16 EndSeqNo SEQNUM;
 17 ExecID STRING; 18 ExecInst MULTIPLEVALUESTRING; 19 ExecRefID STRING; 20 ExecTransType CHAR;
-21 HandlInst CHAR; 23 IOIID STRING; 27 IOIQty STRING; 28 IOITransType CHAR; 30 LastMkt EXCHANGE;
+21 HandlInst CHAR; 23 IOIID STRING; 26 IOIRefID STRING;
+27 IOIQty STRING; 28 IOITransType CHAR; 30 LastMkt EXCHANGE;
 31 LastPx PRICE; 32 LastQty QTY; 34 MsgSeqNum SEQNUM; 35 MsgType STRING; 36 NewSeqNo SEQNUM;
 37 OrderID STRING; 38 OrderQty QTY; 39 OrdStatus CHAR; 40 OrdType CHAR; 41 OrigClOrdID STRING;
 43 PossDupFlag BOOLEAN; 44 Price PRICE; 45 RefSeqNum SEQNUM; 49 SenderCompID STRING;
@@ -50,6 +51,7 @@ _FIELDS: Final = """
 434 CxlRejResponseTo CHAR; 447 PartyIDSource CHAR; 448 PartyID STRING; 452 PartyRole INT;
 453 NoPartyIDs NUMINGROUP; 530 MassCancelRequestType CHAR; 531 MassCancelResponse CHAR;
 532 MassCancelRejectReason CHAR; 533 TotalAffectedOrders INT; 541 MaturityDate LOCALMKTDATE;
+548 CrossID STRING; 549 CrossType INT; 550 CrossPrioritization INT; 552 NoSides NUMINGROUP;
 553 Username STRING; 554 Password STRING; 559 SecurityListRequestType INT;
 560 SecurityRequestResult INT; 584 MassStatusReqID STRING; 585 MassStatusReqType INT;
 790 OrdStatusReqID STRING; 797 CopyMsgIndicator BOOLEAN; 893 LastFragment BOOLEAN;
@@ -57,7 +59,8 @@ _FIELDS: Final = """
 7928 SelfTradePrevention CHAR; 8013 CancelOnDisconnect BOOLEAN; 9370 AuctionID STRING;
 9400 RoutingStrategy STRING; 9603 ReenterAfterHold BOOLEAN; 9604 ExtraTags BOOLEAN;
 9605 AuctionNotices BOOLEAN; 9606 Fee AMT; 9690 WorkingPrice PRICE; 9691 ShownPrice PRICE;
-9730 LiquidityFlag CHAR
+9730 LiquidityFlag CHAR; 1462 DirectedTo STRING; 9040 AutoMatch INT; 9044 AutoMatchLimit PRICE;
+9461 SurrenderQty QTY; 9601 PriceImprovement STRING; 9602 HiddenPrice STRING
 """
 _ROWS: Final = [row.split() for row in _FIELDS.split(";")]
 NAMES: Final = {int(row[0]): row[1] for row in _ROWS}
@@ -147,6 +150,7 @@ REQUIRED: Final = {
     "g": [335, 263],
     "i": [117, 299],
     "q": [11, 530],
+    "s": [548, 549, 550, 552, 55, 40],
     "x": [320, 559],
     "AF": [584, 585],
 }
@@ -158,6 +162,7 @@ STRICTLY_REQUIRED: Final = {
     "V": [264, 267, 146],
     "i": [296, 302, 304, 295],
     "q": [60],
+    "s": [60],
 }
 
 # Each group's count tag and the tag that starts an entry.
@@ -167,6 +172,7 @@ GROUPS: Final = {
     "V": _ANYWHERE | {146: 55, 267: 269},
     "Z": _ANYWHERE | {295: 55},
     "i": _ANYWHERE | {295: 299, 296: 302},
+    "s": _ANYWHERE | {552: 54},
 }
 _IN_ANY_GROUP: Final = _tags("311 310 313 314 315 316 336 372 447 448 452")
 _INSTRUMENT: Final = _tags("55 167 200 201 202 205 207 231 541")
@@ -175,12 +181,13 @@ REPEATABLE: Final = {
     "V": frozenset(_IN_ANY_GROUP + _INSTRUMENT + [269]),
     "Z": frozenset(_IN_ANY_GROUP + _INSTRUMENT),
     "i": frozenset(_IN_ANY_GROUP + _INSTRUMENT + _tags("40 60 62 132 133 134 135 295 299 302 304")),
+    "s": frozenset(_IN_ANY_GROUP + _tags("1 11 12 38 54 58 77 78 204 453")),
 }
 
 _TYPES_42: Final = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
 MESSAGE_TYPES: Final = {
-    # Members need a mass cancel and a mass status, which 4.2 lacks, so it borrows 4.4's.
-    FIX42: _TYPES_42 | {"q", "AF"},
+    # Members need mass cancels, mass status and crosses, which 4.2 lacks, so it borrows 4.4's.
+    FIX42: _TYPES_42 | {"q", "s", "AF"},
     FIX44: _TYPES_42
     | frozenset("nopqrstuvwxyz")
     | {"A" + letter for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ"}

@@ -4,12 +4,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Final
 
-from exchange.commands import CancelOrder, Command, NewOrder, Refuse, ReplaceOrder, Withdraw
+from exchange.commands import (
+    CancelOrder,
+    Command,
+    NewOrder,
+    Refuse,
+    ReplaceOrder,
+    StartPip,
+    Withdraw,
+)
 from exchange.engine import Exchange
 from exchange.events import (
     ChangeRejected,
     Event,
     MarketEvent,
+    Noted,
     OrderEvent,
     OrdersCancelled,
     Quoted,
@@ -44,7 +53,7 @@ from gateway.values import TimeWriter
 
 # A member over its rate can still take its orders and quotes out of the market.
 _CANCELS: Final = frozenset("FZq")
-_ORDER_REQUESTS: Final = frozenset("DFGq")
+_ORDER_REQUESTS: Final = frozenset("DFGqs")
 
 
 class Gateway(Application):
@@ -124,7 +133,7 @@ class Gateway(Application):
                 self._submit(command)
             elif refusal is None:
                 self._answer_query(session, message)
-            elif isinstance(command, (NewOrder, CancelOrder, ReplaceOrder)):
+            elif isinstance(command, (NewOrder, CancelOrder, ReplaceOrder, StartPip)):
                 self._submit(Refuse(command, refusal.reason, refusal.text))
             elif isinstance(command, Refuse):
                 self._submit(command)
@@ -150,7 +159,7 @@ class Gateway(Application):
         elif kind == "g":
             self._notices.market_status(session, message)
         else:
-            text = f"Unsupported Message Type {kind}; send D F G H AF q i Z V x c e or g"
+            text = f"Unsupported Message Type {kind}; send D F G H AF q s i Z V x c e or g"
             answers.reject_business(session, message, answers.UNSUPPORTED_TYPE, text)
 
     def publish(self, events: list[Event], now: int) -> None:
@@ -159,7 +168,8 @@ class Gateway(Application):
         time = self._market_time.write(now)
         for event in events:
             if isinstance(event, OrderEvent):
-                self._report(event, time)
+                if not isinstance(event, Noted):
+                    self._report(event, time)
             elif isinstance(event, (Quoted, Traded)):
                 continue
             elif isinstance(event, MarketEvent):

@@ -10,9 +10,9 @@ from exchange.prices import BUY, SELL, format_price
 from exchange.reasons import Reason, RefusalError
 from exchange.venues import Venue
 from gateway.codec import Message
-from gateway.requests import venue_of
+from gateway.order_fields import venue_of
 from gateway.session import Session
-from gateway.symbology import as_sent, for_version, named_series
+from gateway.symbology import as_sent, for_version, named_listings, named_series
 from gateway.values import whole_number
 
 _ENTRY_TYPES: Final = {BUY: "0", SELL: "1"}
@@ -148,7 +148,7 @@ class MarketData:
         if message.get(263) == "1":
             self._by_request[key] = subscriptions
             for each in subscriptions:
-                self.by_symbol.setdefault(each.listing.series.symbol, []).append(each)
+                self.by_symbol.setdefault(each.listing.instrument.symbol, []).append(each)
 
     def _read(self, session: Session, message: Message) -> list[Subscription]:
         found: dict[tuple[str, str], Subscription] = {}
@@ -157,8 +157,10 @@ class MarketData:
             name = fields.get(207) or venue_of(message)
             venue = self._directory.venue(name) if name else None
             scope = named_series(fields)
-            for listing in self._directory.in_scope(scope):
-                symbol = listing.series.symbol
+            for listing in named_listings(self._directory, fields):
+                if venue is not None:
+                    self._directory.check_trades(venue, listing)
+                symbol = listing.instrument.symbol
                 sent = as_sent(fields if symbol == scope else {55: symbol})
                 echo = for_version(sent, session.is_42)
                 found[symbol, name] = Subscription(session, listing, venue, echo, wanted)
@@ -168,7 +170,7 @@ class MarketData:
 
     def _end(self, key: tuple[str, str]) -> None:
         for subscription in self._by_request.pop(key):
-            symbol = subscription.listing.series.symbol
+            symbol = subscription.listing.instrument.symbol
             self.by_symbol[symbol].remove(subscription)
             if not self.by_symbol[symbol]:
                 del self.by_symbol[symbol]
@@ -178,9 +180,9 @@ class MarketData:
             self._end(key)
 
     def update(self, books: list[Book], trades: list[Traded]) -> None:
-        for symbol in dict.fromkeys([book.listing.series.symbol for book in books]):
+        for symbol in dict.fromkeys([book.listing.instrument.symbol for book in books]):
             for subscription in self.by_symbol.get(symbol, []):
-                subscription.send_changes([t for t in trades if t.series.symbol == symbol])
+                subscription.send_changes([t for t in trades if t.instrument.symbol == symbol])
 
 
 def _reject(session: Session, request: Message, code: str, text: str) -> None:

@@ -8,14 +8,14 @@ from exchange.events import (
     HaltChanged,
     MarketEvent,
     MarketPhaseChanged,
-    SeriesPhaseChanged,
+    PhaseChanged,
 )
 from exchange.prices import BUY, format_price
 from exchange.reasons import RefusalError
 from exchange.terms import Phase
 from gateway.codec import Message
 from gateway.session import Session
-from gateway.symbology import named_series
+from gateway.symbology import named_listings
 from gateway.values import TimeWriter
 
 # SecurityTradingStatus (326) on 4.2 and on 4.4
@@ -53,12 +53,12 @@ class Notices:
                 del following[symbol]
             return
         try:
-            listings = self._exchange.directory.in_scope(named_series(request.fields))
+            listings = named_listings(self._exchange.directory, request.fields)
         except RefusalError:
             session.send("f", f"324={request_id}\x0155={request.get(55)}\x01326={_UNKNOWN}\x01")
             return
         for listing in listings:
-            symbol = listing.series.symbol
+            symbol = listing.instrument.symbol
             status = _SERIES_STATUS[listing.phase][0 if session.is_42 else 1]
             session.send("f", f"324={request_id}\x0155={symbol}\x01326={status}\x01")
             if kind == "1":
@@ -69,9 +69,9 @@ class Notices:
             session.send("h", f"335={request.get(335)}\x01{_market(self._exchange.day.phase)}")
 
     def announce(self, event: MarketEvent, time: str) -> None:
-        if isinstance(event, SeriesPhaseChanged):
+        if isinstance(event, PhaseChanged):
             for name, following in self._following.items():
-                request_id = following.get(event.series.symbol)
+                request_id = following.get(event.instrument.symbol)
                 if request_id is not None:
                     _tell_follower(self._connected[name], request_id, event, time)
             return
@@ -92,9 +92,10 @@ class Notices:
         band = "S" if event.size <= _SMALL else "M" if event.size <= _MEDIUM else "L"
         size = "" if is_42 else f"38={event.size}\x01"
         price = f"44={format_price(event.price)}\x01" if event.price else ""
-        matched = f" matched={event.matched}" if event.price else ""
+        matched = f" matched={event.matched}" if event.matched else ""
+        change = f"28=R\x0126={event.auction_id}" if event.update else "28=N"
         return (
-            f"23={event.auction_id}\x0128=N\x0155={event.series.symbol}\x01"
+            f"23={event.auction_id}\x01{change}\x0155={event.instrument.symbol}\x01"
             f"207={event.venue.name}\x0154={1 if event.side == BUY else 2}\x01{size}27={band}\x01"
             f"{price}62={self._times.write(event.ends)}\x01"
             f"58={event.kind}: size={event.size}{matched}\x0160={time}\x01"
@@ -105,8 +106,8 @@ def _market(phase: Phase) -> str:
     return f"336=REGULAR\x01340={_MARKET_STATUS[phase]}\x01"
 
 
-def _tell_follower(session: Session, request_id: str, event: SeriesPhaseChanged, time: str) -> None:
+def _tell_follower(session: Session, request_id: str, event: PhaseChanged, time: str) -> None:
     resumed = event.previous is Phase.HALTED and event.phase is Phase.OPEN
     status = _RESUME if resumed else _SERIES_STATUS[event.phase][0 if session.is_42 else 1]
-    symbol = event.series.symbol
+    symbol = event.instrument.symbol
     session.send("f", f"324={request_id}\x0155={symbol}\x01{_UNASKED}326={status}\x0160={time}\x01")

@@ -9,7 +9,9 @@ from gateway.dictionary import FIX42, NAMES, TYPES
 # A layout is tags in order; `count[...]` is a group, and `4.2:` or `4.4:` limits one item.
 _SERIES: Final = "55 167 200 4.2:205 4.4:541 201 202 231 207"
 _PARTIES: Final = "4.4:453[448 447 452]"
-_ORDER: Final = f"11 1 21 18 100 {_SERIES} 54 60 38 40 44 59 77 204 9370 9400 9603 {_PARTIES}"
+_ORDER: Final = (
+    f"11 1 21 18 100 {_SERIES} 54 60 38 40 44 59 77 204 1462 9370 9400 9601 9602 9603 {_PARTIES}"
+)
 _HEADER: Final = "8 9 35 49 56 115 128 34 50 57 116 144 129 145 43 97 52 122"
 _MESSAGES: Final = {
     "0 Heartbeat": "112",
@@ -19,7 +21,7 @@ _MESSAGES: Final = {
     "4 SequenceReset": "123 36",
     "5 Logout": "58",
     "A Logon": "98 108 141 553 554 7928 8013 9603 9604 9605",
-    "6 IOI": f"23 28 {_SERIES} 54 38 27 44 62 58 60",
+    "6 IOI": f"23 28 26 {_SERIES} 54 38 27 44 62 58 60",
     "8 ExecutionReport": (
         f"37 11 41 4.2:109 4.4:790 4.4:584 4.4:912 {_PARTIES} 17 4.2:20 19 150 39 103 378 1"
         f" {_SERIES} 54 38 40 44 59 32 31 30 151 14 6 60 77 58 4.4:797 9606 9690 9691 9730"
@@ -28,6 +30,9 @@ _MESSAGES: Final = {
     "D NewOrderSingle": _ORDER,
     "F OrderCancelRequest": f"41 37 11 {_SERIES} 54 60 38",
     "G OrderCancelReplaceRequest": f"41 37 {_ORDER}",
+    "s NewOrderCross": (
+        f"548 549 550 552[54 11 1 38 77 204] {_SERIES} 100 60 40 44 9040 9044 9461"
+    ),
     "H OrderStatusRequest": f"37 11 4.4:790 {_SERIES} 54",
     "AF OrderMassStatusRequest": "584 585",
     "q OrderMassCancelRequest": f"11 530 100 {_SERIES} 311 54 60",

@@ -7,6 +7,7 @@ from exchange.events import (
     Accepted,
     Cancelled,
     FillBusted,
+    FillCorrected,
     Filled,
     OrderEvent,
     Pending,
@@ -38,6 +39,8 @@ _TIME_IN_FORCE_CODES: Final = {
     TimeInForce.GTC: "1",
     TimeInForce.IOC: "3",
     TimeInForce.FOK: "4",
+    TimeInForce.AT_OPEN: "2",
+    TimeInForce.AT_CLOSE: "7",
 }
 _LIQUIDITY_FLAGS: Final = {
     Liquidity.ADDED: "A",
@@ -62,11 +65,16 @@ _NEW_ON_42: Final = "20=0\x01"
 
 def execution_id(event: OrderEvent, serial: int) -> str:
     """A fill's ID names its trade and side, so that a user can find the trade by it."""
-    return _fill_id(event.trade_id, event.terms) if isinstance(event, Filled) else f"E{serial}"
+    if isinstance(event, Filled):
+        return _fill_id(event.trade_id, event.terms, 0)
+    if isinstance(event, FillCorrected):
+        return _fill_id(event.trade_id, event.terms, event.corrections)
+    return f"E{serial}"
 
 
-def _fill_id(trade_id: int, terms: NewOrder) -> str:
-    return f"T{trade_id}{'B' if terms.side == BUY else 'S'}"
+def _fill_id(trade_id: int, terms: NewOrder, corrections: int) -> str:
+    name = f"T{trade_id}{'B' if terms.side == BUY else 'S'}"
+    return f"{name}.{corrections}" if corrections else name
 
 
 def order_report(event: OrderEvent, session: Session, exec_id: str, time: str) -> str:
@@ -97,11 +105,19 @@ def order_report(event: OrderEvent, session: Session, exec_id: str, time: str) -
         kind, detail = "D", "378=3\x01"
     elif isinstance(event, Reentered):
         kind, detail = "D", "378=4\x0158=entered again as a new order after the hold\x01"
+    elif isinstance(event, FillCorrected):
+        kind = status if is_42 else "G"
+        transaction = "20=2\x01" if is_42 else ""
+        detail = (
+            f"19={_fill_id(event.trade_id, terms, event.corrections - 1)}\x01"
+            f"32={event.new_size}\x0131={format_price(event.new_price)}\x01"
+            f"30={event.venue.name}\x0158=trade corrected\x01"
+        )
     elif isinstance(event, FillBusted):
         kind = status if is_42 else "H"
         transaction = "20=1\x01" if is_42 else ""
         detail = (
-            f"19={_fill_id(event.trade_id, terms)}\x0132={event.size}\x01"
+            f"19={_fill_id(event.trade_id, terms, event.corrections)}\x0132={event.size}\x01"
             f"31={format_price(event.price)}\x0130={event.venue.name}\x0158=trade busted\x01"
         )
     else:
@@ -112,8 +128,8 @@ def order_report(event: OrderEvent, session: Session, exec_id: str, time: str) -
         detail += _extra_tags(event)
     return (
         f"37={event.order_id}\x01{ids}17={exec_id}\x01{transaction}150={kind}\x0139={status}\x01"
-        f"{_naming(terms, is_42)}38={event.quantity}\x01{_pricing(terms)}"
-        f"59={_TIME_IN_FORCE_CODES[terms.time_in_force]}\x01151={event.leaves}\x01"
+        f"{_naming(terms, is_42)}38={event.quantity}\x01{_handling(terms, is_42)}"
+        f"151={event.leaves}\x01"
         f"14={event.filled}\x016={format_average(event.notional, event.filled)}\x01"
         f"60={time}\x01{detail}"
     )
@@ -122,13 +138,20 @@ def order_report(event: OrderEvent, session: Session, exec_id: str, time: str) -
 def _naming(terms: NewOrder, is_42: bool) -> str:
     # A side that we do not support is in the memo, as it was sent.
     side = "54=1\x01" if terms.side == BUY else "54=2\x01" if terms.side == SELL else ""
-    return for_version(terms.memo, is_42) + side
+    return for_version(terms.memo, is_42) + ("54=5\x01" if terms.short_sale else side)
 
 
 def _pricing(terms: NewOrder) -> str:
     if terms.price == MARKET:
         return "40=1\x01"
     return f"40=2\x0144={format_price(terms.price)}\x01" if terms.price else ""
+
+
+def _handling(terms: NewOrder, is_42: bool) -> str:
+    if is_42 and terms.time_in_force is TimeInForce.AT_CLOSE:
+        price = "40=5" if terms.price == MARKET else f"40=B\x0144={format_price(terms.price)}"
+        return f"{price}\x0159=0\x01"
+    return f"{_pricing(terms)}59={_TIME_IN_FORCE_CODES[terms.time_in_force]}\x01"
 
 
 def _status_request(event: StatusGiven) -> str:
@@ -141,6 +164,8 @@ def _status_request(event: StatusGiven) -> str:
 def _extra_tags(event: OrderEvent) -> str:
     if isinstance(event, Filled):
         return f"9730={_LIQUIDITY_FLAGS[event.liquidity]}\x019606={format_price(event.fee)}\x01"
+    if isinstance(event, FillCorrected):
+        return f"9606={format_price(event.new_fee)}\x01"
     if event.leaves == 0 or event.ranked == 0:
         return ""
     return f"9690={format_price(event.ranked)}\x019691={format_price(event.shown)}\x01"

@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.directory import Directory
-from exchange.instruments import Series
+from exchange.instruments import Instrument, Series
 from exchange.prices import format_price
 from exchange.reasons import RefusalError
 from gateway.codec import Message
@@ -22,11 +22,12 @@ class Securities:
         self._responses += 1
         return f"320={request.get(320)}\x01322={self._responses}\x01"
 
-    def _matching(self, request: Message) -> list[Series]:
+    def _matching(self, request: Message) -> list[Instrument]:
+        """Series, unless 167=CS asks for stocks."""
+        directory, stocks = self._directory, request.get(167) == "CS"
         scope = named_series(request.fields) or request.get(311)
-        if not scope or scope == "[N/A]":
-            return [listing.series for listing in self._directory.listings.values()]
-        return [listing.series for listing in self._directory.in_scope(scope)]
+        found = directory.in_scope(scope) if scope and scope != "[N/A]" else directory.everything()
+        return [listing.instrument for listing in found if listing.is_stock == stocks]
 
     def send_list(self, session: Session, request: Message) -> None:
         try:
@@ -61,7 +62,9 @@ class Securities:
             session.send("d", f"{self._ids(request)}323=1\x01{total}{named}")
 
 
-def _related(series: Series) -> str:
+def _related(series: Instrument) -> str:
+    if not isinstance(series, Series):
+        return f"311={series.symbol}\x01310=CS\x01"
     day = series.expiry.isoformat().replace("-", "")
     return (
         f"311={series.symbol}\x01310=OPT\x01313={day[:6]}\x01314={day[6:]}\x01"

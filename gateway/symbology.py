@@ -4,7 +4,9 @@ import re
 from datetime import date
 from typing import Final
 
-from exchange.instruments import Series, is_osi_strike, osi_symbol, root_of, unpadded
+from exchange.directory import Directory
+from exchange.instruments import Instrument, Series, is_osi_strike, osi_symbol, root_of, unpadded
+from exchange.listing import Listing
 from exchange.prices import DOLLAR, format_price
 from exchange.reasons import Reason, RefusalError
 from gateway.values import parse_date, scaled
@@ -40,6 +42,14 @@ def named_series(fields: dict[int, str]) -> str:
     return spelled
 
 
+def named_listings(directory: Directory, fields: dict[int, str]) -> list[Listing]:
+    """A stock's name means the stock, and with 167=OPT all the series on it."""
+    name = named_series(fields)
+    if fields.get(167) == "OPT":
+        return directory.series_in(name)
+    return [directory.stocks[name]] if name in directory.stocks else directory.in_scope(name)
+
+
 def _parts_of(symbol: str) -> dict[int, str]:
     return {
         200: f"20{symbol[-15:-11]}",
@@ -58,8 +68,8 @@ def _expiry(fields: dict[int, str]) -> date | None:
 def as_sent(fields: dict[int, str]) -> str:
     """The naming fields in the dictionary's order, to go into reports."""
     text = f"55={fields.get(55, '[N/A]')}\x01"
-    if fields.get(167) == "OPT":
-        text += "167=OPT\x01"
+    if fields.get(167) in ("OPT", "CS"):
+        text += f"167={fields[167]}\x01"
     return text + "".join(f"{tag}={fields[tag]}\x01" for tag in _NAMING_TAGS[1:] if tag in fields)
 
 
@@ -79,7 +89,9 @@ def _maturity(expiry: date, is_42: bool) -> str:
     return f"200={day[:6]}\x01" + (f"205={day[6:]}\x01" if is_42 else f"541={day}\x01")
 
 
-def in_full(series: Series, is_42: bool) -> str:
+def in_full(series: Instrument, is_42: bool) -> str:
+    if not isinstance(series, Series):
+        return f"55={series.symbol}\x01167=CS\x01"
     return (
         f"55={series.symbol}\x01167=OPT\x01{_maturity(series.expiry, is_42)}"
         f"201={int(series.call)}\x01202={format_price(series.strike)}\x01231=100\x01"

@@ -23,7 +23,7 @@ def bust(matcher: Matcher, trade_id: int) -> None:
     cancelled = _cancel_of(matcher, trade)
     trade.busted = True
     for order, fee in ((trade.buyer, trade.buyer_fee), (trade.seller, trade.seller_fee)):
-        _take_back(order, sale, 0, 0)
+        _take_back(order, sale, 0, 0, fee)
         matcher.events.append(FillBusted(order, sale, fee * sale.size, trade.corrections))
     _restore_last_price(matcher, trade)
     matcher.events.append(cancelled)
@@ -44,18 +44,19 @@ def correct(matcher: Matcher, trade_id: int, price: int, size: int) -> None:
     new = trade.sale = Traded(trade_id, old.instrument, old.venue, price, size, old.sale)
     trade.corrections += 1
     for order, fee in ((trade.buyer, trade.buyer_fee), (trade.seller, trade.seller_fee)):
-        _take_back(order, old, price, size)
+        _take_back(order, old, price, size, fee)
         matcher.events.append(FillCorrected(order, old, fee, trade.corrections, new))
     _restore_last_price(matcher, trade)
     matcher.events.append(TradeCorrected(cancelled, new))
 
 
-def _take_back(order: Order, sale: Traded, price: int, size: int) -> None:
+def _take_back(order: Order, sale: Traded, price: int, size: int, fee: int) -> None:
     """What is taken back does not trade again: an order that lives on shrinks by it."""
     less = sale.size - size
-    move_position(order, -less)
+    change = price * size - sale.price * sale.size
+    move_position(order, -less, change, -less * fee)
     order.filled -= less
-    order.notional += price * size - sale.price * sale.size
+    order.notional += change
     if order.open + order.away:
         order.quantity -= less
     elif less and order.ended is None:

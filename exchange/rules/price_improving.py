@@ -22,7 +22,7 @@ def check_improvement(terms: NewOrder, book: Book) -> None:
     elif terms.improvement is Improvement.PRICE:
         text = _fault(terms, book)
     else:
-        text = "a hidden price (9602) needs an order kind (9601)" if terms.hidden else ""
+        text = ""
     if text:
         raise RefusalError(Reason.UNSUPPORTED, text)
 

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from functools import partial
-from random import Random
 from typing import Final
 
 from exchange.book import Book
 from exchange.commands import DO_NOT_ROUTE, MARKET, Admit, CancelOrder, Halt, NewOrder, Resume
 from exchange.listing import Listing
 from exchange.prices import BUY, SECOND, SELL
-from exchange.terms import Phase, TimeInForce
+from exchange.terms import TimeInForce
 from exchange.venues import Venue
-from firmquote.market import Market
 from firmquote.scenario import Traders
+from firmquote.traders.desk import Desk
 from firmquote.traders.makers import Makers
 
 NAME: Final = "SIM-TAKER"
@@ -23,40 +22,29 @@ _LARGEST_ORDER: Final = 2000
 
 
 class Takers:
-    def __init__(self, market: Market, makers: Makers, settings: Traders, random: Random) -> None:
-        self._market = market
-        self._directory = market.exchange.directory
+    def __init__(self, desk: Desk, makers: Makers) -> None:
+        self._desk = desk
+        self._market = desk.market
+        self._directory = desk.directory
         self._makers = makers
-        self._settings = settings
-        self._random = random
-        self._requests = 0
+        self._random = desk.random
 
-    def begin(self) -> None:
-        self._market.submit(Admit(NAME, NAME))
-        settings = self._settings
-        self._repeat(settings.trade_interval, self._trade)
-        self._repeat(settings.quote_exhaust_interval, self._exhaust_quote)
-        self._repeat(settings.hold_interval, self._force_hold)
-        self._repeat(settings.market_exhaust_interval, self._exhaust_market)
-        self._repeat(settings.halt_interval, self._halt)
-
-    def _repeat(self, interval: float, action: Callable[[], None]) -> None:
-        def act() -> None:
-            self._repeat(interval, action)
-            if self._market.exchange.day.phase is Phase.OPEN and self._directory.listings:
-                action()
-
-        if interval:
-            wait = max(round(interval * self._random.uniform(0.5, 1.5) * SECOND), SECOND // 1000)
-            self._market.schedule(self._market.now + wait, act)
+    def begin(self, settings: Traders) -> None:
+        desk = self._desk
+        desk.send(Admit(NAME, NAME))
+        desk.now_and_then(settings.trade_interval, self._trade)
+        desk.now_and_then(settings.quote_exhaust_interval, self._exhaust_quote)
+        desk.now_and_then(settings.hold_interval, self._force_hold)
+        desk.now_and_then(settings.market_exhaust_interval, self._exhaust_market)
+        desk.now_and_then(settings.halt_interval, self._halt)
+        for order in self._directory.members[NAME].live.values():  # left by a run that stopped
+            now, symbol = self._market.now, order.terms.symbol
+            self._market.schedule(now + _PATIENCE, partial(self._give_up, order.terms.client_id))
+            if order.terms.price == MARKET and order.book.listing.halted:
+                self._market.schedule(now + _HALT, partial(self._resume, symbol))
 
     def _pick(self, farthest: bool = False) -> tuple[Listing, int]:
-        """A series and a side. Disruptions go to the last expiry, away from most bots."""
-        listings = self._random.choice([each for each in self._directory.roots.values() if each])
-        if farthest:
-            last = max(listing.series.expiry for listing in listings)
-            listings = [listing for listing in listings if listing.series.expiry == last]
-        return self._random.choice(listings), self._random.choice((BUY, SELL))
+        return self._makers.pick(farthest), BUY if self._desk.between(0, 1) else SELL
 
     def _find(self, follows: Callable[[Venue], object], farthest: bool) -> tuple[Book, int] | None:
         """A quiet book that is at the NBBO, on a venue that follows a rule."""
@@ -91,14 +79,14 @@ class Takers:
     def _exhaust_market(self) -> None:
         if found := self._find(lambda venue: venue.market_exhaust, True):
             book, side = found
-            self._makers.step_away(book.venue, book.listing.series.symbol)
+            self._makers.step_away(book.venue, book.listing.instrument.symbol)
             self._send(book, side, self._random.randint(5, 30), MARKET, routes=True)
 
     def _halt(self) -> None:
         """A short halt in one series, which reopens with an imbalance."""
         if found := self._find(lambda venue: venue.opening, True):
             book, side = found
-            symbol = book.listing.series.symbol
+            symbol = book.listing.instrument.symbol
             self._market.submit(Halt(symbol))
             self._send(book, side, _LARGEST_ORDER // 2, MARKET)
             self._market.schedule(self._market.now + _HALT, partial(self._resume, symbol))
@@ -118,7 +106,7 @@ class Takers:
     ) -> None:
         rule = book.venue.routing
         strategy = rule.strategies[0] if routes and rule and rule.strategies else DO_NOT_ROUTE
-        client_id, symbol = self._next_id(), book.listing.series.symbol
+        client_id, symbol = self._desk.next_id(), book.listing.instrument.symbol
         order = NewOrder(NAME, client_id, symbol, side, size, price, book.venue.name, time_in_force)
         order.routing = strategy
         self._market.submit(order)
@@ -128,8 +116,4 @@ class Takers:
     def _give_up(self, client_id: str) -> None:
         order = self._directory.members[NAME].orders.get(client_id)
         if order is not None and order.open + order.away:
-            self._market.submit(CancelOrder(NAME, self._next_id(), client_id))
-
-    def _next_id(self) -> str:
-        self._requests += 1
-        return str(self._requests)
+            self._market.submit(CancelOrder(NAME, self._desk.next_id(), client_id))

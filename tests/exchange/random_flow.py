@@ -98,7 +98,7 @@ class RandomFlow:
         return str(self.ids)
 
     def price(self, least=0):
-        ticks, price = self.floor.listing.series.option_class.ticks, self.lowest
+        ticks, price = self.floor.listing.instrument.ticks, self.lowest
         for _ in range(self.random.randint(least, 9)):
             price = ticks.above(price)
         return price

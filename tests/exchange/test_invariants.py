@@ -117,7 +117,7 @@ def test_the_market_stays_sound(seed, unruly, delay):
     for order_id, event in ledger.latest.items():
         if event.terms.client_id != "q":
             assert event.leaves == (live[order_id].open if order_id in live else 0)
-    assert sum(member.positions.get(XYZ, 0) for member in members) == 0
+    assert sum(each.net() for member in members for each in member.positions.values()) == 0
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -8,7 +8,7 @@ from exchange.prices import BUY, SELL, format_price
 from exchange.venues import Venue
 from feeds.feed import Feed
 from feeds.line import Line
-from firmquote import api_models as models
+from firmquote.api import models
 from firmquote.new_york import to_datetime
 
 
@@ -21,16 +21,16 @@ def _price(price: int) -> str | None:
 
 
 def instrument(listing: Listing, feed: Feed) -> models.Instrument:
-    series = listing.series
+    series = listing.series()
     return models.Instrument(
         symbol=series.symbol,
         root=series.root,
-        underlying=series.option_class.underlying,
+        underlying=series.underlying,
         expiry=series.expiry,
         type="call" if series.call else "put",
         strike=format_price(series.strike),
-        tick_under_3=format_price(series.option_class.ticks.small),
-        tick_from_3=format_price(series.option_class.ticks.large),
+        tick_under_3=format_price(series.ticks.small),
+        tick_from_3=format_price(series.ticks.large),
         phase=word(listing.phase),
         line=feed.line_of[series.root].number,
     )
@@ -40,14 +40,14 @@ def nbbo(listing: Listing) -> models.Nbbo:
     bid, offer = listing.best(BUY), listing.best(SELL)
     bidding, offering = listing.books_showing(BUY, bid), listing.books_showing(SELL, offer)
     return models.Nbbo(
-        symbol=listing.series.symbol,
+        symbol=listing.instrument.symbol,
         bid=_price(bid),
         bid_size=sum(book.bids.size for book in bidding),
         bid_venues=[book.venue.name for book in bidding],
         offer=_price(offer),
         offer_size=sum(book.offers.size for book in offering),
         offer_venues=[book.venue.name for book in offering],
-        quotes=[_venue_quote(book) for book in listing.books],
+        quotes=[_venue_quote(book) for book in listing.books if not book.venue.dark],
     )
 
 
@@ -65,11 +65,34 @@ def _venue_quote(book: Book) -> models.VenueQuote:
 
 
 def venue(state: Venue) -> models.VenueState:
+    rule, improvement = state.routing, state.price_improvement
+    tables: dict[str, list[str]] = {}
+    if rule is not None:
+        tables = dict.fromkeys(rule.strategies, rule.table)
+        tables |= {name: strategy.table for name, strategy in rule.stepped.items()}
     return models.VenueState(
         name=state.name,
-        opra_id=state.participant,
+        trades="stocks" if state.trades_stocks else "options",
+        opra_id=state.participant or None,
         firm=state.firm,
+        down=state.down,
         exhausted_side=word(state.exhausted_side),
+        routing=tables,
+        directed={} if improvement is None else improvement.lists,
+    )
+
+
+def stock(listing: Listing) -> models.StockState:
+    primary = listing.primary()
+    return models.StockState(
+        symbol=listing.instrument.symbol,
+        primary=None if primary is None else primary.venue.name,
+        phase=word(listing.phase),
+        price=format_price(listing.reference_price()),
+        bid=_price(listing.best(BUY)),
+        offer=_price(listing.best(SELL)),
+        open=_price(listing.opening_price),
+        previous_close=format_price(listing.previous_close),
     )
 
 
@@ -78,13 +101,14 @@ def trade(record: Trade) -> models.TradeRecord:
     return models.TradeRecord(
         id=sale.trade_id,
         time=to_datetime(record.time),
-        symbol=sale.series.symbol,
+        symbol=sale.instrument.symbol,
         venue=sale.venue.name,
         price=format_price(sale.price),
         size=sale.size,
         buyer=record.buyer.member.name,
         seller=record.seller.member.name,
         busted=record.busted,
+        corrected=record.corrections > 0,
     )
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
-from firmquote.scenario import ExhaustedSideName
+from firmquote.scenario.fields import ExhaustedSideName, Price, Printable
 
 _LONGEST_ADVANCE = 400 * 86_400
 
@@ -22,6 +22,25 @@ class Advance(Request):
 class VenueChange(Request):
     firm: StrictBool | None = None
     exhausted_side: ExhaustedSideName | None = None
+    down: StrictBool | None = None
+
+
+class RoutingTable(Request):
+    table: list[str]
+
+
+class DirectedList(Request):
+    members: list[Printable] = Field(description="Names, or patterns such as RETAIL*")
+
+
+class Correction(Request):
+    price: Price | None = None
+    size: int | None = Field(default=None, ge=1)
+
+
+class ReviewRequest(Request):
+    reference: Price | None = Field(default=None, description="By default, the sale before it")
+    dry_run: StrictBool = False
 
 
 class HaltRequest(Request):
@@ -82,9 +101,24 @@ class Nbbo(BaseModel):
 
 class VenueState(BaseModel):
     name: str
-    opra_id: str
+    trades: Literal["options", "stocks"]
+    opra_id: str | None
     firm: bool
+    down: bool
     exhausted_side: str
+    routing: dict[str, list[str]] = Field(description="Each strategy's table")
+    directed: dict[str, list[str]] = Field(description="Each maker's list")
+
+
+class StockState(BaseModel):
+    symbol: str
+    primary: str | None
+    phase: str
+    price: str = Field(description="The NBBO's midpoint, or else the last sale")
+    bid: str | None
+    offer: str | None
+    open: str | None
+    previous_close: str
 
 
 class HaltState(BaseModel):
@@ -102,6 +136,15 @@ class TradeRecord(BaseModel):
     buyer: str
     seller: str
     busted: bool
+    corrected: bool
+
+
+class Ruling(BaseModel):
+    erroneous: bool
+    reference: str
+    distance: str
+    threshold: str
+    trade: TradeRecord
 
 
 class LineState(BaseModel):

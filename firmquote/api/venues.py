@@ -1,0 +1,43 @@
+"""The venues, and the settings that can change while they run."""
+
+from fastapi import APIRouter
+
+from exchange.commands import ChangeVenue, SetDirectedList, SetRoutingTable
+from exchange.terms import ExhaustedSide
+from firmquote import assembly
+from firmquote.api import models, views
+from firmquote.api.live import Live, submit
+
+router = APIRouter(tags=["venues"])
+
+
+@router.get("/venues")
+async def venues(runtime: Live) -> list[models.VenueState]:
+    return [views.venue(venue) for venue in runtime.market.exchange.directory.venues.values()]
+
+
+@router.patch("/venues/{name}")
+async def change_venue(runtime: Live, name: str, body: models.VenueChange) -> models.VenueState:
+    """Makes a venue non-firm or down, or changes how it publishes an exhausted side."""
+    style = body.exhausted_side
+    constant = None if style is None else ExhaustedSide[assembly.constant_name(style)]
+    submit(runtime, ChangeVenue(name, body.firm, constant, body.down))
+    return views.venue(runtime.market.exchange.directory.venue(name))
+
+
+@router.put("/venues/{name}/routing/{strategy}")
+async def set_routing_table(
+    runtime: Live, name: str, strategy: str, body: models.RoutingTable
+) -> models.VenueState:
+    """Replaces a strategy's routing table. An options venue has one for all its strategies."""
+    submit(runtime, SetRoutingTable(name, strategy, body.table))
+    return views.venue(runtime.market.exchange.directory.venue(name))
+
+
+@router.put("/venues/{name}/directed/{maker}")
+async def set_directed_list(
+    runtime: Live, name: str, maker: str, body: models.DirectedList
+) -> models.VenueState:
+    """Replaces the list of members whose directed orders a maker accepts."""
+    submit(runtime, SetDirectedList(name, maker, body.members))
+    return views.venue(runtime.market.exchange.directory.venue(name))

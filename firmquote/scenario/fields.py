@@ -1,0 +1,63 @@
+"""The kinds of value in a scenario. Prices are dollars and times are seconds."""
+
+import re
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+)
+
+Dollars = Annotated[Decimal, Field(ge=0, le=99_999, decimal_places=4)]
+Price = Annotated[Decimal, Field(gt=0, le=99_999, decimal_places=4)]
+Fee = Annotated[Decimal, Field(ge=-100, le=100, decimal_places=4)]
+Strike = Annotated[Decimal, Field(gt=0, le=99_999, decimal_places=3)]
+Port = Annotated[int, Field(ge=0, le=65535)]
+Repeats = Annotated[int, Field(ge=0, le=3)]
+Positive = Annotated[int, Field(ge=1)]
+Name = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9][A-Z0-9.]{0,15}$")]
+Root = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9]{1,5}$")]  # OPRA has room for five
+Printable = Annotated[str, StringConstraints(pattern=r"^[ -~]{0,64}$")]
+ExhaustedSideName = Literal["non-firm", "zero", "sentinel"]
+
+
+def _as_rows(value: Any) -> Any:
+    return value if isinstance(value, list) else [[0, value]]
+
+
+def _ascending(rows: list[tuple[Decimal, Decimal]]) -> list[tuple[Decimal, Decimal]]:
+    starts = [start for start, _ in rows]
+    if not rows or starts[0] != 0 or starts != sorted(set(starts)):
+        raise ValueError("give one amount, or rows of [from price, amount] that rise from price 0")
+    return rows
+
+
+def rows(text: str) -> list[tuple[Decimal, Decimal]]:
+    return [(Decimal(start), Decimal(amount)) for start, amount in map(str.split, text.split(","))]
+
+
+def _address(text: str) -> str:
+    match = re.fullmatch(r"[A-Za-z0-9.-]+:([0-9]{1,5})", text)
+    if match is None or not 0 < int(match[1]) < 65536:
+        raise ValueError("write ADDRESS:PORT, such as 239.1.1.1:45000")
+    return text
+
+
+Table = Annotated[
+    list[tuple[Dollars, Dollars]], BeforeValidator(_as_rows), AfterValidator(_ascending)
+]
+Address = Annotated[str, AfterValidator(_address)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+def known(key: str, name: str, names: list[str]) -> None:
+    if name not in names:
+        raise ValueError(f"{key}: {name!r} is not one of {', '.join(names) or 'none'}")

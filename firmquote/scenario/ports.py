@@ -1,0 +1,64 @@
+"""What listens, and its limits."""
+
+from decimal import Decimal
+from ipaddress import IPv4Address
+from pathlib import Path
+from typing import Self
+
+from pydantic import (
+    Field,
+    model_validator,
+)
+
+from firmquote.scenario.fields import Address, Port, Positive, Section
+
+
+class Server(Section):
+    host: str = "127.0.0.1"
+    fix_port: Port = 9878
+    feed_port: Port = 9879
+    http_port: Port = 9880
+
+
+class Fix(Section):
+    closed_list: bool = False
+    message_log: Path | None = None
+    tls_certificate: Path | None = None
+    tls_key: Path | None = None
+    largest_message: Positive = 1 << 20
+    longest_id: Positive = 64
+    logon_timeout: Decimal = Field(default=Decimal(10), gt=0, le=3600)
+    clock_tolerance: Decimal = Field(default=Decimal(120), gt=0, le=10**9)
+    queued_behind_gap: Positive = 10_000
+    resend_history: Positive = 200_000
+    output_buffer: Positive = 64 << 20
+
+    @model_validator(mode="after")
+    def _key_has_certificate(self) -> Self:
+        if self.tls_key is not None and self.tls_certificate is None:
+            raise ValueError("tls_key needs tls_certificate")
+        return self
+
+
+class Feed(Section):
+    lines: int = Field(default=4, ge=1, le=96)
+    udp: Address | None = None
+    udp_b: Address | None = None
+    interface: IPv4Address | None = None
+    ttl: int = Field(default=1, ge=0, le=255)
+    size_threshold: Positive = 10
+    history: Positive = 200_000
+    subscriber_buffer: Positive = 32 << 20
+
+    @model_validator(mode="after")
+    def _streams_fit(self) -> Self:
+        if self.udp_b is not None and self.udp is None:
+            raise ValueError("udp_b is the second stream, so it needs udp")
+        for address in (self.udp, self.udp_b):
+            if address is not None and int(address.rpartition(":")[2]) + self.lines > 65535:
+                raise ValueError(f"{address} leaves no room for {self.lines} lines above its port")
+        if self.udp is not None and self.udp_b is not None:
+            (host, port), (host_b, port_b) = self.udp.split(":"), self.udp_b.split(":")
+            if host == host_b and abs(int(port) - int(port_b)) < self.lines:
+                raise ValueError(f"udp and udp_b share ports; set them {self.lines} or more apart")
+        return self

@@ -1,0 +1,37 @@
+"""All the simulated traders of a scenario."""
+
+from firmquote.market import Market
+from firmquote.scenario import Scenario
+from firmquote.traders import improvers, takers
+from firmquote.traders.desk import Desk
+from firmquote.traders.makers import Makers
+from firmquote.traders.pricing import Pricing
+from firmquote.traders.stocks import StockTraders
+
+
+class Crowd:
+    def __init__(self, market: Market, scenario: Scenario) -> None:
+        self.desk = Desk(market, scenario.seed)
+        self.names: list[str] = []
+        self._settings = scenario.traders
+        self._volatilities = {name: stock.volatility for name, stock in scenario.stocks.items()}
+        self._stocks = StockTraders(self.desk, self._volatilities)
+        self._makers: Makers | None = None
+
+    def begin(self) -> None:
+        settings, desk = self._settings, self.desk
+        if settings is None:
+            return
+        self._stocks.begin(settings.stock_trade_interval)
+        pricing = Pricing(desk.directory, self._volatilities, settings.interest_rate)
+        makers = self._makers = Makers(desk, pricing)
+        makers.begin()
+        takers.Takers(desk, makers).begin(settings)
+        improvers.Improvers(desk, makers).begin(settings)
+        self.names = [*self._stocks.names, *makers.makers, takers.NAME, *improvers.NAMES]
+
+    def move_stock(self, symbol: str, price: int) -> None:
+        """The makers go to the new price at once, paused or not."""
+        if self._makers is not None:
+            self._stocks.jump(symbol, price)
+            self._makers.jump(symbol)
