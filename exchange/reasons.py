@@ -17,6 +17,8 @@ class Reason(Enum):
     TOO_LARGE = "order too large"
     OUTSIDE_COLLAR = "price outside the collar"
     RATE_LIMIT = "message rate exceeded"
+    TOO_MANY_ORDERS = "too many open orders"
+    INJECTED = "rejected by an injected fault; the request may be sent again under a new ID"
     UNSUPPORTED = "unsupported terms"
     NOT_AUTHORIZED = "not authorized"
     NOT_OPEN = "market not open"

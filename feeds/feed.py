@@ -69,6 +69,13 @@ class Feed:
             elif isinstance(event, DayEnded):
                 self._end_day(event.summaries)
 
+    def start_afresh(self, now: int) -> None:
+        """Forgets every quote, and says so with a reset on each line."""
+        self._bbos.clear()
+        self._transactions = 0
+        for line in self.lines:
+            line.restart(opra.RESET, 1, now)
+
     def _bbo(self, series: Series) -> SeriesBbo:
         bbo = self._bbos.get(series)
         if bbo is None:

@@ -26,6 +26,9 @@ class FeedServer:
     def protocol(self) -> asyncio.Protocol:
         return Subscriber(self)
 
+    def start_afresh(self) -> None:
+        self._integrity_due = None
+
     def tick(self, wall_time: int, market_time: int) -> None:
         """Line integrity follows the wall clock, so a stopped market still shows it is alive."""
         self.feed.now = market_time

@@ -13,8 +13,8 @@ from firmquote import scenario
 from firmquote.scenario.erroneous import ErroneousTrades
 from firmquote.scenario.stock_venues import parse_step
 from firmquote.scenario.venues import Fees
+from gateway.limits import Limits
 from gateway.members import Profile, Roster
-from gateway.session import Limits
 
 
 def price(dollars: Decimal) -> int:

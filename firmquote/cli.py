@@ -10,10 +10,14 @@ import typer
 
 from firmquote import __version__
 from firmquote.errors import UserError
+from firmquote.subcommands import ctl, replay, report, scenarios
 from firmquote.tail import tail
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(tail)
+app.add_typer(ctl.app, name="ctl")
+for module in (report, scenarios, replay):
+    app.add_typer(module.app)
 
 
 class ClockMode(StrEnum):
@@ -63,6 +67,10 @@ def serve(
     clock: Annotated[ClockMode | None, _option("CLOCK", "Manual time moves over HTTP.")] = None,
     speed: Annotated[float | None, _option("SPEED", "Market seconds per second (1).")] = None,
     seed: Annotated[int | None, _option("SEED", "Seed of the simulated traders.")] = None,
+    data_dir: Annotated[
+        Path | None, _option("DATA_DIR", "Keep a journal here, and carry on from it.")
+    ] = None,
+    token: Annotated[str | None, _option("TOKEN", "Require this bearer token over HTTP.")] = None,
     ready_file: Annotated[
         Path | None, _option("READY_FILE", "Write the ports here, as JSON, once all listen.")
     ] = None,
@@ -76,6 +84,8 @@ def serve(
         server=_given(host=host, fix_port=fix_port, feed_port=feed_port, http_port=http_port),
         clock=_given(mode=clock and clock.value, speed=speed),
         feed=_given(udp=udp),
+        http=_given(token=token),
+        storage=_given(data_dir=data_dir),
     )
     if not launch(config, load_scenario(config, overrides), ready_file):
         raise typer.Exit(1)

@@ -97,7 +97,7 @@ def _notice(name: str, scenario: Scenario, runtime: Runtime, ports: Ports) -> st
     tls = ", TLS" if scenario.fix.tls_certificate else ""
     return (
         f"Firmquote is running {name}: {len(directory.listings)} series on"
-        f" {len(directory.venues)} venues, seed {scenario.seed}, {scenario.clock.mode} clock\n"
+        f" {len(scenario.venues)} venues, seed {scenario.seed}, {scenario.clock.mode} clock\n"
         f"  FIX   {host}:{ports.fix_port}  (4.2 and 4.4, TargetCompID FIRMQUOTE{tls})\n"
         f"  feed  {host}:{ports.feed_port}  (OPRA binary over TCP{udp})\n"
         f"  HTTP  http://{host}:{ports.http_port}/openapi.json\n"

@@ -1,23 +1,38 @@
 """The series that a scenario lists on a given day."""
 
 from datetime import date
+from typing import Any
 
+from exchange.events import Event
 from exchange.instruments import OptionClass, Series
 from exchange.prices import CENT, MAX_PRICE, Ticks
 from firmquote.assembly import price
+from firmquote.market import Market
 from firmquote.new_york import monthly_expiries
-from firmquote.scenario import Options
+from firmquote.recorder import Recorder
+from firmquote.scenario import Options, Scenario
 
 _TICKS = {"ordinary": (5, 10), "penny-pilot": (1, 5), "penny": (1, 1)}
 
 
-class Listings:
-    def __init__(self, options: dict[str, Options]) -> None:
+class Listings(Recorder):
+    def __init__(self, market: Market, scenario: Scenario) -> None:
+        options = scenario.options
+        self.roots = list(options)
         self._classes: list[tuple[OptionClass, Options]] = []
         for root, rule in options.items():
             small, large = _TICKS[rule.ticks]
             ticks = Ticks(small * CENT, large * CENT)
             self._classes.append((OptionClass(root, rule.stock or root, ticks), rule))
+
+    def hear(self, events: list[Event], now: int) -> None:
+        pass
+
+    def state(self) -> dict[str, Any]:
+        return {}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        pass
 
     def series_on(self, day: date, stock_prices: dict[str, int]) -> list[Series]:
         return [

@@ -21,14 +21,21 @@ _TICK_SECONDS: Final = 0.2
 _STEPS_PER_TURN: Final = 200  # then sockets get a turn, however far the clock has to go
 
 
+def _speed(scenario: Scenario) -> float:
+    return scenario.clock.speed if scenario.clock.mode == "real" else 0.0
+
+
 class Runtime:
     def __init__(self, scenario: Scenario, udp: UdpPublisher | None) -> None:
         start = scenario.clock.start
         self.simulation = Simulation(scenario, to_nanoseconds(start) if start else time.time_ns())
+        self.simulation.begin()
         self.market = self.simulation.market
+        # Called after a reset, which replaces the simulation and so drops its listeners.
+        self.after_reset: list[Callable[[], None]] = []
         self.fix = FixServer(self.simulation.gateway, self.batch)
         self.feed = FeedServer(self.simulation.feed, udp)
-        self.speed = scenario.clock.speed if scenario.clock.mode == "real" else 0.0
+        self.speed = _speed(scenario)  # zero while market time moves only on request
         self.stopping = asyncio.Event()
         self._loop = asyncio.get_running_loop()
         self._advancing = asyncio.Lock()
@@ -65,6 +72,29 @@ class Runtime:
                 self.feed.flush()
                 self.fix.flush()
                 self._set_alarm()
+
+    def set_speed(self, speed: float) -> None:
+        self.catch_up()
+        self.speed = speed
+        self._anchor()
+        self.catch_up()
+
+    async def reset(self) -> None:
+        """Back to the scenario's start. FIX members are logged out; feed subscribers stay."""
+        async with self._advancing:
+            self.batch(lambda: self.fix.log_everyone_out("the market was reset; log on afresh"))
+            old = self.simulation
+            old.feed.start_afresh(old.market.now)
+            self.simulation = Simulation(old.scenario, old.start, old.feed)
+            self.simulation.begin()
+            self.market = self.simulation.market
+            self.fix.start_afresh(self.simulation.gateway)
+            self.feed.start_afresh()
+            self.speed = _speed(old.scenario)
+            self._anchor()
+            self.catch_up()
+            for call in list(self.after_reset):
+                call()
 
     def _set_alarm(self) -> None:
         due = self.market.next_due()

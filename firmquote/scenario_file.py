@@ -30,7 +30,12 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_PATH_KEYS = ("message_log", "tls_certificate", "tls_key")
+_PATH_KEYS = [
+    ("fix", "message_log"),
+    ("fix", "tls_certificate"),
+    ("fix", "tls_key"),
+    ("storage", "data_dir"),
+]
 
 Tree = dict[str, Any]
 Location = Sequence[int | str]
@@ -42,12 +47,18 @@ def load_scenario(name: str, overrides: Tree | None = None) -> Scenario:
     layers.append(("a flag or FIRMQUOTE_ variable", overrides or {}))
     tree = reduce(_merge, (layer for _, layer in layers))
     try:
-        return Scenario.model_validate(tree)
+        scenario = Scenario.model_validate(tree)
     except ValidationError as error:
         first, *others = error.errors()
         sources = [name] + [source for source, layer in layers if _sets(layer, first["loc"])]
         more = f" (and {len(others)} more)" if others else ""
         raise UserError(_printable(f"{sources[-1]}: {_describe(first, tree)}{more}")) from None
+    own = [
+        {"extends": Path(source).stem} if Path(source).parent == SHIPPED else layer
+        for source, layer in layers
+    ]
+    scenario._as_written = reduce(_merge, own)
+    return scenario
 
 
 def _find(name: str, folder: Path) -> Path:
@@ -70,10 +81,10 @@ def _read_with_ancestors(path: Path, children: list[Path]) -> list[tuple[str, Tr
     if path.resolve() in children:
         raise UserError(f"{path}: extends: the file ends up extending itself")
     tree = _read(path)
-    fix = tree.get("fix")
-    for key in _PATH_KEYS:
-        if isinstance(fix, dict) and isinstance(fix.get(key), str):
-            fix[key] = str(_beside(path.parent, fix[key]))
+    for name, key in _PATH_KEYS:
+        table = tree.get(name)
+        if isinstance(table, dict) and isinstance(table.get(key), str):
+            table[key] = str(_beside(path.parent, table[key]))
     parent = tree.pop("extends", None)
     if parent is None:
         return [(str(path), tree)]
@@ -198,6 +209,6 @@ def _keys_at(location: Location) -> list[str]:
         annotation = model.model_fields[str(part)].annotation
         if getattr(annotation, "__origin__", None) is dict:
             next(parts)  # the name of a venue, stock or member
-        options = [annotation, *get_args(annotation)]
+        options: list[Any] = [annotation, *get_args(annotation)]
         model = next(each for each in options if hasattr(each, "model_fields"))
     return list(model.model_fields) + ["extends"] * (model is Scenario)

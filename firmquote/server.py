@@ -51,7 +51,11 @@ async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> 
             listener = await loop.create_server(protocol, sock=sock, ssl=context, backlog=_BACKLOG)
             stack.callback(listener.close)
         config = uvicorn.Config(
-            build_api(runtime), lifespan="off", log_config=None, log_level="error", ws="none"
+            build_api(runtime),
+            lifespan="off",
+            log_config=None,
+            log_level="error",
+            ws="websockets-sansio",
         )
         config.load()
         http = _Http(config)

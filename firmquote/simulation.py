@@ -3,33 +3,63 @@
 from exchange.engine import Exchange
 from feeds.feed import Feed
 from firmquote import assembly
+from firmquote.control.script import Script
 from firmquote.listings import Listings
 from firmquote.market import Market
+from firmquote.metrics import Counts
+from firmquote.recorder import Recorder
+from firmquote.reports.reporter import Reporter
 from firmquote.scenario import Scenario
+from firmquote.timeline import Timeline
 from firmquote.traders.crowd import Crowd
 from firmquote.trading_hours import TradingHours
 from gateway.gateway import Gateway
 
 
 class Simulation:
-    def __init__(self, scenario: Scenario, start: int) -> None:
+    """Empty until `begin`, or until its state is restored and it is told to `resume`."""
+
+    def __init__(self, scenario: Scenario, start: int, feed: Feed | None = None) -> None:
+        """`feed` is that of the simulation which this one replaces, with its subscribers."""
         self.scenario = scenario
+        self.start = start
         venues = assembly.build_venues(scenario)
         self.exchange = Exchange(venues, assembly.default_venues(scenario), start)
         self.market = market = Market(self.exchange, start)
-        self.feed = Feed(list(scenario.options), assembly.build_feed_settings(scenario.feed))
-        self.feed.now = start
-        market.listeners.append(self.feed.publish)
-        for stock in assembly.build_stocks(scenario):
-            market.submit(stock)
-        TradingHours(market, scenario.clock, Listings(scenario.options)).begin()
+        self.listings = Listings(market, scenario)
+        self.feed = feed or Feed(self.listings.roots, assembly.build_feed_settings(scenario.feed))
+        self.reporter = Reporter(self.exchange, scenario)
+        self.recorders: dict[str, Recorder] = {"listings": self.listings, "reports": self.reporter}
+        self.timeline = Timeline(scenario.http.timeline)
+        self.counts = Counts()
+        market.listeners += [self.listings.hear, self.reporter.hear, self.timeline.hear]
         self.crowd = Crowd(market, scenario)
-        self.crowd.begin()
+        self.roster = assembly.build_roster(scenario, self.crowd.names)
         self.gateway = Gateway(
             self.exchange,
             market.submit,
-            assembly.build_roster(scenario, self.crowd.names),
+            self.roster,
             assembly.build_limits(scenario.fix),
             scenario.fix.message_log,
         )
-        market.listeners.append(self.gateway.publish)
+        self._hours = TradingHours(market, scenario.clock, self.listings)
+        self._script = Script(market, self.crowd, self.roster, scenario)
+
+    def begin(self) -> None:
+        self._connect()
+        for stock in assembly.build_stocks(self.scenario):
+            self.market.submit(stock)
+        self._hours.begin()
+        self.crowd.begin()
+        self._script.begin(self.start, self.start - 1)
+        self.market.advance(self.market.now)
+
+    def resume(self) -> None:
+        self._connect()
+        self._hours.resume()
+        self._script.begin(self.start, self.market.now)
+        self.crowd.begin()
+
+    def _connect(self) -> None:
+        self.feed.now = self.market.now
+        self.market.listeners += [self.feed.publish, self.gateway.publish, self.counts.hear]

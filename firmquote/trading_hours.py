@@ -18,13 +18,21 @@ class TradingHours:
 
     def begin(self) -> None:
         """Brings the market to the phase that its starting time calls for."""
-        today = new_york.to_datetime(self._market.now).date()
-        day = self._next_trading_day(today)
-        if self._times(day)[2] <= self._market.now:
-            day = self._next_trading_day(day + new_york.ONE_DAY)
+        day = self._current_day()
         self._list(day)
         self._plan(day)
         self._market.advance(self._market.now)
+
+    def resume(self) -> None:
+        """Plans what is left of the day, in a market that has done all that was due by now."""
+        self._plan(self._current_day(), self._market.now)
+
+    def _current_day(self) -> date:
+        """The first trading day that has not closed."""
+        day = self._next_trading_day(new_york.to_datetime(self._market.now).date())
+        if self._times(day)[2] <= self._market.now:
+            day = self._next_trading_day(day + new_york.ONE_DAY)
+        return day
 
     def _next_trading_day(self, day: date) -> date:
         while not (self._always_open or new_york.is_trading_day(day)):
@@ -44,10 +52,12 @@ class TradingHours:
             new_york.at(day, close),
         )
 
-    def _plan(self, day: date) -> None:
+    def _plan(self, day: date, after: int = 0) -> None:
         pre_open, opening, close = self._times(day)
-        self._market.schedule(pre_open, lambda: self._start(day))
-        self._market.schedule(opening, lambda: self._market.submit(OpenMarket()))
+        if pre_open > after:
+            self._market.schedule(pre_open, lambda: self._start(day))
+        if opening > after:
+            self._market.schedule(opening, lambda: self._market.submit(OpenMarket()))
         self._market.schedule(close, lambda: self._end(day))
 
     def _list(self, day: date) -> None:

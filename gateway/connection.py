@@ -7,8 +7,9 @@ import structlog
 from exchange.prices import SECOND
 from gateway.codec import Message, Parser, frame
 from gateway.dictionary import FIX42, FIX44
+from gateway.limits import Limits
 from gateway.members import LogonRefusedError
-from gateway.session import COMP_ID, Limits, Outbox, Session, WallClock
+from gateway.session import COMP_ID, Outbox, Session, WallClock
 from gateway.session_rules import (
     answer_resend,
     check_comp_ids,
@@ -146,8 +147,7 @@ class Connection:
             self._refuse(logon, refusal)
             return
         self._validator = Validator(session.version, session.profile.strict)
-        if session.log is not None:
-            session.log.add(self._clock.stamp, logon.raw)
+        session.heard(logon.raw)
         number = whole_number(logon.get(34))
         if logon.get(141) != "Y" and number < session.next_in:
             refused = LogonRefusedError(too_low(session, number), _RESET_REMEDY)
@@ -211,8 +211,7 @@ class Connection:
 
     def _skip(self, session: Session, message: Message) -> None:
         """The next good message shows the gap, and a resend closes it."""
-        if session.log is not None:
-            session.log.add(self._clock.stamp, message.raw)
+        session.heard(message.raw)
         if not self._warned_of_garble:
             self._warned_of_garble = True
             name = session.profile.name
@@ -221,8 +220,7 @@ class Connection:
     def _handle(self, session: Session, message: Message) -> None:
         self._last_heard = self._clock.now
         self._test_requested = False
-        if session.log is not None:
-            session.log.add(self._clock.stamp, message.raw)
+        session.heard(message.raw)
         number = whole_number(message.get(34))
         if message.version != session.version:
             self.log_out(f"Incorrect BeginString: this session is {session.version}")

@@ -34,6 +34,7 @@ from exchange.reasons import Reason, RefusalError
 from gateway import answers
 from gateway.codec import Message
 from gateway.connection import Application
+from gateway.limits import Limits
 from gateway.market_data import MarketData
 from gateway.members import DROP_COPY, LogonRefusedError, Roster
 from gateway.message_log import MessageLog
@@ -47,7 +48,7 @@ from gateway.reports import (
 )
 from gateway.requests import Requests
 from gateway.securities import Securities
-from gateway.session import COMP_ID, Limits, Session
+from gateway.session import COMP_ID, Session
 from gateway.validation import Validator
 from gateway.values import TimeWriter
 
@@ -70,6 +71,8 @@ class Gateway(Application):
         super().__init__(limits)
         self.sessions: dict[str, Session] = {}
         self.connected: dict[str, Session] = {}
+        # By member, how many of its next requests an injected fault turns down.
+        self.forced_rejects: dict[str, int] = {}
         self._exchange = exchange
         self._submit = submit
         self._roster = roster
@@ -129,6 +132,8 @@ class Gateway(Application):
         try:
             command = self._requests.command_for(session.profile, message)
             refusal = _restriction(session, message, command)
+            if self.forced_rejects and refusal is None and command is not None:
+                refusal = self._forced_reject(session.profile.name)
             if refusal is None and command is not None:
                 self._submit(command)
             elif refusal is None:
@@ -141,6 +146,12 @@ class Gateway(Application):
                 answers.refuse(session, message, refusal)
         except RefusalError as error:
             answers.refuse(session, message, error)
+
+    def _forced_reject(self, name: str) -> RefusalError | None:
+        left = self.forced_rejects.pop(name, 0)
+        if left > 1:
+            self.forced_rejects[name] = left - 1
+        return RefusalError(Reason.INJECTED) if left else None
 
     def _seen(self, session: Session, message: Message) -> bool:
         used = self._exchange.directory.members[session.profile.name].orders

@@ -26,6 +26,9 @@ class FixServer:
     def protocol(self) -> asyncio.Protocol:
         return Link(self)
 
+    def start_afresh(self, gateway: Gateway) -> None:
+        self.gateway = gateway
+
     def tick(self) -> None:
         for link in list(self.links.values()):
             link.connection.tick()

@@ -1,6 +1,6 @@
 """A member's sequence numbers and sent messages, which outlive its connections."""
 
-from dataclasses import dataclass
+from collections import deque
 from typing import Final
 
 from exchange.prices import SECOND
@@ -12,17 +12,8 @@ from gateway.values import TimeWriter
 
 COMP_ID: Final = "FIRMQUOTE"
 _NOT_RESENT: Final = b""
-
-
-@dataclass
-class Limits:
-    largest_message: int = 1 << 20
-    longest_id: int = 64
-    logon_timeout: int = 10 * SECOND
-    clock_tolerance: int = 120 * SECOND
-    queued_behind_gap: int = 10_000
-    resend_history: int = 200_000
-    output_buffer: int = 64 << 20
+_RECENT: Final = 200
+_RECENT_BYTES: Final = 2000
 
 
 class WallClock:
@@ -82,6 +73,8 @@ class Session:
         self.next_out = 1
         self.last_sent = 0
         self.rate_credit_at = 0
+        # The latest messages, for the console: text came in, and bytes went out.
+        self.recent: deque[str | bytes] = deque(maxlen=_RECENT)
         self._ids = f"49={COMP_ID}\x0156={profile.name}\x01"
         self._history = history
         self._sent: list[bytes] = []
@@ -89,6 +82,11 @@ class Session:
     def reset(self) -> None:
         self.next_in = self.next_out = 1
         self._sent.clear()
+
+    def heard(self, raw: str) -> None:
+        self.recent.append(raw if len(raw) <= _RECENT_BYTES else raw[:_RECENT_BYTES])
+        if self.log is not None:
+            self.log.add(self.clock.stamp, raw)
 
     def send(self, kind: str, body: str, resendable: bool = True) -> None:
         """Numbers a message and keeps it for resend, whether or not the member is connected."""
@@ -105,6 +103,7 @@ class Session:
         if self.outbox is not None:
             self.outbox.put(data)
             self.last_sent = self.clock.now
+            self.recent.append(data if len(data) <= _RECENT_BYTES else data[:_RECENT_BYTES])
             if self.log is not None:
                 self.log.add(self.clock.stamp, data.decode("latin-1"))
 

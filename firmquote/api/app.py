@@ -6,7 +6,7 @@ from fastapi.responses import JSONResponse
 
 from exchange.reasons import Reason, RefusalError
 from firmquote import __version__
-from firmquote.api import clock, feed, market, trades, venues
+from firmquote.api import clock, console, faults, feed, market, metrics, reports, trades, venues
 from firmquote.runtime import Runtime
 
 _NOT_FOUND = (Reason.UNKNOWN_SERIES, Reason.UNKNOWN_VENUE, Reason.UNKNOWN_TRADE)
@@ -16,7 +16,7 @@ def build_api(runtime: Runtime) -> FastAPI:
     # FastAPI's documentation pages load their scripts from the internet.
     api = FastAPI(title="Firmquote", version=__version__, docs_url=None, redoc_url=None)
     api.state.runtime = runtime
-    for topic in (market, clock, venues, trades, feed):
+    for topic in (market, clock, venues, trades, feed, reports, faults, metrics, console):
         api.include_router(topic.router)
     api.add_exception_handler(RefusalError, _refused)
     api.add_exception_handler(RequestValidationError, _invalid)

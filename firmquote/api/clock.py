@@ -23,6 +23,13 @@ async def clock(runtime: Live) -> models.ClockState:
     )
 
 
+@router.post("/reset")
+async def reset(runtime: Live) -> models.ClockState:
+    """Back to the scenario's start, with the same seed."""
+    await runtime.reset()
+    return await clock(runtime)
+
+
 @router.post("/clock/advance")
 async def advance(runtime: Live, body: models.Advance) -> models.ClockState:
     """Moves market time on, firing the timers due up to and at the new time."""

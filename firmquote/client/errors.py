@@ -7,3 +7,11 @@ class FeedError(Exception):
 
 class DecodeError(FeedError):
     """The peer sent bytes that are not a valid OPRA block."""
+
+
+class ControlError(Exception):
+    """The server refused a call, with that HTTP status, or did not answer, with status 0."""
+
+    def __init__(self, text: str, status: int = 0) -> None:
+        super().__init__(text)
+        self.status = status

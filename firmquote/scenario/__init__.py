@@ -1,16 +1,20 @@
 """What a scenario file may say."""
 
-from typing import Self
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from firmquote.scenario.clock import Clock
 from firmquote.scenario.erroneous import ErroneousTrades
 from firmquote.scenario.fields import Name, Printable, Root, Section, known
+from firmquote.scenario.http import Http
 from firmquote.scenario.listings import Options, Stock
 from firmquote.scenario.members import Member, Traders
 from firmquote.scenario.ports import Feed, Fix, Server
+from firmquote.scenario.reports import Reports
+from firmquote.scenario.script import Cue
 from firmquote.scenario.stock_venues import StockVenue
+from firmquote.scenario.storage import Storage
 from firmquote.scenario.venues import Venue
 
 __all__ = ["Clock", "Feed", "Fix", "Options", "Scenario", "StockVenue", "Traders", "Venue"]
@@ -31,6 +35,12 @@ class Scenario(Section):
     feed: Feed = Field(default_factory=Feed)
     erroneous_trades: ErroneousTrades = Field(default_factory=ErroneousTrades)
     traders: Traders | None = None
+    http: Http = Field(default_factory=Http)
+    storage: Storage = Field(default_factory=Storage)
+    reports: Reports = Field(default_factory=Reports)
+    script: list[Cue] = []
+    # What the user's own files and flags say, with the shipped scenario under them by name alone.
+    _as_written: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:

@@ -12,7 +12,7 @@ from firmquote.traders.stocks import StockTraders
 class Crowd:
     def __init__(self, market: Market, scenario: Scenario) -> None:
         self.desk = Desk(market, scenario.seed)
-        self.names: list[str] = []
+        self.names: list[str] = []  # filled by `begin`
         self._settings = scenario.traders
         self._volatilities = {name: stock.volatility for name, stock in scenario.stocks.items()}
         self._stocks = StockTraders(self.desk, self._volatilities)
@@ -28,7 +28,7 @@ class Crowd:
         makers.begin()
         takers.Takers(desk, makers).begin(settings)
         improvers.Improvers(desk, makers).begin(settings)
-        self.names = [*self._stocks.names, *makers.makers, takers.NAME, *improvers.NAMES]
+        self.names += [*self._stocks.names, *makers.makers, takers.NAME, *improvers.NAMES]
 
     def move_stock(self, symbol: str, price: int) -> None:
         """The makers go to the new price at once, paused or not."""

@@ -35,17 +35,18 @@ class Value:
 class StockTraders:
     def __init__(self, desk: Desk, volatilities: dict[str, float]) -> None:
         self._desk = desk
-        stocks = desk.directory.stocks
-        self._values = {
-            name: Value(stocks[name].reference_price(), volatility)
-            for name, volatility in volatilities.items()
-        }
+        self._volatilities = volatilities
+        self._values: dict[str, Value] = {}
         venues = [venue for venue in desk.directory.venues.values() if venue.trades_stocks]
         self._makers = {f"SIM-{venue.name}": venue for venue in venues}
         self.names = [*self._makers, TAKER]
 
     def begin(self, trade_interval: float) -> None:
         desk = self._desk
+        for symbol, volatility in self._volatilities.items():
+            self._values[symbol] = Value(
+                desk.directory.stocks[symbol].reference_price(), volatility
+            )
         for name in self.names:
             desk.send(Admit(name, name, maker=name != TAKER))
         desk.market.listeners.append(self._hear)

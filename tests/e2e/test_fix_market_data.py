@@ -88,7 +88,7 @@ def test_increments_rebuild_the_snapshot(server):
 
 
 def test_a_root_stands_for_its_series_and_each_comes_once(server):
-    request = f"35=V|262=w|263=0|146=3|55=SPY|55=SPY|55={SPY}"
+    request = f"35=V|262=w|263=0|146=3|55=SPY|167=OPT|55=SPY|167=OPT|55={SPY}"
     listed = [each["symbol"] for each in server.http("GET", "/instruments?root=SPY")]
     assert [each[55] for each in server.log_on("BOT").ask(request)] == listed
 

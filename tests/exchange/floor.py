@@ -28,7 +28,9 @@ def px(text):
 
 def simulate(name="blank", **overrides):
     scenario = load_scenario(name, overrides)
-    return Simulation(scenario, to_nanoseconds(scenario.clock.start))
+    simulation = Simulation(scenario, to_nanoseconds(scenario.clock.start))
+    simulation.begin()
+    return simulation
 
 
 def words(event):

@@ -30,7 +30,9 @@ def complaint(content, overrides=None):
 def test_extending_changes_only_what_is_named():
     expected = load_scenario("blank")
     expected.venues["PHLX"].quote_exhaust.timer = Decimal("0.1")
-    assert load(BLANK + "venues.PHLX.quote_exhaust.timer = 0.1") == expected
+    assert (
+        load(BLANK + "venues.PHLX.quote_exhaust.timer = 0.1").model_dump() == expected.model_dump()
+    )
 
 
 def test_a_list_is_replaced_whole():

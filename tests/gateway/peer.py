@@ -37,6 +37,7 @@ class Acceptor:
         scenario = load_scenario("blank", overrides)
         self.version = version
         self.simulation = Simulation(scenario, to_nanoseconds(scenario.clock.start))
+        self.simulation.begin()
         self.gateway = self.simulation.gateway
         self.gateway.clock.set(_START)
 

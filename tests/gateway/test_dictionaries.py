@@ -29,7 +29,7 @@ OFFER = f"{QUOTE}|55={SPY}|132=0.90|134=10|135=10|133="
 LARGE_BUY = f"35=D|11=a|55={SPY}|54=1|38=25|40=2|44=2|100=PHLX|9603=Y"
 EXHAUST = [f"MM1 {OFFER}1.00", f"MM2 {OFFER}1.50", LARGE_BUY]
 WATCH = "35=V|262=w|263=1|264=0|267=3|269=0|269=1|269=2|146=1"
-CLOSE = EndDay(False, {})
+CLOSE = EndDay(False, date(2027, 1, 5))
 
 # Fields that some message must have, then the steps that bring it about. `4.2:` or `4.4:` limits
 # a field, or at the start a row. A step is a message from BOT or from the member named before

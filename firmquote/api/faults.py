@@ -1,0 +1,5 @@
+"""Injected faults."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["faults"])

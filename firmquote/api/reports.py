@@ -1,0 +1,5 @@
+"""The reports."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["reports"])

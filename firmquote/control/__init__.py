@@ -1,0 +1,1 @@
+"""What a test can do to the market, over HTTP or from a scenario's script."""

@@ -1,0 +1,15 @@
+"""The data folder, and how much of the past is kept."""
+
+from pathlib import Path
+
+from firmquote.scenario.fields import Positive, Section
+
+
+class Storage(Section):
+    data_dir: Path | None = None
+    fsync: bool = False
+    snapshot_every: Positive = 200_000
+    journal_kept: Positive = 1 << 30
+    finished_orders: Positive = 10_000
+    order_ids: Positive = 250_000
+    trades: Positive = 20_000

@@ -1,0 +1,1 @@
+"""Each module has its subcommands in `app`, and imports the rest only when one runs."""

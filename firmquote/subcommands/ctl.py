@@ -1,0 +1,5 @@
+"""`firmquote ctl`."""
+
+import typer
+
+app = typer.Typer()

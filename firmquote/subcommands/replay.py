@@ -1,0 +1,5 @@
+"""`firmquote replay`."""
+
+import typer
+
+app = typer.Typer()

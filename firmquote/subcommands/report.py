@@ -1,0 +1,5 @@
+"""`firmquote report`."""
+
+import typer
+
+app = typer.Typer()

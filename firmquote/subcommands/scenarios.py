@@ -1,0 +1,5 @@
+"""`firmquote check` and `firmquote init`."""
+
+import typer
+
+app = typer.Typer()
