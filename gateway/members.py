@@ -47,6 +47,7 @@ class Profile:
     extra_tags: bool = False
     auction_notices: bool = False
     reenter: bool = False
+    open_orders: int = 1_000_000
 
     def admission(self) -> Admit:
         return Admit(
@@ -66,22 +67,25 @@ class Roster:
     closed: bool = False
     reserved: list[str] = field(default_factory=list)
 
-    def profile_for(self, logon: Message) -> Profile:
-        """The scenario's settings for the sender, with what its Logon asks for."""
-        name = logon.get(49)
+    def profile_of(self, name: str) -> Profile:
+        """The scenario's settings for a member."""
         if not _NAME.fullmatch(name):
             raise LogonRefusedError("bad SenderCompID", "use 1 to 64 printable ASCII characters")
         if name in self.reserved:
             raise LogonRefusedError(f"{name} is a simulated trader", "use another SenderCompID")
         listed = self._closest(name)
+        return replace(listed, name=name, firm=listed.firm or name)
+
+    def profile_for(self, logon: Message) -> Profile:
+        """The scenario's settings for the sender, with what its Logon asks for."""
+        name = logon.get(49)
+        listed = self.profile_of(name)
         wrong_user = listed.username and not _same(listed.username, logon.get(553))
         if wrong_user or (listed.password and not _same(listed.password, logon.get(554))):
             remedy = "send the scenario's values in Username (553) and Password (554)"
             raise LogonRefusedError(f"wrong username or password for {name}", remedy)
         return replace(
             listed,
-            name=name,
-            firm=listed.firm or name,
             self_trade=_SELF_TRADE.get(logon.get(7928), listed.self_trade),
             cancel_on_disconnect=_asked(logon, 8013, listed.cancel_on_disconnect),
             reenter=_asked(logon, 9603, listed.reenter),
