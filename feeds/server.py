@@ -7,6 +7,7 @@ from typing import Final, cast
 import structlog
 
 from exchange.prices import SECOND
+from feeds.faults import FaultyLine, FeedFault
 from feeds.feed import Feed
 from feeds.line import framed
 from feeds.subscription import Subscription
@@ -21,13 +22,18 @@ class FeedServer:
         self.feed = feed
         self.udp = udp
         self.subscribers: list[Subscriber] = []
+        self._faulty: dict[int, FaultyLine] = {}
         self._integrity_due: int | None = None
 
     def protocol(self) -> asyncio.Protocol:
         return Subscriber(self)
 
     def start_afresh(self) -> None:
+        self._faulty.clear()
         self._integrity_due = None
+
+    def inject(self, line: int, fault: FeedFault) -> None:
+        self._faulty.setdefault(line, FaultyLine()).faults.append(fault)
 
     def tick(self, wall_time: int, market_time: int) -> None:
         """Line integrity follows the wall clock, so a stopped market still shows it is alive."""
@@ -44,6 +50,10 @@ class FeedServer:
         frames: dict[int, bytes] = {}
         for line in self.feed.lines:
             blocks = line.take()
+            if self._faulty and (faulty := self._faulty.get(line.number)) is not None:
+                blocks = faulty.carry(line, blocks, self.feed.now)
+                if faulty.is_clear():
+                    del self._faulty[line.number]
             if blocks:
                 if self.udp is not None:
                     self.udp.send(line.number, blocks)

@@ -1,5 +1,6 @@
 """The FIX session protocol on one connection. No I/O: bytes come in, and an outbox fills."""
 
+from collections.abc import Callable
 from typing import Final
 
 import structlog
@@ -35,6 +36,8 @@ class Application:
         self.limits = limits
         self.clock = WallClock()
         self.unsent: list[Outbox] = []
+        # Sees each message before `deliver`, while a fault is set.
+        self.screen: Callable[[Session, Message], None] | None = None
 
     def session_for(self, logon: Message) -> Session:
         """The sender's session, not yet connected. Raises LogonRefusedError."""
@@ -329,6 +332,8 @@ class Connection:
         if fault is not None:
             reject(session, message, fault)
         elif kind not in _SESSION_TYPES:
+            if self._application.screen is not None:
+                self._application.screen(session, message)
             self._application.deliver(session, message)
         elif kind == "1":
             session.send("0", f"112={message.get(112)}\x01", False)

@@ -6,13 +6,18 @@ from typing import Final, cast
 
 import structlog
 
+from exchange.prices import SECOND
+from exchange.timers import NEVER
+from gateway.codec import Message
 from gateway.connection import Connection
+from gateway.faults import FaultyWire, FixFault
 from gateway.gateway import Gateway
-from gateway.session import Outbox
+from gateway.session import Outbox, Session
 
 _log: Final = structlog.get_logger()
 # Closing a socket that has unread input resets it, and the peer may then lose our Logout.
 _LINGER_SECONDS: Final = 2.0
+_REJECTABLE: Final = frozenset("DFGqsiZ")
 
 
 class FixServer:
@@ -22,14 +27,47 @@ class FixServer:
         self.gateway = gateway
         self.batch = batch
         self.links: dict[Outbox, Link] = {}
+        self.faults: dict[str, list[FixFault]] = {}
 
     def protocol(self) -> asyncio.Protocol:
         return Link(self)
 
     def start_afresh(self, gateway: Gateway) -> None:
         self.gateway = gateway
+        self.faults.clear()
+
+    def inject(self, member: str, fault: FixFault, at_once: bool) -> None:
+        """Call in a batch. With `at_once`, a disconnect or silence waits for no message."""
+        self.faults.setdefault(member, []).append(fault)
+        self.gateway.screen = self._screen
+        session = self.gateway.connected.get(member)
+        if at_once and session is not None and session.outbox is not None:
+            self.links[session.outbox].strike_now(fault)
+
+    def _screen(self, session: Session, message: Message) -> None:
+        name, forced = session.profile.name, self.gateway.forced_rejects
+        forced.pop(name, None)  # left over if the last request was refused for another reason
+        if message.kind in _REJECTABLE:
+            for fault in self.faults.get(name, ()):
+                if fault.kind == "reject" and fault.strikes():
+                    forced[name] = 1
+                    return
+
+    def review_faults(self) -> None:
+        """Call in a batch. Forgets the spent ones, and lets go of what lifted ones held."""
+        for member, faults in list(self.faults.items()):
+            faults[:] = [fault for fault in faults if not fault.spent]
+            if not faults:
+                del self.faults[member]
+        if not self.faults:
+            self.gateway.screen = None
+            self.gateway.forced_rejects.clear()
+        for link in self.links.values():
+            link.review_wire()
 
     def tick(self) -> None:
+        if self.faults:
+            self.review_faults()
         for link in list(self.links.values()):
             link.connection.tick()
 
@@ -60,6 +98,8 @@ class Link(asyncio.Protocol):
     def __init__(self, server: FixServer) -> None:
         self._server = server
         self._closed = False
+        self._wire: FaultyWire | None = None
+        self._alarm: asyncio.TimerHandle | None = None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -71,19 +111,23 @@ class Link(asyncio.Protocol):
         self._server.links[self.connection.outbox] = self
 
     def data_received(self, data: bytes) -> None:
-        self._server.batch(lambda: self.connection.receive(data))
+        if not self._closed:
+            self._server.batch(lambda: self.connection.receive(data))
 
     def connection_lost(self, exc: Exception | None) -> None:
         del self._server.links[self.connection.outbox]
+        self._set_alarm(NEVER)
         self._server.batch(self.connection.close)
 
     def write(self) -> None:
         outbox, transport = self.connection.outbox, self._transport
-        data = outbox.take()
         if self._closed or transport.is_closing():
+            outbox.take()
             return
+        data = self._through_faults() if self._server.faults or self._wire else outbox.take()
+        wire = self._wire
         limit = self._server.gateway.limits.output_buffer
-        if transport.get_write_buffer_size() > limit:
+        if transport.get_write_buffer_size() + (wire.held_bytes if wire else 0) > limit:
             session = self.connection.session
             name = "" if session is None else session.profile.name
             _log.warning("FIX member dropped: it stopped reading", member=name, limit_bytes=limit)
@@ -91,10 +135,55 @@ class Link(asyncio.Protocol):
             return
         if data:
             transport.write(data)
-        if outbox.closing:
+        if outbox.closing or (wire and wire.cut):
             self._closed = True
             if transport.can_write_eof():
                 transport.write_eof()
             else:
                 transport.close()
             asyncio.get_running_loop().call_later(_LINGER_SECONDS, transport.abort)
+
+    def strike_now(self, fault: FixFault) -> None:
+        if fault.kind in ("disconnect", "silence") and fault.strikes():
+            self._wire = self._wire or FaultyWire()
+            if fault.kind == "silence":
+                self._wire.fall_silent(fault, self._server.gateway.clock.now)
+            else:
+                self._wire.cut = True
+                self.connection.close()
+
+    def review_wire(self) -> None:
+        wire, session, gateway = self._wire, self.connection.session, self._server.gateway
+        if wire is None or session is None:
+            return
+        if wire.cut:
+            self.connection.close()
+        elif wire.owes_heartbeat(gateway.clock.now):
+            session.send("0", "", False)
+        else:
+            gateway.unsent.append(self.connection.outbox)
+
+    def _through_faults(self) -> bytes:
+        outbox, session = self.connection.outbox, self.connection.session
+        faults = [] if session is None else self._server.faults.get(session.profile.name, [])
+        if not faults and self._wire is None:
+            return outbox.take()
+        wire, now = self._wire or FaultyWire(), self._server.gateway.clock.now
+        if outbox.closing and not wire.cut:
+            return wire.release(NEVER) + outbox.take()  # no fault keeps back a Logout
+        wire.carry(outbox.frames, [fault for fault in faults if fault.kind != "reject"], now)
+        outbox.take()
+        data = wire.release(now)
+        self._wire = None if wire.is_clear(now) and not wire.cut else wire
+        self._set_alarm(now if wire.cut else wire.next_due())
+        return data
+
+    def _set_alarm(self, due: int) -> None:
+        if self._alarm is not None:
+            self._alarm.cancel()
+        if due != NEVER:
+            wait = (due - self._server.gateway.clock.now) / SECOND
+            # The loop's timers count whole milliseconds, and an early one would spin.
+            self._alarm = asyncio.get_running_loop().call_later(
+                wait + 0.001 if wait > 0 else 0, self._server.batch, self.review_wire
+            )
