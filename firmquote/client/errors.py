@@ -15,3 +15,15 @@ class ControlError(Exception):
     def __init__(self, text: str, status: int = 0) -> None:
         super().__init__(text)
         self.status = status
+
+
+class SessionError(Exception):
+    """The FIX session cannot start or go on: no server, a refused Logon, a reset market."""
+
+
+class RejectedError(Exception):
+    """The exchange turned a request down, in these words. `code` is its FIX reason, if any."""
+
+    def __init__(self, text: str, code: int | None = None) -> None:
+        super().__init__(text)
+        self.code = code

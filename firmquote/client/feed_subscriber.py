@@ -2,9 +2,8 @@
 
 import asyncio
 import logging
-import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import partial
 from typing import Final, Self
 
@@ -13,18 +12,12 @@ from firmquote.client.feed_inbox import Inbox
 from firmquote.client.feed_session import SILENCE, FeedSession
 from firmquote.client.feed_sockets import Connection, Datagrams, listen, parse_stream
 from firmquote.client.opra_messages import Bbo, Gap, Message, Quote, root_of
+from firmquote.client.retry import back_off, explain
 
 _DEFAULT_PORT: Final = 9879
 _ROOT: Final = re.compile(r"[A-Za-z0-9./-]{1,6}")
 
 _log = logging.getLogger("firmquote.client")
-
-
-def back_off() -> Iterator[float]:
-    """Seconds to wait before each attempt to reconnect."""
-    yield from (0.0, 0.1, 0.2, 0.5, 1.0, 2.0)
-    while True:
-        yield 5.0
 
 
 class Subscriber:
@@ -170,7 +163,7 @@ class Subscriber:
                         partial(Connection, self._opened, self._receive_data), self._host, port
                     )
             except (OSError, ValueError) as error:
-                trouble = f"cannot connect to the feed at {where}: {_explain(error)}"
+                trouble = f"cannot connect to the feed at {where}: {explain(error)}"
                 level = logging.INFO
             else:
                 opened_at = self._loop.time()
@@ -262,10 +255,3 @@ class Subscriber:
 
 def _strings(given: str | Iterable[str]) -> list[str]:
     return [given] if isinstance(given, str) else list(dict.fromkeys(given))
-
-
-def _explain(error: Exception) -> str:
-    # asyncio's own text for a refusal is "Connect call failed", which hides the cause.
-    if isinstance(error, OSError) and error.errno and error.errno > 0:
-        return os.strerror(error.errno)
-    return str(error) or "timed out"

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from firmquote.client import Bbo, Best, DecodeError, FeedError, Subscriber
-from firmquote.client.feed_subscriber import back_off
+from firmquote.client.retry import back_off
 from tests.client import blocks as b
 from tests.client.blocks import block, frame, quote
 from tests.client.mock_feed import MockFeed, free_udp_base, refusing_port, send_udp, take

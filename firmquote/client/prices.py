@@ -1,0 +1,18 @@
+"""Prices as a caller may write them."""
+
+from decimal import Decimal, InvalidOperation
+
+Price = Decimal | str | int | float
+
+_DIGITS = 20
+
+
+def price_text(price: Price) -> str:
+    """A plain decimal. A float sheds its binary noise, so that 1.1 + 0.1 is 1.2."""
+    try:
+        number = Decimal(f"{price:.12g}" if isinstance(price, float) else str(price))
+    except InvalidOperation:
+        number = Decimal("NaN")
+    if not number.is_finite() or abs(number.adjusted()) > _DIGITS:
+        raise ValueError(f"{price!r} is not a price, such as '1.25'")
+    return f"{number:f}"

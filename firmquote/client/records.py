@@ -1,0 +1,79 @@
+"""What a trader learns from the exchange. Times are market time, in UTC."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal
+
+Side = Literal["buy", "sell"]
+Status = Literal[
+    "new", "partially-filled", "filled", "cancelled", "expired", "pending-cancel", "pending-replace"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Fill:
+    symbol: str
+    side: Side
+    size: int
+    price: Decimal
+    venue: str
+    fee: Decimal
+    liquidity: Literal["added", "removed", "routed", "auction"] | None
+    trade_id: int
+    client_id: str
+    time: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Bust:
+    """A fill was taken back. A correction is a bust with a `replacement`."""
+
+    fill: Fill
+    replacement: Fill | None
+
+
+@dataclass(frozen=True, slots=True)
+class Auction:
+    """A notice. `side` is that of the order being auctioned, so a response takes the other."""
+
+    id: str
+    kind: str
+    symbol: str
+    venue: str
+    side: Side
+    size: int
+    price: Decimal | None
+    ends: datetime
+    update: bool
+
+
+@dataclass(slots=True, eq=False)
+class Order:
+    """An accepted order, which its trader keeps up to date."""
+
+    id: int
+    client_id: str
+    symbol: str
+    side: Side
+    quantity: int = 0
+    price: Decimal | None = None
+    status: Status = "new"
+    filled: int = 0
+    leaves: int = 0
+    average_price: Decimal | None = None
+    reason: str = ""
+    """The exchange's words for why it ended unfilled."""
+    fills: list[Fill] = field(default_factory=list, repr=False)
+
+    @property
+    def done(self) -> bool:
+        return self.status in ("filled", "cancelled", "expired")
+
+    def __str__(self) -> str:
+        terms = f"{self.side} {self.quantity} {self.symbol} at {self.price or 'market'}"
+        why = f" ({self.reason})" if self.reason else ""
+        return f"order {self.id}, {terms}, is {self.status} with {self.filled} filled{why}"
+
+
+Event = Fill | Bust | Auction
