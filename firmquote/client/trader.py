@@ -192,18 +192,18 @@ class Trader:
 
     async def respond(
         self,
-        auction: Auction,
+        notice: Auction,
         price: Price,
         quantity: int | None = None,
         **options: Unpack[OrderOptions],
     ) -> Order:
         """Takes the other side of an auction, by default for its whole size."""
         return await self._enter(
-            "sell" if auction.side == "buy" else "buy",
-            auction.symbol,
-            auction.size if quantity is None else quantity,
+            "sell" if notice.side == "buy" else "buy",
+            notice.symbol,
+            notice.size if quantity is None else quantity,
             price,
-            {"auction": auction.id, "venue": auction.venue, **options},
+            {"auction": notice.id, "venue": notice.venue, **options},
         )
 
     async def sync(self) -> None:
