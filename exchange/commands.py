@@ -184,6 +184,16 @@ class Admit(Command):
     largest_order: int = 999_999
     collar: int = 0
     reenter: bool = False
+    open_orders: int = 1_000_000
+
+
+@dataclass
+class Retain(Command):
+    """How much of the day the market remembers, over all members."""
+
+    finished_orders: int
+    order_ids: int
+    trades: int
 
 
 @dataclass

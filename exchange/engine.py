@@ -23,6 +23,7 @@ from exchange.commands import (
     Refuse,
     ReplaceOrder,
     Resume,
+    Retain,
     SetDirectedList,
     SetRoutingTable,
     StartDay,
@@ -39,6 +40,7 @@ from exchange.order_desk import OrderDesk
 from exchange.orders import Member
 from exchange.quote_desk import QuoteDesk
 from exchange.reasons import Reason
+from exchange.retention import Retention
 from exchange.rules.busts import bust, correct
 from exchange.rules.midpoint import follow_midpoint
 from exchange.rules.routing import receive
@@ -60,6 +62,7 @@ class Exchange:
         self.matcher = Matcher(now)
         self.directory = Directory(self.matcher, venues, defaults)
         self.day = TradingDay(self.matcher, self.directory)
+        self.retention = Retention(self.matcher, self.directory.members)
         self._orders = OrderDesk(self.matcher, self.directory)
         self._quotes = QuoteDesk(self.matcher, self.directory)
         # The books that the last call may have changed, at any depth.
@@ -136,6 +139,8 @@ class Exchange:
             self.matcher.events.append(ended)
         elif isinstance(command, (Halt, Resume)):
             self.day.halt(command.scope, isinstance(command, Halt))
+        elif isinstance(command, Retain):
+            self.retention.limits = command
         elif isinstance(command, BustTrade):
             bust(self.matcher, command.trade_id)
         elif isinstance(command, CorrectTrade):
@@ -154,6 +159,7 @@ class Exchange:
             matcher.timers.fire_next()
             self._settle()
         self._publish()
+        self.retention.count_command()
         events = matcher.events
         matcher.events = []
         return events

@@ -12,6 +12,7 @@ from exchange.listing import Trade
 from exchange.orders import Order, Position
 from exchange.prices import BUY, SELL
 from exchange.reasons import Reason
+from exchange.tally import Tally
 from exchange.terms import Liquidity, Sale
 from exchange.timers import Timer, Timers
 from exchange.venues import Venue
@@ -28,6 +29,8 @@ class Matcher:
         self.unreviewed: list[Book] = []
         self.firm_again: list[tuple[Book, int]] = []
         self.trades: dict[int, Trade] = {}
+        # By symbol and venue, the day's trades that are too old to be kept one by one.
+        self.tallies: dict[tuple[str, str], Tally] = {}
         self.last_order_id = 0
         self.last_trade_id = 0
         self.last_auction_id = 0
@@ -202,8 +205,12 @@ class Matcher:
         """Removes every trace of an order that will trade no more."""
         self.withdraw(order)
         order.settle()
-        order.member.live.pop(order.id, None)
-        if order.is_quote:
+        member = order.member
+        member.live.pop(order.id, None)
+        if not order.is_quote:
+            member.finished.append(order.terms.client_id)
+        else:
+            member.quote_sides -= 1
             quotes = order.book.quotes
             quote = quotes[order.member.name]
             if order.side == BUY:

@@ -49,6 +49,7 @@ class OrderDesk:
             _claim(member, terms.client_id)
             book = self._book_for(terms)
             check_order(terms, member, book)
+            _check_room(member)
         except RefusalError as refusal:
             self.matcher.events.append(Rejected(terms, refusal.reason, refusal.text))
             return
@@ -56,7 +57,8 @@ class OrderDesk:
 
     def _accept(self, terms: NewOrder, member: Member, book: Book) -> Order:
         order = Order(self.matcher.next_order_id(), terms, member, book)
-        member.orders[terms.client_id] = member.live[order.id] = order
+        member.live[order.id] = order
+        member.give_id(terms.client_id, order)
         self.matcher.events.append(Accepted(order))
         return order
 
@@ -70,6 +72,7 @@ class OrderDesk:
             venue = terms.venue or (running[0] if running else "")
             book = directory.book_for(directory.listing(terms.symbol), venue)
             check_up(book)
+            _check_room(member)
             check_quantity(terms.quantity, member)
             check_price(terms.price, PENNIES)
             check_capacity(request.initiator, member)
@@ -126,7 +129,8 @@ class OrderDesk:
     def _rewrite(self, order: Order, terms: NewOrder) -> None:
         """Less size keeps the order's place. Any other change makes it a newcomer."""
         old = order.terms
-        order.member.orders[terms.client_id] = order
+        order.member.give_id(terms.client_id, order)
+        order.member.finished.append(old.client_id)
         if terms.quantity <= order.quantity and _same_handling(old, terms):
             self.matcher.reduce(order, order.quantity - terms.quantity)
             order.terms = terms
@@ -236,15 +240,25 @@ class OrderDesk:
 
 
 def _claim(member: Member, client_id: str) -> None:
-    if client_id in member.orders:
+    if member.has_used(client_id):
         text = f"ClOrdID {client_id} was already used today; each request needs a new one"
         raise RefusalError(Reason.DUPLICATE_ID, text)
     member.orders[client_id] = None
+    member.finished.append(client_id)
+
+
+def _check_room(member: Member) -> None:
+    most = member.settings.open_orders
+    if len(member.live) - member.quote_sides >= most:
+        text = f"too many open orders; the member's open_orders allows {most}, so cancel some"
+        raise RefusalError(Reason.TOO_MANY_ORDERS, text)
 
 
 def _changeable(member: Member, original_id: str, symbol: str, side: int) -> Order:
     order = member.orders.get(original_id)
     if order is None:
+        if original_id in member.spent_set:
+            raise RefusalError(Reason.TOO_LATE, f"too late: {original_id} is long finished")
         raise RefusalError(Reason.UNKNOWN_ORDER, f"unknown order {original_id}")
     if order.open + order.away == 0:
         raise RefusalError(Reason.TOO_LATE, _too_late(order))

@@ -34,12 +34,33 @@ class Member:
     def __init__(self, settings: Admit) -> None:
         self.name = settings.name
         self.settings = settings
-        # Every client ID used today. A request that made no order maps to None.
+        # By client ID. A request that made no order maps to None.
         self.orders: dict[str, Order | None] = {}
+        # The keys above that are not a live order's present ID, oldest first.
+        self.finished: list[str] = []
+        # Older IDs still, of which only their use is remembered: in order, and to look up.
+        self.spent: list[str] = []
+        self.spent_set: set[str] = set()
         self.live: dict[int, Order] = {}
+        self.quote_sides = 0  # among the live
         self.positions: dict[str, Position] = {}
         # The sum of its accounts in series that have expired, each settled at intrinsic value.
         self.expired = Position()
+
+    def has_used(self, client_id: str) -> bool:
+        return client_id in self.orders or client_id in self.spent_set
+
+    def give_id(self, client_id: str, order: Order) -> None:
+        """The ID of a request that has just been granted now names a live order."""
+        self.orders[client_id] = order
+        if self.finished and self.finished[-1] == client_id:
+            self.finished.pop()
+
+    def start_day(self) -> None:
+        self.orders = {o.terms.client_id: o for o in self.live.values() if not o.is_quote}
+        self.finished = []
+        self.spent = []
+        self.spent_set = set()
 
 
 class Order:

@@ -66,6 +66,7 @@ class QuoteDesk:
         order = Order(self.matcher.next_order_id(), terms, member, book)
         order.is_quote = True
         member.live[order.id] = order
+        member.quote_sides += 1
         quote = book.quotes.get(member.name)
         if quote is None:
             quote = book.quotes[member.name] = MakerQuote()

@@ -4,7 +4,10 @@ from enum import Enum
 
 
 class Reason(Enum):
-    """Each value is what the member reads, unless the refusal words it more exactly."""
+    """Each value is what the member reads, unless the refusal words it more exactly.
+
+    Data folders store the names, so none may change.
+    """
 
     UNKNOWN_SERIES = "unknown series"
     UNKNOWN_VENUE = "unknown venue"
@@ -18,6 +21,7 @@ class Reason(Enum):
     OUTSIDE_COLLAR = "price outside the collar"
     RATE_LIMIT = "message rate exceeded"
     TOO_MANY_ORDERS = "too many open orders"
+    STOPPED = "the market has stopped; the server's log says why"
     INJECTED = "rejected by an injected fault; the request may be sent again under a new ID"
     UNSUPPORTED = "unsupported terms"
     NOT_AUTHORIZED = "not authorized"

@@ -1,4 +1,7 @@
-"""The words that orders, members and the trading day are described in."""
+"""The words that orders, members and the trading day are described in.
+
+Data folders store these numbers, so none may change.
+"""
 
 from enum import IntEnum
 

@@ -1,9 +1,10 @@
 """Timers, fired by the passing of market time."""
 
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from typing import Final
 
 NEVER: Final = 2**62 - 1
+_FEW: Final = 1024
 
 
 class Timer:
@@ -24,12 +25,21 @@ class Timers:
     def __init__(self) -> None:
         self._heap: list[tuple[int, int, Timer]] = []
         self._tickets = 0
+        self._sweep_at = _FEW
 
     def set(self, timer: Timer, due: int) -> None:
         self._tickets += 1
         timer.ticket = self._tickets
         timer.due = due
         heappush(self._heap, (due, timer.ticket, timer))
+        if len(self._heap) > self._sweep_at:  # while the clock stands, stopped timers pile up
+            self._heap = [entry for entry in self._heap if entry[2].ticket == entry[1]]
+            heapify(self._heap)
+            self._sweep_at = 2 * len(self._heap) + _FEW
+
+    def running(self) -> list[Timer]:
+        """In the order in which they will fire."""
+        return [timer for _, ticket, timer in sorted(self._heap) if timer.ticket == ticket]
 
     def next_due(self) -> int:
         while self._heap:

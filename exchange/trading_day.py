@@ -14,15 +14,16 @@ from exchange.events import (
     OfficialPrice,
     PhaseChanged,
     Summary,
-    Traded,
 )
 from exchange.instruments import Series, Stock
 from exchange.listing import Listing
 from exchange.matcher import Matcher
 from exchange.reasons import Reason
+from exchange.retention import add_to_tally
 from exchange.rules.closing import close_stock
 from exchange.rules.opening import Rotation, set_opening_price
 from exchange.rules.opening_imbalance import ImbalanceOpening
+from exchange.tally import Tally
 from exchange.terms import Phase, TimeInForce
 
 
@@ -37,8 +38,11 @@ class TradingDay:
         added: list[Series] = []
         for series in new:
             if series.symbol not in self.directory.listings:
+                siblings = self.directory.roots.setdefault(series.root, [])
+                if siblings:  # a class has one set of ticks, whoever made its series
+                    series.ticks = siblings[0].instrument.ticks
                 listing = self.directory.listings[series.symbol] = Listing(series, self.phase)
-                self.directory.roots.setdefault(series.root, []).append(listing)
+                siblings.append(listing)
                 stock = self.directory.stocks.get(series.underlying)
                 if stock is not None and stock.halted:
                     self._set_halted(listing, True)
@@ -55,8 +59,9 @@ class TradingDay:
     def start(self, day: date) -> None:
         self.day = day
         self.matcher.trades.clear()
+        self.matcher.tallies.clear()
         for member in self.directory.members.values():
-            member.orders = {o.terms.client_id: o for o in member.live.values() if not o.is_quote}
+            member.start_day()
         listings = self.directory.listings.values()
         venue = self.directory.default_venue
         interest = [(listing.series(), venue, listing.open_interest) for listing in listings]
@@ -169,18 +174,16 @@ class TradingDay:
                 member.expired.fees += position.fees
 
     def _summaries(self) -> list[Summary]:
-        sales: dict[tuple[str, str], list[Traded]] = {}
+        tallies = {key: tally.copy() for key, tally in self.matcher.tallies.items()}
         for trade in self.matcher.trades.values():
-            if not trade.busted:
-                key = (trade.sale.instrument.symbol, trade.sale.venue.name)
-                sales.setdefault(key, []).append(trade.sale)
+            add_to_tally(tallies, trade)
         summaries: list[Summary] = []
         for symbol, listing in self.directory.listings.items():
             stock = self.directory.stocks.get(listing.instrument.underlying)
             stock_price = 0 if stock is None else stock.previous_close
             for book in listing.books:
-                traded = sales.get((symbol, book.venue.name), [])
-                if traded or book.bids.size or book.offers.size:
+                traded = tallies.get((symbol, book.venue.name)) or Tally()
+                if traded.volume or book.bids.size or book.offers.size:
                     summaries.append(_close_book(book, traded, stock_price))
         return summaries
 
@@ -197,19 +200,18 @@ def _turn_to_open(book: Book) -> int:
     return 2 if venue.opening is not None or (venue.trades_stocks and venue.routing) else 1
 
 
-def _close_book(book: Book, sales: list[Traded], stock_price: int) -> Summary:
-    prices = [sale.price for sale in sales] or [0]
-    last = prices[-1]
+def _close_book(book: Book, sales: Tally, stock_price: int) -> Summary:
+    last = sales.last
     change = last - book.previous_close if last and book.previous_close else 0
     book.previous_close = last or book.previous_close
     return Summary(
         book.listing.series(),
         book.venue,
-        sum(sale.size for sale in sales),
+        sales.volume,
         book.listing.open_interest,
-        prices[0],
-        max(prices),
-        min(prices),
+        sales.open,
+        sales.high,
+        sales.low,
         last,
         change,
         stock_price,

@@ -85,7 +85,7 @@ class Runtime:
             self.batch(lambda: self.fix.log_everyone_out("the market was reset; log on afresh"))
             old = self.simulation
             old.feed.start_afresh(old.market.now)
-            self.simulation = Simulation(old.scenario, old.start, old.feed)
+            self.simulation = Simulation(old.scenario, old.start, old.gateway.spool, old.feed)
             self.simulation.begin()
             self.market = self.simulation.market
             self.fix.start_afresh(self.simulation.gateway)

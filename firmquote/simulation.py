@@ -1,5 +1,6 @@
 """Everything that a scenario describes, wired together, with no sockets."""
 
+from exchange.commands import Retain, Withdraw
 from exchange.engine import Exchange
 from feeds.feed import Feed
 from firmquote import assembly
@@ -14,12 +15,15 @@ from firmquote.timeline import Timeline
 from firmquote.traders.crowd import Crowd
 from firmquote.trading_hours import TradingHours
 from gateway.gateway import Gateway
+from gateway.spool import Spool
 
 
 class Simulation:
     """Empty until `begin`, or until its state is restored and it is told to `resume`."""
 
-    def __init__(self, scenario: Scenario, start: int, feed: Feed | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, start: int, spool: Spool | None = None, feed: Feed | None = None
+    ) -> None:
         """`feed` is that of the simulation which this one replaces, with its subscribers."""
         self.scenario = scenario
         self.start = start
@@ -40,6 +44,7 @@ class Simulation:
             market.submit,
             self.roster,
             assembly.build_limits(scenario.fix),
+            spool or Spool(),
             scenario.fix.message_log,
         )
         self._hours = TradingHours(market, scenario.clock, self.listings)
@@ -56,10 +61,22 @@ class Simulation:
 
     def resume(self) -> None:
         self._connect()
+        self.feed.start_afresh(self.market.now)
+        self.repeat_quotes()
+        for name, session in self.gateway.sessions.items():
+            if session.profile.cancel_on_disconnect and name in self.exchange.directory.members:
+                self.market.submit(Withdraw(name))
         self._hours.resume()
         self._script.begin(self.start, self.market.now)
-        self.crowd.begin()
+        self.crowd.resume()
+
+    def repeat_quotes(self) -> None:
+        """Puts every standing quote on a feed that has not seen them."""
+        books = [book for each in self.exchange.directory.listings.values() for book in each.books]
+        self.feed.publish([book.published for book in books if book.published], self.market.now)
 
     def _connect(self) -> None:
         self.feed.now = self.market.now
         self.market.listeners += [self.feed.publish, self.gateway.publish, self.counts.hear]
+        storage = self.scenario.storage
+        self.market.submit(Retain(storage.finished_orders, storage.order_ids, storage.trades))

@@ -34,9 +34,10 @@ from exchange.reasons import Reason, RefusalError
 from gateway import answers
 from gateway.codec import Message
 from gateway.connection import Application
+from gateway.history import History
 from gateway.limits import Limits
 from gateway.market_data import MarketData
-from gateway.members import DROP_COPY, LogonRefusedError, Roster
+from gateway.members import DROP_COPY, LogonRefusedError, Profile, Roster
 from gateway.message_log import MessageLog
 from gateway.notices import Notices
 from gateway.reports import (
@@ -49,6 +50,7 @@ from gateway.reports import (
 from gateway.requests import Requests
 from gateway.securities import Securities
 from gateway.session import COMP_ID, Session
+from gateway.spool import Spool
 from gateway.validation import Validator
 from gateway.values import TimeWriter
 
@@ -66,13 +68,16 @@ class Gateway(Application):
         submit: Callable[[Command], None],
         roster: Roster,
         limits: Limits,
-        log_folder: Path | None = None,
+        spool: Spool,
+        log_folder: Path | None,
     ) -> None:
         super().__init__(limits)
         self.sessions: dict[str, Session] = {}
         self.connected: dict[str, Session] = {}
         # By member, how many of its next requests an injected fault turns down.
         self.forced_rejects: dict[str, int] = {}
+        self.spool = spool
+        self.changes: list[Session] | None = None
         self._exchange = exchange
         self._submit = submit
         self._roster = roster
@@ -83,7 +88,7 @@ class Gateway(Application):
         self._securities = Securities(exchange.directory)
         self._notices = Notices(exchange, self.connected)
         self._market_time = TimeWriter()
-        self._reports = 0
+        self.reports = 0
 
     def session_for(self, logon: Message) -> Session:
         profile = self._roster.profile_for(logon)
@@ -94,23 +99,40 @@ class Gateway(Application):
         if name in self.connected:
             remedy = "log out there first, or give each connection its own SenderCompID"
             raise LogonRefusedError(f"{name} is already logged on", remedy)
+        return self.open_session(profile, logon.version)
+
+    def open_session(self, profile: Profile, version: str) -> Session:
+        name = profile.name
         session = self.sessions.get(name)
         # BeginString is part of a session's identity, so another version starts afresh.
-        if session is None or session.version != logon.version:
-            if session is not None and session.log is not None:
-                session.log.flush()
-            session = Session(profile, logon.version, self.clock, self.limits.resend_history)
-            self.sessions[name] = session
+        if session is None or session.version != version:
+            if session is not None:
+                session.history.clear()
+                if session.log is not None:
+                    session.log.flush()
+            history = History(self.spool, self.limits.resend_history)
+            session = self.sessions[name] = Session(profile, version, self.clock, history)
+            session.changes = self.changes
             if self._log_folder is not None:
-                session.log = MessageLog(self._log_folder, logon.version, COMP_ID, name)
+                session.log = MessageLog(self._log_folder, version, COMP_ID, name)
         session.profile = profile
+        for copies in self._drop_copies.values():
+            copies.pop(name, None)
+        if profile.role == DROP_COPY:
+            self._drop_copies.setdefault(profile.firm, {})[name] = session
         return session
+
+    def track_changes(self) -> list[Session]:
+        """From now on a session joins this list when it sends or hears, until it is stored."""
+        changes: list[Session] = []
+        self.changes = changes
+        for session in self.sessions.values():
+            session.changes = changes
+        return changes
 
     def logged_on(self, session: Session) -> None:
         profile = session.profile
         self.connected[profile.name] = session
-        if profile.role == DROP_COPY:
-            self._drop_copies.setdefault(profile.firm, {})[profile.name] = session
         self._submit(profile.admission())
 
     def logged_off(self, session: Session) -> None:
@@ -154,8 +176,8 @@ class Gateway(Application):
         return RefusalError(Reason.INJECTED) if left else None
 
     def _seen(self, session: Session, message: Message) -> bool:
-        used = self._exchange.directory.members[session.profile.name].orders
-        return message.kind in _ORDER_REQUESTS and message.get(11) in used
+        member = self._exchange.directory.members[session.profile.name]
+        return message.kind in _ORDER_REQUESTS and member.has_used(message.get(11))
 
     def _answer_query(self, session: Session, message: Message) -> None:
         kind = message.kind
@@ -196,8 +218,8 @@ class Gateway(Application):
         session = self.sessions.get(name)
         if session is None:
             return  # a simulated trader
-        self._reports += 1
-        exec_id = execution_id(event, self._reports)
+        self.reports += 1
+        exec_id = execution_id(event, self.reports)
         # Only the extra tags can say what a repricing changed.
         repriced = isinstance(event, Repriced)
         if session.profile.extra_tags or not repriced:
@@ -215,8 +237,8 @@ class Gateway(Application):
         if isinstance(event, QuotesAnswered):
             answers.acknowledge_quotes(session, event)
         elif isinstance(event, Rejected):
-            self._reports += 1
-            session.send("8", reject_report(event, session.is_42, f"E{self._reports}", time))
+            self.reports += 1
+            session.send("8", reject_report(event, session.is_42, f"E{self.reports}", time))
         elif isinstance(event, ChangeRejected):
             answers.reject_change(session, event)
         elif isinstance(event, QuotesCancelled):

@@ -6,12 +6,12 @@ from typing import Final
 from exchange.prices import SECOND
 from gateway.codec import frame
 from gateway.dictionary import FIX42, SOH
+from gateway.history import History, number_of
 from gateway.members import Profile
 from gateway.message_log import MessageLog
 from gateway.values import TimeWriter
 
 COMP_ID: Final = "FIRMQUOTE"
-_NOT_RESENT: Final = b""
 _RECENT: Final = 200
 _RECENT_BYTES: Final = 2000
 
@@ -62,7 +62,7 @@ class Outbox:
 
 
 class Session:
-    def __init__(self, profile: Profile, version: str, clock: WallClock, history: int) -> None:
+    def __init__(self, profile: Profile, version: str, clock: WallClock, history: History) -> None:
         self.profile = profile
         self.version = version
         self.is_42 = version == FIX42
@@ -76,14 +76,27 @@ class Session:
         # The latest messages, for the console: text came in, and bytes went out.
         self.recent: deque[str | bytes] = deque(maxlen=_RECENT)
         self._ids = f"49={COMP_ID}\x0156={profile.name}\x01"
-        self._history = history
-        self._sent: list[bytes] = []
+        self.history = history
+        # For a journal: the list to join on a change, and what has changed since it last looked.
+        self.changes: list[Session] | None = None
+        self.changed = False
+        self.restarted = True
+        self.unstored: list[bytes] = []
+        self.stored_profile: Profile | None = None
 
     def reset(self) -> None:
         self.next_in = self.next_out = 1
-        self._sent.clear()
+        self.history.clear()
+        self.restarted = True
+        self.unstored = []
+
+    def _note_change(self) -> None:
+        if not self.changed and self.changes is not None:
+            self.changed = True
+            self.changes.append(self)
 
     def heard(self, raw: str) -> None:
+        self._note_change()
         self.recent.append(raw if len(raw) <= _RECENT_BYTES else raw[:_RECENT_BYTES])
         if self.log is not None:
             self.log.add(self.clock.stamp, raw)
@@ -94,9 +107,11 @@ class Session:
         fields = f"35={kind}\x0134={self.next_out}\x01{self._ids}52={stamp}\x01{body}"
         data = frame(self.version, fields)
         self.next_out += 1
-        self._sent.append(data if resendable else _NOT_RESENT)
-        if len(self._sent) > self._history + self._history // 4:
-            self._sent = self._sent[-self._history :]
+        self._note_change()
+        if resendable:
+            self.history.add(data)
+            if self.changed:
+                self.unstored.append(data)
         self._write(data)
 
     def _write(self, data: bytes) -> None:
@@ -108,19 +123,17 @@ class Session:
                 self.log.add(self.clock.stamp, data.decode("latin-1"))
 
     def oldest_kept(self) -> int:
-        return self.next_out - len(self._sent)
+        return self.history.oldest
 
     def resend(self, first: int, last: int) -> None:
         """Repeats reports and fills the gaps between them. Last 0 means through the latest."""
         last = min(last or self.next_out, self.next_out - 1)
-        oldest = self.oldest_kept()
         gap = first
-        for number in range(max(first, oldest), last + 1):
-            data = self._sent[number - oldest]
-            if data:
-                self._fill_gap(gap, number)
-                self._repeat(data, number)
-                gap = number + 1
+        for data in self.history.between(first, last):
+            number = number_of(data)
+            self._fill_gap(gap, number)
+            self._repeat(data, number)
+            gap = number + 1
         self._fill_gap(gap, last + 1)
 
     def _fill_gap(self, first: int, after: int) -> None:

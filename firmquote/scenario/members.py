@@ -22,6 +22,7 @@ class Member(Section):
     cancel_on_disconnect: bool = False
     self_trade: Literal["allow", "cancel-newest", "cancel-oldest", "cancel-both"] = "allow"
     largest_order: int = Field(default=999_999, ge=1, le=999_999)
+    open_orders: int = Field(default=1_000_000, ge=1, le=10**9)
     price_collar: Dollars = Decimal(0)
     message_rate: int = Field(default=0, ge=0, le=10_000_000)
     extra_tags: bool = False

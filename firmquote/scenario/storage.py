@@ -10,6 +10,6 @@ class Storage(Section):
     fsync: bool = False
     snapshot_every: Positive = 200_000
     journal_kept: Positive = 1 << 30
-    finished_orders: Positive = 10_000
-    order_ids: Positive = 250_000
+    finished_orders: Positive = 40_000
+    order_ids: Positive = 500_000
     trades: Positive = 20_000

@@ -12,22 +12,33 @@ from firmquote.traders.stocks import StockTraders
 class Crowd:
     def __init__(self, market: Market, scenario: Scenario) -> None:
         self.desk = Desk(market, scenario.seed)
-        self.names: list[str] = []  # filled by `begin`
+        self.names: list[str] = []  # filled when they join
         self._settings = scenario.traders
         self._volatilities = {name: stock.volatility for name, stock in scenario.stocks.items()}
         self._stocks = StockTraders(self.desk, self._volatilities)
         self._makers: Makers | None = None
+        self._improvers: improvers.Improvers | None = None
 
     def begin(self) -> None:
+        self.resume()
+        if self._makers is not None and self._improvers is not None:
+            self._stocks.quote_everything()
+            self._makers.quote_everything()
+            self._improvers.set_lists()
+
+    def resume(self) -> None:
+        """Joins the market as it stands, and changes no quote until time passes."""
         settings, desk = self._settings, self.desk
         if settings is None:
             return
+        desk.open()
         self._stocks.begin(settings.stock_trade_interval)
         pricing = Pricing(desk.directory, self._volatilities, settings.interest_rate)
         makers = self._makers = Makers(desk, pricing)
         makers.begin()
         takers.Takers(desk, makers).begin(settings)
-        improvers.Improvers(desk, makers).begin(settings)
+        self._improvers = improvers.Improvers(desk, makers)
+        self._improvers.begin(settings)
         self.names += [*self._stocks.names, *makers.makers, takers.NAME, *improvers.NAMES]
 
     def move_stock(self, symbol: str, price: int) -> None:

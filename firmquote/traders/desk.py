@@ -19,9 +19,14 @@ class Desk:
         self.directory = market.exchange.directory
         self.random = Random(seed)
         self.paused = False
-        # After a restart, the IDs used before are still taken.
-        self._run = market.exchange.matcher.last_order_id
+        self._seed = seed
+        self._run = 0
         self._requests = 0
+
+    def open(self) -> None:
+        """After a restart the IDs used before are still taken, and the same draws would repeat."""
+        self._run = self.market.exchange.matcher.last_order_id
+        self.random.seed(f"{self._seed} {self._run}")
 
     def send(self, command: Command) -> None:
         self.market.submit(command)

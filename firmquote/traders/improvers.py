@@ -41,10 +41,13 @@ class Improvers:
             desk.now_and_then(settings.pip_interval, self._start_pip)
         for venue in self._directing:
             maker = self._makers.on(venue)[0].name
-            desk.send(SetDirectedList(venue.name, maker, [RETAIL]))
             desk.now_and_then(settings.directed_interval, partial(self._advertise, venue, maker))
         if self._directing:
             desk.now_and_then(settings.directed_interval / 2, self._direct)
+
+    def set_lists(self) -> None:
+        for venue in self._directing:
+            self._desk.send(SetDirectedList(venue.name, self._makers.on(venue)[0].name, [RETAIL]))
 
     def _find(self, venue: Venue) -> tuple[Book, int] | None:
         """A quiet book whose NBBO leaves room to improve, and a side."""

@@ -48,7 +48,8 @@ class Makers:
         for name in self.makers:
             self._desk.send(Admit(name, name, maker=True))
         self._desk.market.listeners.append(self._hear)
-        self._quote_everything()
+        for listing in self._directory.listings.values():
+            self._mark(listing)
         self._desk.each_round(_ROUND, self._round)
 
     def _round(self) -> None:
@@ -59,7 +60,7 @@ class Makers:
         visited, self._queue = self._queue[:_SERIES_PER_ROUND], self._queue[_SERIES_PER_ROUND:]
         self._quote([each for each in visited if self._mark(each)], list(self.makers.values()))
 
-    def _quote_everything(self) -> None:
+    def quote_everything(self) -> None:
         self._marks.clear()
         self._queue = []
         listings = [each for each in self._directory.listings.values() if self._mark(each)]
@@ -147,7 +148,7 @@ class Makers:
             elif isinstance(event, AuctionAnnounced) and event.kind != PIP:
                 self._desk.later(100, 600, partial(self._answer, event))
             elif isinstance(event, DayStarted):
-                self._desk.later(0, 0, self._quote_everything)
+                self._desk.later(0, 0, self.quote_everything)
             elif isinstance(event, Listed):
                 self._desk.later(0, 0, partial(self._quote_new, event.series))
 

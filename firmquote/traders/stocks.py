@@ -50,7 +50,6 @@ class StockTraders:
         for name in self.names:
             desk.send(Admit(name, name, maker=name != TAKER))
         desk.market.listeners.append(self._hear)
-        self._quote_everything()
         desk.each_round(_ROUND, self._round)
         if self._makers and self._values:
             desk.now_and_then(trade_interval, self._trade)
@@ -63,7 +62,7 @@ class StockTraders:
             if abs(value.price() - value.quoted) >= _half_spread(value.quoted):
                 self._move(symbol, value)
 
-    def _quote_everything(self) -> None:
+    def quote_everything(self) -> None:
         for symbol, value in self._values.items():
             self._move(symbol, value)
 
@@ -102,7 +101,7 @@ class StockTraders:
                 self._values[symbol].log_move -= event.terms.side * log(1 + _IMPACT * event.size)
                 self._desk.later(100, 600, partial(self._quote, name, self._makers[name], symbol))
             elif isinstance(event, DayStarted):
-                self._desk.later(0, 0, self._quote_everything)
+                self._desk.later(0, 0, self.quote_everything)
 
     def _trade(self) -> None:
         desk = self._desk

@@ -1,0 +1,85 @@
+"""Forgets the oldest of the day's orders, IDs and trades, so that memory follows what is live.
+
+The member who holds the most gives way first, so a flood costs quieter members nothing.
+"""
+
+from itertools import islice
+from typing import Final
+
+from exchange.commands import Retain
+from exchange.listing import Trade
+from exchange.matcher import Matcher
+from exchange.orders import Member
+from exchange.tally import Tally
+
+_COMMANDS_BETWEEN_LOOKS: Final = 256
+_SHARE_AT_ONCE: Final = 16  # one part in this many, to keep each pause short
+
+
+class Retention:
+    def __init__(self, matcher: Matcher, members: dict[str, Member]) -> None:
+        self._matcher = matcher
+        self._members = members
+        self.limits = Retain(40_000, 500_000, 20_000)
+        self.commands = 0
+
+    def count_command(self) -> None:
+        self.commands += 1
+        if self.commands >= _COMMANDS_BETWEEN_LOOKS:
+            self.commands = 0
+            self._forget()
+
+    def _forget(self) -> None:
+        limits, members = self.limits, list(self._members.values())
+        excess = sum([len(member.finished) for member in members]) - limits.finished_orders
+        while excess > 0:
+            excess -= _forget_orders(_holder(members, False))
+        excess = sum([len(member.spent) for member in members]) - limits.order_ids
+        while excess > 0:
+            excess -= _forget_ids(_holder(members, True))
+        trades = self._matcher.trades
+        if len(trades) > limits.trades:
+            count = len(trades) - limits.trades + limits.trades // _SHARE_AT_ONCE
+            for trade_id in list(islice(trades, count)):
+                add_to_tally(self._matcher.tallies, trades.pop(trade_id))
+
+
+def add_to_tally(tallies: dict[tuple[str, str], Tally], trade: Trade) -> None:
+    if not trade.busted:
+        sale = trade.sale
+        key = (sale.instrument.symbol, sale.venue.name)
+        tally = tallies.get(key)
+        if tally is None:
+            tally = tallies[key] = Tally()
+        tally.add(sale.price, sale.size)
+
+
+def _holder(members: list[Member], of_ids: bool) -> Member:
+    holder, most = members[0], 0
+    for member in members:
+        held = len(member.spent if of_ids else member.finished)
+        if held > most:
+            holder, most = member, held
+    return holder
+
+
+def _forget_orders(member: Member) -> int:
+    count = len(member.finished) // _SHARE_AT_ONCE + 1
+    for client_id in member.finished[:count]:
+        order = member.orders.get(client_id)
+        if order is not None and order.open + order.away and order.terms.client_id == client_id:
+            continue  # it was given to the order later, and comes by again when that ends
+        if order is not None or client_id in member.orders:
+            del member.orders[client_id]
+            member.spent.append(client_id)
+            member.spent_set.add(client_id)
+    member.finished = member.finished[count:]
+    return count
+
+
+def _forget_ids(member: Member) -> int:
+    count = len(member.spent) // _SHARE_AT_ONCE + 1
+    for client_id in member.spent[:count]:
+        member.spent_set.discard(client_id)
+    member.spent = member.spent[count:]
+    return count
