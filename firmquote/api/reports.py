@@ -1,5 +1,62 @@
 """The reports."""
 
-from fastapi import APIRouter
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, HTTPException, Query, Response
+from fastapi.responses import PlainTextResponse
+from pydantic import BaseModel, Field
+
+from firmquote.api.live import Live
+from firmquote.api.models import Request
+from firmquote.reports import catalog, formats
+from firmquote.reports.scope import NotFoundError
+from firmquote.reports.tables import Report
 
 router = APIRouter(tags=["reports"])
+
+
+class ReportEntry(BaseModel):
+    name: str
+    title: str
+    description: str
+    filters: list[str]
+
+
+class ReportQuery(Request):
+    format: Literal["json", "table", "csv"] = "json"
+    table: str = Field(default="", description="Only the table of this name")
+    month: str = Field(default="", description="Such as 2027-01; the latest by default")
+    member: str = Field(default="", description="A member or a firm")
+    root: str = Field(default="", description="An option root or a stock")
+
+
+@router.get("/reports")
+async def reports() -> list[ReportEntry]:
+    """The reports, and the filters that each takes."""
+    return [
+        ReportEntry(name=name, title=each.title, description=each.description, filters=each.filters)
+        for name, each in catalog.REPORTS.items()
+    ]
+
+
+@router.get(
+    "/reports/{name}",
+    response_model=Report,
+    responses={200: {"content": {"text/plain": {}, "text/csv": {}}}},
+)
+async def report(runtime: Live, name: str, query: Annotated[ReportQuery, Query()]) -> Response:
+    """A report as it stands now, with busts and corrections taken into account."""
+    filters = query.model_dump(exclude={"format", "table"}, exclude_defaults=True)
+    try:
+        taken = catalog.entry(name).filters
+        if others := [key for key in filters if key not in taken]:
+            raise HTTPException(422, f"{name} has no filter {others[0]}; it has {', '.join(taken)}")
+        made = catalog.make_report(runtime.simulation, name, table=query.table, **filters)
+    except NotFoundError as error:
+        raise HTTPException(404, str(error)) from None
+    if query.format == "table":
+        return PlainTextResponse(formats.to_text(made))
+    if query.format == "csv":
+        saved_as = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
+        return Response(formats.to_csv(made), media_type="text/csv", headers=saved_as)
+    return Response(made.model_dump_json(), media_type="application/json")

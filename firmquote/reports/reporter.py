@@ -1,22 +1,103 @@
-"""Gathers what the reports need."""
+"""Hears every event, and hands the few that the reports need to those who count them."""
 
 from typing import Any
 
 from exchange.engine import Exchange
-from exchange.events import Event
+from exchange.events import (
+    DayStarted,
+    Event,
+    OrderEvent,
+    Quoted,
+    TradeBusted,
+    TradeCorrected,
+    Traded,
+)
+from exchange.terms import Improvement, Phase
+from firmquote import assembly
 from firmquote.recorder import Recorder
+from firmquote.reports.gather.directed import DirectedOrders
+from firmquote.reports.gather.ledger import Ledger
+from firmquote.reports.gather.liquidity import AddedLiquidity
+from firmquote.reports.gather.quotes import QuoteQuality
 from firmquote.scenario import Scenario
 
 
 class Reporter(Recorder):
     def __init__(self, exchange: Exchange, scenario: Scenario) -> None:
         self._exchange = exchange
+        settings, venues = scenario.reports, exchange.directory.venues
+        watch, isp = settings.surveillance, settings.isp
+        self.ledger = ledger = Ledger(settings.months)
+        self.directed = DirectedOrders(
+            exchange,
+            ledger,
+            settings.orders,
+            assembly.duration(watch.window),
+            assembly.duration(watch.same_firm_window),
+        )
+        self.quotes = QuoteQuality(
+            ledger, [name for name, venue in venues.items() if venue.price_improvement is not None]
+        )
+        self._isp_venue = venues.get(isp.venue)
+        self.liquidity = AddedLiquidity(
+            exchange,
+            ledger,
+            self._isp_venue,
+            list(isp.ports),
+            isp.round_lot,
+            assembly.price(isp.lowest_price),
+        )
 
     def hear(self, events: list[Event], now: int) -> None:
-        pass
+        for event in events:
+            if isinstance(event, Quoted):
+                continue
+            if isinstance(event, OrderEvent):
+                if event.venue.trades_stocks:
+                    self.liquidity.hear(event)
+                elif event.terms.directed_to:
+                    self.directed.hear_directed(event, events, now)
+                elif event.terms.improvement is Improvement.MAKER:
+                    self.directed.hear_maker(event, now)
+            elif isinstance(event, Traded):
+                if event.venue.trades_stocks:
+                    self.ledger.today.stock_volume += event.size
+            elif isinstance(event, TradeBusted):
+                self._amend(event.trade, 0, 0)
+            elif isinstance(event, TradeCorrected):
+                self._amend(event.cancelled.trade, event.trade.price, event.trade.size)
+            elif isinstance(event, DayStarted):
+                self._start_day(event, now)
+        # Depth changes behind the best price without any event.
+        for book in self._exchange.changed:
+            if not book.venue.trades_stocks:
+                self.quotes.book_changed(book, now)
+        venue = self._isp_venue
+        if venue is not None and venue.down and self._exchange.day.phase is Phase.OPEN:
+            self.ledger.today.interrupted = True
+
+    def _amend(self, old: Traded, price: int, size: int) -> None:
+        if old.venue.trades_stocks:
+            self.ledger.today.stock_volume += size - old.size
+        else:
+            self.directed.amend(old.trade_id, price, size)
+
+    def _start_day(self, event: DayStarted, now: int) -> None:
+        self.ledger.start(event.day.isoformat())
+        self.quotes.start_day(now)
+        self.directed.start_day()
+        self.liquidity.forget_settled()
 
     def state(self) -> dict[str, Any]:
-        return {}
+        return {
+            "days": self.ledger.state(),
+            "quotes": self.quotes.state(),
+            "directed": self.directed.state(),
+            "liquidity": self.liquidity.state(),
+        }
 
     def restore(self, state: dict[str, Any]) -> None:
-        pass
+        self.ledger.restore(list(state["days"]))
+        self.quotes.restore(list(state["quotes"]))
+        self.directed.restore(state["directed"])
+        self.liquidity.restore(state["liquidity"])

@@ -1,0 +1,107 @@
+"""Each member's positions, fees and profit, read from the exchange's own accounts."""
+
+from collections import Counter
+from typing import Final
+
+from exchange.listing import Listing
+from exchange.orders import Member, Position
+from exchange.prices import format_price
+from firmquote.reports.scope import Scope, total
+from firmquote.reports.tables import Row, Table, numbers, table, texts
+
+MULTIPLIER: Final = 100
+EXPIRED: Final = "(expired series)"
+
+_MONEY = numbers(cash="Cash ($)", value="Value ($)", fees="Fees ($)", profit="Profit ($)")
+_MEMBER_COLUMNS = [
+    *texts(member="Member", firm="Firm"),
+    *numbers(contracts="Contracts traded", shares="Shares traded"),
+    *_MONEY,
+]
+_POSITION_COLUMNS = [
+    *texts(member="Member", symbol="Symbol"),
+    *numbers(bought="Bought", sold="Sold", position="Position", mark="Mark ($)"),
+    *texts(marked_at="Marked at"),
+    *_MONEY,
+]
+_NOTE = "Profit is cash plus value less fees. A negative fee is a rebate."
+
+
+def build(scope: Scope) -> tuple[list[Table], list[str]]:
+    members: list[Row] = []
+    positions: list[Row] = []
+    for name, member in sorted(scope.exchange.directory.members.items()):
+        if scope.has_member(name):
+            accounts = _accounts(scope, member)
+            positions += [{"member": name, **row, **_money(sums)} for row, sums in accounts]
+            whole = total(sums for _, sums in accounts)
+            if accounts or scope.member:
+                traded = {unit: whole[unit] for unit in ("contracts", "shares")}
+                members.append(
+                    {"member": name, "firm": member.settings.firm, **traded, **_money(whole)}
+                )
+    tables = [
+        table("members", "Members", _MEMBER_COLUMNS, members),
+        table("positions", "Positions", _POSITION_COLUMNS, positions),
+    ]
+    return tables, [_NOTE]
+
+
+def _accounts(scope: Scope, member: Member) -> list[tuple[Row, Counter[str]]]:
+    found: list[tuple[Row, Counter[str]]] = []
+    for symbol, position in sorted(member.positions.items()):
+        listing = scope.exchange.directory.listing(symbol)
+        if (position.bought or position.sold) and scope.has_root(listing.instrument.root):
+            mark, source = _mark(scope, listing)
+            row = _row(symbol, position, position.net(), format_price(mark), source)
+            found.append((row, _sums(position, mark, listing.is_stock)))
+    expired = member.expired
+    if (expired.bought or expired.sold) and not scope.root:
+        found.append((_row(EXPIRED, expired, 0, None, None), _sums(expired, 0, False)))
+    return found
+
+
+def _row(symbol: str, position: Position, net: int, mark: str | None, source: str | None) -> Row:
+    return {
+        "symbol": symbol,
+        "bought": position.bought,
+        "sold": position.sold,
+        "position": net,
+        "mark": mark,
+        "marked_at": source,
+    }
+
+
+def _mark(scope: Scope, listing: Listing) -> tuple[int, str]:
+    if midpoint := listing.midpoint():
+        return midpoint, "midpoint"
+    if listing.last_price:
+        return listing.last_price, "last"
+    # Busting all of today's trades leaves no last price.
+    closes = [listing.previous_close, *(book.previous_close for book in listing.books)]
+    if close := next((price for price in closes if price), 0):
+        return close, "close"
+    stock = scope.exchange.directory.stock(listing.instrument.underlying)
+    return listing.series().intrinsic_value(stock.reference_price()), "intrinsic"
+
+
+def _sums(position: Position, mark: int, is_stock: bool) -> Counter[str]:
+    """Fees are per contract already, so the multiplier leaves them alone."""
+    multiplier = 1 if is_stock else MULTIPLIER
+    return Counter(
+        {
+            "shares" if is_stock else "contracts": position.bought + position.sold,
+            "cash": position.cash * multiplier,
+            "value": position.net() * mark * multiplier,
+            "fees": position.fees,
+        }
+    )
+
+
+def _money(sums: Counter[str]) -> Row:
+    return {
+        "cash": format_price(sums["cash"]),
+        "value": format_price(sums["value"]),
+        "fees": format_price(sums["fees"]),
+        "profit": format_price(sums["cash"] + sums["value"] - sums["fees"]),
+    }

@@ -1,0 +1,69 @@
+from tests.reports.desk import BUY, SELL, XYZ
+
+DAY = 86_400
+
+
+def members(desk, query=""):
+    return desk.rows("statement", "members", "member cash value fees profit", query)
+
+
+def positions(desk, query="member=BOT"):
+    return desk.rows("statement", "positions", "symbol position mark marked_at profit", query)
+
+
+def buy_ten_calls(desk):
+    """NOM pays a maker 0.25 a contract and charges a taker 0.45."""
+    desk.quote("MM1", "NOM", "1.00", 20, "1.20", 20)
+    desk.order("BOT", BUY, 10, "1.20", venue="NOM")
+
+
+def test_an_option_has_a_multiplier_and_its_fees_do_not(desk):
+    buy_ten_calls(desk)
+    assert members(desk) == [
+        ("BOT", "-1200.00", "1100.00", "4.50", "-104.50"),
+        ("MM1", "1200.00", "-1100.00", "-2.50", "102.50"),
+    ]
+    assert positions(desk) == [(XYZ, 10, "1.10", "midpoint", "-104.50")]
+
+
+def test_a_routed_stock_hedge_pays_the_taker_and_routing_fees(desk):
+    buy_ten_calls(desk)
+    desk.order("OTHER", BUY, 500, "50.01", symbol="XYZ", venue="ARCA")
+    desk.order("BOT", SELL, 500, "50.01", "9400=ROPA", symbol="XYZ", venue="EDGA")
+    assert positions(desk)[0] == ("XYZ", -500, "50.01", "last", "-1.75")
+    assert desk.rows("statement", "members", "contracts shares profit", "member=BOT") == [
+        (10, 500, "-106.25")
+    ]
+    assert members(desk, "root=SPY") == []
+
+
+def test_busts_and_corrections_are_followed(desk):
+    buy_ten_calls(desk)
+    desk.correct(1, price="1.05", size=4)
+    assert members(desk, "member=BOT") == [("BOT", "-420.00", "440.00", "1.80", "18.20")]
+    desk.bust(1)
+    assert members(desk, "member=BOT") == [("BOT", "0.00", "0.00", "0.00", "0.00")]
+    assert positions(desk, "") == []
+
+
+def test_a_position_keeps_a_mark_when_the_only_trade_of_the_day_is_busted(desk):
+    buy_ten_calls(desk)
+    desk.server.advance(DAY)
+    desk.order("OTHER", SELL, 1, "5.00", venue="NOM")
+    desk.order("BOT", BUY, 1, "5.00", venue="NOM")
+    desk.bust(2)
+    assert positions(desk) == [(XYZ, 10, "1.20", "close", "-4.50")]
+
+
+def test_an_expired_series_is_settled_at_intrinsic_value(desk):
+    buy_ten_calls(desk)
+    desk.order("OTHER", SELL, 100, "53", symbol="XYZ", venue="NYSE")
+    desk.order("MM1", BUY, 100, "53", symbol="XYZ", venue="NYSE")
+    desk.server.advance(12 * DAY)
+    assert positions(desk) == [("(expired series)", 0, None, None, "1795.50")]
+
+
+def test_the_member_filter_takes_a_firm(open_desk):
+    desk = open_desk(members={"BOT": {"firm": "ACME"}})
+    buy_ten_calls(desk)
+    assert desk.rows("statement", "members", "member firm", "member=ACME") == [("BOT", "ACME")]
