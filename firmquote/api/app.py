@@ -1,37 +1,124 @@
 """Puts the routes together, and words their errors."""
 
-from fastapi import FastAPI, Request
+import json
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
 
 from exchange.reasons import Reason, RefusalError
 from firmquote import __version__
-from firmquote.api import clock, console, faults, feed, market, metrics, reports, trades, venues
+from firmquote.api import (
+    books,
+    clock,
+    console,
+    faults,
+    feed,
+    market,
+    members,
+    metrics,
+    orders,
+    reports,
+    situations,
+    stream,
+    timeline,
+    trades,
+    venues,
+    views,
+)
+from firmquote.api.guard import Guard, warn_if_exposed
+from firmquote.control.controls import RejectedError
 from firmquote.runtime import Runtime
 
+_TOPICS = (
+    *(market, books, orders, members, trades, timeline, stream),
+    *(situations, clock, venues, feed, reports, faults, metrics, console),
+)
 _NOT_FOUND = (Reason.UNKNOWN_SERIES, Reason.UNKNOWN_VENUE, Reason.UNKNOWN_TRADE)
+_DESCRIPTION = """\
+Prices are decimal strings. A call returns after its effects were written to FIX and the feed.
+
+The WebSocket `/stream` sends the entries of `/timeline` as they happen, one a message. It takes
+the same `types`, `symbol` and `member`, and also `conflate` (seconds) and `token`."""
+_ERRORS = {
+    "400": "The body cannot be read",
+    "401": "The token is missing or wrong",
+    "403": "From a page of another origin, or for a name that is not this server's",
+    "404": "No such thing",
+    "409": "The market refused it",
+    "413": "The body is over http.largest_body",
+    "422": "The request is not valid",
+    "503": "The market has stopped after a fault",
+}
+_PROBLEM = {
+    "type": "object",
+    "required": ["detail"],
+    "properties": {
+        "detail": {
+            "description": "The cause in words, or each field that is wrong",
+            "anyOf": [
+                {"type": "string"},
+                {"type": "array", "items": {"$ref": "#/components/schemas/ValidationError"}},
+            ],
+        },
+        "reason": {"type": "string", "description": "The market's reason, such as bad-price"},
+    },
+}
+
+
+class _Api(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """Adds what all routes share. Declared on each, it would slow the start."""
+        schema = super().openapi()
+        components = schema["components"]
+        components["schemas"]["Problem"] = _PROBLEM
+        components["schemas"].pop("HTTPValidationError", None)
+        components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        schema["security"] = [{"token": []}, {}]
+        content = {"application/json": {"schema": {"$ref": "#/components/schemas/Problem"}}}
+        errors = {code: {"description": why, "content": content} for code, why in _ERRORS.items()}
+        for path in schema["paths"].values():
+            for operation in path.values():
+                operation["responses"] |= errors
+        return schema
 
 
 def build_api(runtime: Runtime) -> FastAPI:
+    scenario = runtime.simulation.scenario
+    warn_if_exposed(scenario)
     # FastAPI's documentation pages load their scripts from the internet.
-    api = FastAPI(title="Firmquote", version=__version__, docs_url=None, redoc_url=None)
+    api = _Api(
+        title="Firmquote",
+        version=__version__,
+        description=_DESCRIPTION,
+        docs_url=None,
+        redoc_url=None,
+    )
     api.state.runtime = runtime
-    for topic in (market, clock, venues, trades, feed, reports, faults, metrics, console):
+    for topic in _TOPICS:
         api.include_router(topic.router)
+    api.add_middleware(Guard, scenario=scenario)
     api.add_exception_handler(RefusalError, _refused)
+    api.add_exception_handler(RejectedError, _refused)
     api.add_exception_handler(RequestValidationError, _invalid)
     return api
 
 
-async def _refused(request: Request, error: Exception) -> JSONResponse:
-    assert isinstance(error, RefusalError)
-    return JSONResponse({"detail": error.text}, 404 if error.reason in _NOT_FOUND else 409)
+def _problem(status: int, **body: Any) -> Response:
+    """In ASCII, because it may repeat text that has no UTF-8 form, such as half a surrogate."""
+    return Response(json.dumps(body), status, media_type="application/json")
 
 
-async def _invalid(request: Request, error: Exception) -> JSONResponse:
+async def _refused(request: Request, error: Exception) -> Response:
+    assert isinstance(error, RefusalError | RejectedError)
+    missing = isinstance(error, RefusalError) and error.reason in _NOT_FOUND
+    return _problem(404 if missing else 409, detail=error.text, reason=views.word(error.reason))
+
+
+async def _invalid(request: Request, error: Exception) -> Response:
     """Leaves out the input, which FastAPI would echo and may not be valid JSON, such as NaN."""
     assert isinstance(error, RequestValidationError)
     faults = [{key: fault[key] for key in ("loc", "msg", "type")} for fault in error.errors()]
     if isinstance(error.body, bytes):
         faults[0]["msg"] = "send the body as JSON, with Content-Type: application/json"
-    return JSONResponse({"detail": faults}, 422)
+    return _problem(422, detail=faults)

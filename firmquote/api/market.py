@@ -1,4 +1,4 @@
-"""Health, instruments, quotes and halts."""
+"""Health, instruments, quotes, stocks, simulated traders and halts."""
 
 from fastapi import APIRouter
 
@@ -6,7 +6,8 @@ from exchange.commands import Halt, Resume
 from exchange.instruments import unpadded
 from firmquote import __version__
 from firmquote.api import models, views
-from firmquote.api.live import Live, submit
+from firmquote.api.live import Live, act, submit
+from firmquote.scenario.actions import HaltRequest, StockPrice, TradersChange
 
 router = APIRouter(tags=["market"])
 
@@ -35,8 +36,28 @@ async def stocks(runtime: Live) -> list[models.StockState]:
     return [views.stock(each) for each in runtime.market.exchange.directory.stocks.values()]
 
 
+@router.put("/stocks/{symbol}")
+async def move_stock(runtime: Live, symbol: str, body: StockPrice) -> models.StockState:
+    """Sets a stock's price. Simulated makers quote it and its options around the new price."""
+    act(runtime, lambda controls: controls.move_stock(symbol, body))
+    return views.stock(runtime.market.exchange.directory.stock(symbol))
+
+
+@router.get("/traders")
+async def traders(runtime: Live) -> models.TradersState:
+    crowd = runtime.simulation.crowd
+    return models.TradersState(paused=crowd.desk.paused, members=crowd.names)
+
+
+@router.patch("/traders")
+async def change_traders(runtime: Live, body: TradersChange) -> models.TradersState:
+    """Pauses the simulated traders, whose quotes stay where they are, or lets them go on."""
+    act(runtime, lambda controls: controls.change_traders(body))
+    return await traders(runtime)
+
+
 @router.post("/halts")
-async def halt(runtime: Live, body: models.HaltRequest) -> models.HaltState:
+async def halt(runtime: Live, body: HaltRequest) -> models.HaltState:
     """Halts trading on every venue."""
     submit(runtime, Halt(unpadded(body.symbol)))
     return models.HaltState(symbol=unpadded(body.symbol), halted=True)

@@ -6,9 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
-from firmquote.scenario.fields import ExhaustedSideName, Price, Printable
-
-_LONGEST_ADVANCE = 400 * 86_400
+from firmquote.scenario.fields import Price, Printable
 
 
 class Request(BaseModel):
@@ -16,13 +14,12 @@ class Request(BaseModel):
 
 
 class Advance(Request):
-    seconds: Decimal = Field(ge=0, le=_LONGEST_ADVANCE)
+    seconds: Decimal = Field(ge=0, description="At most http.longest_advance")
 
 
-class VenueChange(Request):
-    firm: StrictBool | None = None
-    exhausted_side: ExhaustedSideName | None = None
-    down: StrictBool | None = None
+class ClockChange(Request):
+    paused: StrictBool | None = None
+    speed: float | None = Field(default=None, gt=0, le=1_000_000)
 
 
 class RoutingTable(Request):
@@ -43,10 +40,6 @@ class ReviewRequest(Request):
     dry_run: StrictBool = False
 
 
-class HaltRequest(Request):
-    symbol: str = Field(description="A series, a root or a stock")
-
-
 class FeedReset(Request):
     line: int = Field(ge=1)
     sequence: int = Field(1, ge=1, le=2**32 - 1, description="1, or above any number used")
@@ -61,6 +54,8 @@ class ClockState(BaseModel):
     time: datetime
     nanoseconds: int
     mode: Literal["real", "manual"]
+    paused: bool = Field(description="True while market time moves only on request")
+    speed: float = Field(description="Market seconds per second, while it is not paused")
     phase: str
 
 
@@ -85,7 +80,8 @@ class VenueQuote(BaseModel):
     offer: str | None
     offer_size: int
     offer_firm: bool
-    state: str
+    state: str = Field(description="open, or the episode in charge, such as quote-exhaust")
+    ends: datetime | None = Field(description="When that episode's timer fires")
 
 
 class Nbbo(BaseModel):
@@ -121,6 +117,11 @@ class StockState(BaseModel):
     previous_close: str
 
 
+class TradersState(BaseModel):
+    paused: bool
+    members: list[str] = Field(description="Empty if the scenario has no simulated traders")
+
+
 class HaltState(BaseModel):
     symbol: str
     halted: bool
@@ -135,6 +136,8 @@ class TradeRecord(BaseModel):
     size: int
     buyer: str
     seller: str
+    buy_order_id: int
+    sell_order_id: int
     busted: bool
     corrected: bool
 

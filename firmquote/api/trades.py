@@ -1,29 +1,42 @@
 """Trades, and putting erroneous ones right."""
 
 from decimal import Decimal
-from itertools import islice
-from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter
 
 from exchange.commands import BustTrade, CorrectTrade
+from exchange.instruments import unpadded
 from exchange.prices import format_price
 from exchange.rules.busts import standing_trade
 from firmquote import assembly
 from firmquote.api import models, views
 from firmquote.api.live import Live, submit
+from firmquote.api.paging import After, Limit, Newest, page
 
 router = APIRouter(tags=["trades"])
 
 
 @router.get("/trades")
 async def trades(
-    runtime: Live, after: int = 0, limit: Annotated[int, Query(ge=1, le=10_000)] = 1000
+    runtime: Live,
+    symbol: str = "",
+    venue: str = "",
+    member: str = "",
+    after: After = 0,
+    limit: Limit = 1000,
+    newest: Newest = False,
 ) -> list[models.TradeRecord]:
-    """Today's trades, oldest first. For the next page, pass the last ID as `after`."""
-    today = runtime.market.exchange.matcher.trades
-    later = (trade for trade_id, trade in today.items() if trade_id > after)
-    return [views.trade(trade) for trade in islice(later, limit)]
+    """Today's latest trades, oldest first. `symbol` may be a root."""
+    symbol = unpadded(symbol)
+    found = (
+        trade
+        for trade in runtime.market.exchange.matcher.trades.values()
+        if views.is_named(trade.sale.instrument, symbol)
+        and venue in ("", trade.sale.venue.name)
+        and member in ("", trade.buyer.member.name, trade.seller.member.name)
+    )
+    chosen = page(found, lambda trade: trade.sale.trade_id, after, limit, newest)
+    return [views.trade(trade) for trade in chosen]
 
 
 @router.post("/trades/{trade_id}/bust")

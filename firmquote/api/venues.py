@@ -2,11 +2,10 @@
 
 from fastapi import APIRouter
 
-from exchange.commands import ChangeVenue, SetDirectedList, SetRoutingTable
-from exchange.terms import ExhaustedSide
-from firmquote import assembly
+from exchange.commands import SetDirectedList, SetRoutingTable
 from firmquote.api import models, views
-from firmquote.api.live import Live, submit
+from firmquote.api.live import Live, act, submit
+from firmquote.scenario.actions import VenueChange
 
 router = APIRouter(tags=["venues"])
 
@@ -17,11 +16,9 @@ async def venues(runtime: Live) -> list[models.VenueState]:
 
 
 @router.patch("/venues/{name}")
-async def change_venue(runtime: Live, name: str, body: models.VenueChange) -> models.VenueState:
+async def change_venue(runtime: Live, name: str, body: VenueChange) -> models.VenueState:
     """Makes a venue non-firm or down, or changes how it publishes an exhausted side."""
-    style = body.exhausted_side
-    constant = None if style is None else ExhaustedSide[assembly.constant_name(style)]
-    submit(runtime, ChangeVenue(name, body.firm, constant, body.down))
+    act(runtime, lambda controls: controls.change_venue(name, body))
     return views.venue(runtime.market.exchange.directory.venue(name))
 
 

@@ -1,8 +1,10 @@
 """The market's objects as the HTTP API shows them."""
 
 from enum import Enum
+from typing import Literal
 
 from exchange.book import Book
+from exchange.instruments import Instrument
 from exchange.listing import Listing, Trade
 from exchange.prices import BUY, SELL, format_price
 from exchange.venues import Venue
@@ -16,8 +18,21 @@ def word(constant: Enum) -> str:
     return constant.name.lower().replace("_", "-")
 
 
-def _price(price: int) -> str | None:
+def price_or_none(price: int) -> str | None:
     return format_price(price) if price else None
+
+
+def side_name(side: int) -> Literal["buy", "sell"]:
+    return "buy" if side == BUY else "sell"
+
+
+def is_named(instrument: Instrument, name: str) -> bool:
+    """Whether a filter lets it through: none, its symbol or its root."""
+    return name in ("", instrument.symbol, instrument.root)
+
+
+def book_state(book: Book) -> str:
+    return "open" if book.episode is None else book.episode.name.lower().replace(" ", "-")
 
 
 def instrument(listing: Listing, feed: Feed) -> models.Instrument:
@@ -41,10 +56,10 @@ def nbbo(listing: Listing) -> models.Nbbo:
     bidding, offering = listing.books_showing(BUY, bid), listing.books_showing(SELL, offer)
     return models.Nbbo(
         symbol=listing.instrument.symbol,
-        bid=_price(bid),
+        bid=price_or_none(bid),
         bid_size=sum(book.bids.size for book in bidding),
         bid_venues=[book.venue.name for book in bidding],
-        offer=_price(offer),
+        offer=price_or_none(offer),
         offer_size=sum(book.offers.size for book in offering),
         offer_venues=[book.venue.name for book in offering],
         quotes=[_venue_quote(book) for book in listing.books if not book.venue.dark],
@@ -52,15 +67,17 @@ def nbbo(listing: Listing) -> models.Nbbo:
 
 
 def _venue_quote(book: Book) -> models.VenueQuote:
+    episode = book.episode
     return models.VenueQuote(
         venue=book.venue.name,
-        bid=_price(book.bids.price),
+        bid=price_or_none(book.bids.price),
         bid_size=book.bids.size,
         bid_firm=book.bids.firm,
-        offer=_price(book.offers.price),
+        offer=price_or_none(book.offers.price),
         offer_size=book.offers.size,
         offer_firm=book.offers.firm,
-        state="open" if book.episode is None else book.episode.name.lower().replace(" ", "-"),
+        state=book_state(book),
+        ends=to_datetime(episode.due) if episode is not None and episode.ticket else None,
     )
 
 
@@ -89,9 +106,9 @@ def stock(listing: Listing) -> models.StockState:
         primary=None if primary is None else primary.venue.name,
         phase=word(listing.phase),
         price=format_price(listing.reference_price()),
-        bid=_price(listing.best(BUY)),
-        offer=_price(listing.best(SELL)),
-        open=_price(listing.opening_price),
+        bid=price_or_none(listing.best(BUY)),
+        offer=price_or_none(listing.best(SELL)),
+        open=price_or_none(listing.opening_price),
         previous_close=format_price(listing.previous_close),
     )
 
@@ -107,6 +124,8 @@ def trade(record: Trade) -> models.TradeRecord:
         size=sale.size,
         buyer=record.buyer.member.name,
         seller=record.seller.member.name,
+        buy_order_id=record.buyer.id,
+        sell_order_id=record.seller.id,
         busted=record.busted,
         corrected=record.corrections > 0,
     )

@@ -1,8 +1,26 @@
 """The control API's token and limits."""
 
-from firmquote.scenario.fields import Positive, Section
+import re
+from decimal import Decimal
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from firmquote.scenario.fields import Positive, Printable, Section
+
+_YEAR = 366 * 86_400
 
 
 class Http(Section):
     token: str = ""
+    hosts: list[Printable] = []
     timeline: Positive = 50_000
+    largest_body: int = Field(default=1 << 20, ge=256)
+    longest_advance: Decimal = Field(default=Decimal(400 * 86_400), gt=0, le=100 * _YEAR)
+
+    @model_validator(mode="after")
+    def _token_fits_a_header(self) -> Self:
+        # Not a check of the field, whose message would show the secret.
+        if not re.fullmatch(r"[!-~]*", self.token):
+            raise ValueError("the token must be printable ASCII, without spaces")
+        return self

@@ -1,0 +1,101 @@
+"""Members' positions and FIX sessions."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Query
+from pydantic import BaseModel, Field
+
+from exchange.instruments import root_of, unpadded
+from exchange.orders import Position
+from exchange.prices import format_price
+from firmquote.api.fix_text import FixMessage, decode
+from firmquote.api.live import Live
+from firmquote.api.paging import AfterName, Limit, page
+from gateway.session import Session
+
+router = APIRouter(tags=["members"])
+
+_SHARES_PER_CONTRACT = 100
+
+
+class PositionState(BaseModel):
+    id: str = Field(description="For paging")
+    member: str
+    symbol: str
+    net: int
+    bought: int
+    sold: int
+    cash: str = Field(description="Dollars received less dollars paid, before fees")
+    fees: str
+
+
+class SessionState(BaseModel):
+    id: str = Field(description="For paging")
+    member: str
+    firm: str
+    role: str
+    version: str
+    connected: bool
+    next_in: int = Field(description="The MsgSeqNum that the server expects next")
+    next_out: int
+
+
+def _position(member: str, symbol: str, position: Position) -> PositionState:
+    return PositionState(
+        id=f"{member}:{symbol}",
+        member=member,
+        symbol=symbol,
+        net=position.net(),
+        bought=position.bought,
+        sold=position.sold,
+        cash=format_price(position.cash * (_SHARES_PER_CONTRACT if root_of(symbol) else 1)),
+        fees=format_price(position.fees),
+    )
+
+
+@router.get("/positions")
+async def positions(
+    runtime: Live, member: str = "", symbol: str = "", after: AfterName = "", limit: Limit = 1000
+) -> list[PositionState]:
+    """By member and symbol. `symbol` may be a root."""
+    symbol = unpadded(symbol)
+    rows = (
+        (name, held, position)
+        for name, account in runtime.market.exchange.directory.members.items()
+        if member in ("", name)
+        for held, position in account.positions.items()
+        if symbol in ("", held) or symbol == root_of(held)
+    )
+    return [_position(*row) for row in page(rows, lambda row: f"{row[0]}:{row[1]}", after, limit)]
+
+
+def _session(session: Session) -> SessionState:
+    profile = session.profile
+    return SessionState(
+        id=profile.name,
+        member=profile.name,
+        firm=profile.firm,
+        role=profile.role,
+        version=session.version,
+        connected=session.outbox is not None,
+        next_in=session.next_in,
+        next_out=session.next_out,
+    )
+
+
+@router.get("/sessions")
+async def sessions(runtime: Live, after: AfterName = "", limit: Limit = 1000) -> list[SessionState]:
+    """Every member that has logged on, by name."""
+    found = runtime.simulation.gateway.sessions.values()
+    return [_session(each) for each in page(found, lambda each: each.profile.name, after, limit)]
+
+
+@router.get("/sessions/{member:path}/messages")
+async def messages(
+    runtime: Live, member: str, limit: Annotated[int, Query(ge=1, le=200)] = 50
+) -> list[FixMessage]:
+    """A session's latest messages, decoded, oldest first. Passwords are masked."""
+    session = runtime.simulation.gateway.sessions.get(member)
+    if session is None:
+        raise HTTPException(404, f"{member} has not logged on; GET /sessions lists who has")
+    return [decode(message) for message in list(session.recent)[-limit:]]

@@ -1,0 +1,226 @@
+"""Any member's orders and quotes."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Literal
+
+from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel, Field
+
+from exchange.events import Accepted, Cancelled, ChangeRejected, Event, OrderEvent, StatusGiven
+from exchange.instruments import unpadded
+from exchange.orders import Member, Order
+from exchange.reasons import Reason
+from firmquote.api import models, views, wording
+from firmquote.api.live import Live, act
+from firmquote.api.paging import After, Limit, Newest, page
+from firmquote.control.controls import RejectedError
+from firmquote.new_york import to_datetime
+from firmquote.runtime import Runtime
+from firmquote.scenario.actions import OrderRequest, QuoteRequest
+from gateway.values import format_average
+
+router = APIRouter(tags=["orders"])
+
+StatusFilter = Literal[
+    "",
+    "open",
+    "new",
+    "partially-filled",
+    "filled",
+    "cancelled",
+    "expired",
+    "pending-cancel",
+    "pending-replace",
+]
+
+
+class OrderState(BaseModel):
+    id: int
+    member: str
+    client_id: str
+    symbol: str
+    venue: str
+    side: Literal["buy", "sell"]
+    quantity: int
+    price: str | None = Field(description="Null for a market order")
+    time_in_force: str
+    capacity: str
+    routing: str
+    status: str
+    filled: int
+    leaves: int
+    average_price: str | None
+    working_price: str | None = Field(description="Where it is ranked, while it is open")
+    shown_price: str | None
+    reason: str | None = Field(description="Why it was cancelled or expired")
+
+
+class Step(BaseModel):
+    time: datetime
+    rule: str
+    text: str
+
+
+class Explanation(BaseModel):
+    order: OrderState
+    steps: list[Step]
+    complete: bool = Field(description="False if the timeline has forgotten its first steps")
+
+
+def _state(event: OrderEvent, ended: Reason | None) -> OrderState:
+    terms, filled = event.terms, event.filled
+    return OrderState(
+        id=event.order_id,
+        member=terms.member,
+        client_id=terms.client_id,
+        symbol=terms.symbol,
+        venue=event.venue.name,
+        side=views.side_name(terms.side),
+        quantity=event.quantity,
+        price=views.price_or_none(max(terms.price, 0)),
+        time_in_force=views.word(terms.time_in_force),
+        capacity=views.word(terms.capacity),
+        routing=terms.routing,
+        status=views.word(event.status),
+        filled=filled,
+        leaves=event.leaves,
+        average_price=format_average(event.notional, filled) if filled else None,
+        working_price=views.price_or_none(event.ranked) if event.leaves else None,
+        shown_price=views.price_or_none(event.shown) if event.leaves else None,
+        reason=None if ended is None else ended.value,
+    )
+
+
+def _view(order: Order) -> OrderState:
+    return _state(OrderEvent(order), order.ended)
+
+
+def _orders_of(
+    members: Iterable[Member], client_id: str = "", only_open: bool = False
+) -> set[Order]:
+    """An order that was replaced or cancelled is there under several client IDs."""
+    found: set[Order | None] = set()
+    for member in members:
+        if client_id:
+            found.add(member.orders.get(client_id))
+        else:
+            found.update(member.live.values(), () if only_open else member.orders.values())
+    return {order for order in found if order is not None}
+
+
+def _find(runtime: Runtime, order_id: int) -> Order | None:
+    members = runtime.market.exchange.directory.members.values()
+    for member in members:
+        if order_id in member.live:
+            return member.live[order_id]
+    for member in members:
+        for order in reversed(member.orders.values()):
+            if order is not None and order.id == order_id:
+                return order
+    return None
+
+
+def _history(runtime: Runtime, order_id: int) -> list[tuple[int, int, Event]]:
+    found: list[tuple[int, int, Event]] = []
+    for row in runtime.simulation.timeline.backwards():
+        event = row[2]
+        about = isinstance(event, OrderEvent | ChangeRejected) and event.order_id == order_id
+        if about and not isinstance(event, StatusGiven):
+            found.append(row)
+            if isinstance(event, Accepted):
+                break
+    return found[::-1]
+
+
+def _recall(runtime: Runtime, order_id: int) -> OrderState:
+    """From the engine, or else from the timeline, which may outlast the engine's memory of it."""
+    order = _find(runtime, order_id)
+    if order is not None:
+        return _view(order)
+    events = [row[2] for row in _history(runtime, order_id) if isinstance(row[2], OrderEvent)]
+    if not events:
+        issued = 0 < order_id <= runtime.market.exchange.matcher.last_order_id
+        why = "; it is finished and forgotten, or was a routed piece of another" if issued else ""
+        raise HTTPException(404, f"unknown order {order_id}{why}")
+    last = events[-1]
+    state = _state(last, last.reason if isinstance(last, Cancelled) else None)
+    state.venue = events[0].venue.name  # a fill names the venue that it was routed to
+    if state.leaves:  # only a quote's side leaves the book without an event
+        state.status, state.leaves, state.reason = "cancelled", 0, "the quote was changed or pulled"
+        state.working_price = state.shown_price = None
+    return state
+
+
+@router.post("/orders")
+async def place(runtime: Live, body: OrderRequest) -> OrderState:
+    """Enters an order as any member, and answers with how it stands afterwards."""
+    return _view(act(runtime, lambda controls: controls.place(body)))
+
+
+@router.get("/orders")
+async def orders(
+    runtime: Live,
+    member: str = "",
+    symbol: str = "",
+    client_id: str = "",
+    status: StatusFilter = "",
+    after: After = 0,
+    limit: Limit = 1000,
+    newest: Newest = False,
+) -> list[OrderState]:
+    """Open orders and the latest finished ones, without quotes. `symbol` may be a root."""
+    members = runtime.market.exchange.directory.members.values()
+    named = [each for each in members if member in ("", each.name)]
+    symbol = unpadded(symbol)
+
+    def wanted(order: Order) -> bool:
+        if order.is_quote or not views.is_named(order.home.listing.instrument, symbol):
+            return False
+        if status == "open":
+            return order.open + order.away > 0
+        return not status or status == views.word(order.status())
+
+    found = filter(wanted, _orders_of(named, client_id, status == "open"))
+    return [_view(order) for order in page(found, lambda each: each.id, after, limit, newest)]
+
+
+@router.get("/orders/{order_id}")
+async def order(runtime: Live, order_id: int) -> OrderState:
+    return _recall(runtime, order_id)
+
+
+@router.delete("/orders/{order_id}")
+async def cancel(runtime: Live, order_id: int) -> OrderState:
+    """Cancels an order on its member's behalf."""
+    found = _find(runtime, order_id)
+    if found is None:
+        text = f"too late: the order is {_recall(runtime, order_id).status}"
+        raise RejectedError(Reason.TOO_LATE, text)
+    if found.is_quote:
+        text = f"order {order_id} is one side of a quote; POST /quotes changes or pulls it"
+        raise RejectedError(Reason.UNSUPPORTED, text)
+    act(runtime, lambda controls: controls.cancel(found.member.name, found.terms.client_id))
+    return _view(found)
+
+
+@router.get("/orders/{order_id}/explain")
+async def explain(runtime: Live, order_id: int) -> Explanation:
+    """What happened to an order, and which rule decided each step."""
+    state, history = _recall(runtime, order_id), _history(runtime, order_id)
+    steps = []
+    for number, now, event in history:
+        if isinstance(event, OrderEvent):
+            rule, text = wording.step(event)
+        else:
+            rule, text = "order entry", wording.entry(number, now, event)["text"]
+        steps.append(Step(time=to_datetime(now), rule=rule, text=text))
+    complete = bool(history) and isinstance(history[0][2], Accepted)
+    return Explanation(order=state, steps=steps, complete=complete)
+
+
+@router.post("/quotes")
+async def quote(runtime: Live, body: QuoteRequest) -> models.Nbbo:
+    """Sets one maker's quote on one venue, and answers with the NBBO afterwards."""
+    act(runtime, lambda controls: controls.quote(body))
+    return views.nbbo(runtime.market.exchange.directory.listing(unpadded(body.symbol)))

@@ -1,0 +1,177 @@
+"""Events over a WebSocket.
+
+Each reader has only a place in the timeline, so none has a queue that could grow, and the
+market does no work for it beyond waking it.
+"""
+
+import asyncio
+from collections.abc import Iterator
+from itertools import islice
+from typing import Annotated, Any, Final
+
+import msgspec
+from fastapi import APIRouter, HTTPException, Query, WebSocket, WebSocketDisconnect
+
+from exchange.events import Event, Quoted
+from exchange.listing import Listing
+from firmquote.api import views, wording
+from firmquote.api.timeline import TYPES, Filter
+from firmquote.new_york import to_datetime
+from firmquote.runtime import Runtime
+
+router = APIRouter()
+
+_SENDS_PER_TURN: Final = 50  # then the market gets a turn
+# What a conflated reader may cost in each interval, however busy the market is.
+_MOST_SCANNED: Final = 2000
+_MOST_SENT: Final = 200
+_SHORTEST_INTERVAL: Final = 0.05
+_POLICY_VIOLATION: Final = 1008
+_LONGEST_REASON: Final = 123
+
+Message = dict[str, Any]
+
+
+class Reader:
+    def __init__(self, runtime: Runtime, wanted: Filter, interval: float) -> None:
+        self._runtime = runtime
+        self._wanted = wanted
+        self._interval = interval
+        self._simulation = runtime.simulation
+        self._place = runtime.simulation.timeline.last
+        self._shown: dict[str, list[tuple[Quoted | None, int]]] = {}
+        self._news = asyncio.Event()
+
+    def _hear(self, events: list[Event], now: int) -> None:
+        self._news.set()
+
+    async def serve(self, socket: WebSocket) -> None:
+        runtime = self._runtime
+        runtime.after_reset.append(self._news.set)
+        try:
+            while True:
+                for count, message in enumerate(self._messages(), 1):
+                    if runtime.market.broken:
+                        return
+                    await socket.send_text(msgspec.json.encode(message).decode())
+                    if count % _SENDS_PER_TURN == 0:
+                        await asyncio.sleep(0)
+                await self._wait()
+        finally:
+            runtime.after_reset.remove(self._news.set)
+
+    async def _wait(self) -> None:
+        simulation = self._simulation
+        behind = (
+            simulation is not self._runtime.simulation or simulation.timeline.last > self._place
+        )
+        if self._interval or behind:
+            await asyncio.sleep(self._interval)
+            return
+        self._news.clear()
+        simulation.market.listeners.append(self._hear)
+        try:
+            await self._news.wait()
+        finally:
+            simulation.market.listeners.remove(self._hear)
+
+    def _messages(self) -> Iterator[Message]:
+        current = self._runtime.simulation
+        yield from self._events()
+        if self._simulation is not current:
+            self._simulation, self._place = current, 0
+            self._shown.clear()
+            yield {"type": "reset"}
+            yield from self._events()
+        if self._interval and not self._wanted.types.isdisjoint(("quote", "nbbo")):
+            yield from self._latest_quotes()
+
+    def _events(self) -> Iterator[Message]:
+        timeline, conflated = self._simulation.timeline, self._interval > 0
+        unread = timeline.last - self._place
+        rows = list(islice(timeline.backwards(self._place), _MOST_SCANNED if conflated else None))
+        self._place = timeline.last
+        missed = unread - len(rows)
+        if conflated:
+            rows = [row for row in rows if not isinstance(row[2], Quoted)]
+        rows = [row for row in rows if self._wanted.wants(row[2])]
+        if conflated:
+            missed += len(rows[_MOST_SENT:])
+            del rows[_MOST_SENT:]
+        if missed:
+            yield {"type": "missed", "count": missed}
+        while rows:
+            yield wording.entry(*rows.pop())
+
+    def _latest_quotes(self) -> Iterator[Message]:
+        """From the books, not the events, so that nothing missed can leave a quote stale."""
+        before, self._shown = self._shown, {}
+        for listing in self._listings():
+            symbol = listing.instrument.symbol
+            state = [
+                (b.published, -1 if b.episode is None else b.episode.due) for b in listing.books
+            ]
+            self._shown[symbol] = state
+            if state != before.get(symbol, []):
+                yield from self._changes(listing, [quote for quote, _ in before.get(symbol, [])])
+
+    def _listings(self) -> list[Listing]:
+        wanted = self._wanted
+        return [
+            listing
+            for listing in self._simulation.exchange.directory.everything()
+            if listing.books
+            and (
+                wanted.covers(listing.instrument.root)
+                or listing.instrument.symbol in wanted.symbols
+            )
+        ]
+
+    def _changes(self, listing: Listing, sent: list[Quoted | None]) -> list[Message]:
+        about = {
+            "time": to_datetime(self._simulation.market.now),
+            "symbol": listing.instrument.symbol,
+        }
+        found: list[Message] = []
+        if "quote" in self._wanted.types:
+            for book in listing.books:
+                if book.published is not None and book.published not in sent:
+                    found.append({"type": "quote"} | about | wording.quote(book.published))
+        if "nbbo" in self._wanted.types:
+            found.append({"type": "nbbo"} | about | views.nbbo(listing).model_dump())
+        return found
+
+
+@router.websocket("/stream")
+async def stream(
+    socket: WebSocket,
+    types: str = "",
+    symbol: str = "",
+    member: str = "",
+    conflate: Annotated[float, Query(ge=0, le=3600)] = 0,
+) -> None:
+    try:
+        wanted = Filter(types, symbol, member, (*TYPES, "nbbo") if conflate else TYPES)
+    except HTTPException as error:
+        await socket.accept()  # a browser can read why a socket closed, but not why it was refused
+        await socket.close(_POLICY_VIOLATION, ascii(error.detail)[1:-1][:_LONGEST_REASON])
+        return
+    reader = Reader(
+        socket.app.state.runtime, wanted, conflate and max(conflate, _SHORTEST_INTERVAL)
+    )
+    await socket.accept()
+    tasks = [asyncio.create_task(work) for work in (reader.serve(socket), _until_closed(socket))]
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        for task in done:
+            task.result()
+    except WebSocketDisconnect:
+        pass
+    finally:
+        for task in tasks:
+            task.cancel()
+
+
+async def _until_closed(socket: WebSocket) -> None:
+    while (await socket.receive())["type"] != "websocket.disconnect":
+        pass

@@ -1,0 +1,95 @@
+"""The latest events, in words."""
+
+from datetime import datetime
+from itertools import islice
+from typing import Any, Literal, get_args
+
+from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel, Field
+
+from exchange.events import Event
+from exchange.instruments import root_of, unpadded
+from firmquote.api import wording
+from firmquote.api.live import Live
+from firmquote.api.paging import After, Limit
+
+router = APIRouter(tags=["timeline"])
+
+EventType = Literal[
+    "order", "fill", "reject", "quote", "trade", "correction", "auction", "halt", "market"
+]
+TYPES: tuple[str, ...] = get_args(EventType)
+
+
+class Entry(BaseModel):
+    """An event. It has only the keys that apply to its type."""
+
+    sequence: int = Field(description="Rises with each event, and starts again after a reset")
+    time: datetime
+    type: EventType
+    text: str
+    rule: str = ""
+    symbol: str = ""
+    venue: str = ""
+    member: str = ""
+    order_id: int = 0
+    client_id: str = ""
+    side: str = ""
+    status: str = ""
+    filled: int = 0
+    leaves: int = 0
+    reason: str = ""
+    trade_id: int = 0
+    price: str | None = None
+    size: int = 0
+    bid: str | None = None
+    bid_size: int = 0
+    bid_firm: bool = False
+    offer: str | None = None
+    offer_size: int = 0
+    offer_firm: bool = False
+    condition: str = ""
+    auction_id: str = ""
+    ends: datetime | None = None
+    halted: bool = False
+
+
+def _names(text: str) -> set[str]:
+    return {name for name in text.split(",") if name}
+
+
+class Filter:
+    """`types` and `symbol` are lists with commas. A root stands for its stock and its series."""
+
+    def __init__(self, types: str, symbol: str, member: str, known: tuple[str, ...]) -> None:
+        self.types = _names(types) or set(known)
+        self.symbols = {unpadded(name) for name in _names(symbol)}
+        self._member = member
+        if unknown := sorted(self.types - set(known)):
+            raise HTTPException(422, f"types: {unknown[0]} is not one of {', '.join(known)}")
+
+    def covers(self, symbol: str) -> bool:
+        return not self.symbols or symbol in self.symbols or root_of(symbol) in self.symbols
+
+    def wants(self, event: Event) -> bool:
+        kind, symbol, member = wording.subject(event)
+        if kind not in self.types or (self._member and member != self._member):
+            return False
+        if kind == "halt" and any(root_of(each) == symbol for each in self.symbols):
+            return True
+        return self.covers(symbol) or (kind == "market" and not symbol)
+
+
+@router.get("/timeline", response_model=list[Entry], response_model_exclude_unset=True)
+async def timeline(
+    runtime: Live,
+    types: str = "",
+    symbol: str = "",
+    member: str = "",
+    after: After = 0,
+    limit: Limit = 100,
+) -> Any:
+    """The latest events that match, oldest first. `types` and `symbol` are lists with commas."""
+    wanted = Filter(types, symbol, member, TYPES)
+    found = (row for row in runtime.simulation.timeline.backwards(after) if wanted.wants(row[2]))
+    return [wording.entry(*row) for row in islice(found, limit)][::-1]

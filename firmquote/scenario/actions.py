@@ -1,0 +1,92 @@
+"""What a test may ask of the market: the bodies of HTTP calls, which a script's cues share."""
+
+from decimal import Decimal
+from typing import Annotated, Literal, Self
+
+from pydantic import ConfigDict, Field, StrictBool, StringConstraints, model_validator
+
+from firmquote.scenario.fields import Dollars, ExhaustedSideName, Price, Section
+
+# It may end up in a FIX field, so it holds no SOH and is never empty.
+Text = Annotated[str, StringConstraints(pattern=r"^[ -~]{1,64}$")]
+Size = Annotated[int, Field(strict=True, ge=0, le=999_999_999)]
+SideName = Literal["buy", "sell"]
+SituationName = Literal[
+    "quote-exhaust",
+    "market-exhaust",
+    "opening-imbalance",
+    "pip",
+    "non-firm-venue",
+    "locked-market",
+    "crossed-market",
+    "halt",
+]
+
+
+class Body(Section):
+    model_config = ConfigDict(defer_build=False)  # FastAPI warns about a deferred body
+
+
+class OrderRequest(Body):
+    member: Text | None = Field(default=None, description="By default, a built-in customer")
+    client_id: Text | None = None
+    symbol: Text
+    side: Literal["buy", "sell", "sell-short"]
+    quantity: Size
+    price: Price | None = Field(default=None, description="Leave it out for a market order")
+    venue: Text | None = None
+    time_in_force: Literal["day", "gtc", "ioc", "fok", "at-open", "at-close"] = "day"
+    capacity: (
+        Literal["customer", "firm", "broker-dealer", "market-maker", "professional"] | None
+    ) = None
+    routing: Text = "DNR"
+    post_only: StrictBool = False
+    sweep: StrictBool = False
+    reenter: StrictBool = False
+    auction: Text | None = Field(default=None, description="The auction that it answers")
+    directed_to: Text | None = None
+    improvement: Literal["PI", "MMPI"] | None = None
+    hidden_price: Price | None = None
+    midpoint: StrictBool = False
+
+    @model_validator(mode="after")
+    def _hides_one_price(self) -> Self:
+        if self.hidden_price is not None and (self.improvement != "MMPI" or self.midpoint):
+            raise ValueError('hidden_price goes with improvement "MMPI", and not with midpoint')
+        return self
+
+
+class QuoteRequest(Body):
+    """It replaces the maker's quote. A side with no price, or of size zero, is pulled."""
+
+    member: Text | None = Field(default=None, description="By default, a built-in maker")
+    symbol: Text
+    venue: Text | None = None
+    bid: Dollars | None = None
+    bid_size: Size = 10
+    offer: Dollars | None = None
+    offer_size: Size = 10
+
+
+class SituationRequest(Body):
+    symbol: Text | None = Field(default=None, description="A series, or a root to choose from")
+    side: SideName = Field(default="buy", description="Of the order that sets it off")
+    venue: Text | None = Field(default=None, description="By default, the first that has the rule")
+
+
+class StockPrice(Body):
+    price: Annotated[Decimal, Field(gt=0, le=99_999, decimal_places=2)]
+
+
+class TradersChange(Body):
+    paused: StrictBool
+
+
+class VenueChange(Body):
+    firm: StrictBool | None = None
+    exhausted_side: ExhaustedSideName | None = None
+    down: StrictBool | None = None
+
+
+class HaltRequest(Body):
+    symbol: Text = Field(description="A series, a root or a stock")
