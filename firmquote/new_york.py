@@ -9,6 +9,8 @@ from exchange.prices import SECOND
 NEW_YORK = ZoneInfo("America/New_York")
 ONE_DAY = timedelta(days=1)
 _FRIDAY = 4
+# Only Good Friday and Juneteenth fall on a third Friday, so other months need no calendar.
+_MONTHS_OF_FRIDAY_HOLIDAYS = (3, 4, 6)
 
 
 def to_nanoseconds(moment: datetime) -> int:
@@ -41,14 +43,38 @@ def is_half_day(day: date) -> bool:
     return day in _special_days(day.year, "half_day")
 
 
+def trading_days_after(day: date, count: int) -> date:
+    while count:
+        day += ONE_DAY
+        count -= is_trading_day(day)
+    return day
+
+
+def _on_or_before(day: date) -> date:
+    while not is_trading_day(day):
+        day -= ONE_DAY
+    return day
+
+
+def weekly_expiries(today: date, count: int) -> list[date]:
+    """Fridays from today on; a Thursday where that Friday is a holiday."""
+    found: list[date] = []
+    friday = today + timedelta(days=(_FRIDAY - today.weekday()) % 7)
+    while len(found) < count:
+        if (expiry := _on_or_before(friday)) >= today:
+            found.append(expiry)
+        friday += timedelta(weeks=1)
+    return found
+
+
 def monthly_expiries(today: date, count: int) -> list[date]:
     """Third Fridays from today on; a Thursday where that Friday is a holiday."""
     found: list[date] = []
     first = today.replace(day=1)
     while len(found) < count:
         expiry = first + timedelta(days=(_FRIDAY - first.weekday()) % 7 + 14)
-        while not is_trading_day(expiry):
-            expiry -= ONE_DAY
+        if expiry.month in _MONTHS_OF_FRIDAY_HOLIDAYS:
+            expiry = _on_or_before(expiry)
         if expiry >= today:
             found.append(expiry)
         first = (first + timedelta(days=31)).replace(day=1)

@@ -1,22 +1,24 @@
 """Finds, reads and checks scenario files."""
 
-import codecs
 import os
 import re
 import tomllib
 import unicodedata
-from collections.abc import Sequence
+from copy import deepcopy
 from decimal import Decimal
-from difflib import get_close_matches
 from functools import reduce
 from pathlib import Path
-from typing import Any, get_args
 
-from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
+from pydantic import ValidationError
 
 from firmquote.errors import UserError
 from firmquote.scenario import Scenario
+from firmquote.scenario.fields import near_miss, no_stock
+from firmquote.scenario.keys import Location
+from firmquote.scenario.listings import SeriesFile
+from firmquote.scenario_mistakes import Mistake, ScenarioError, Tree, mistakes_in, value_at
+from firmquote.series_csv import read_series
+from firmquote.text_file import decode, printable, undecodable
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the scenarios inside the package; a checkout has them beside it.
@@ -24,41 +26,111 @@ SHIPPED = (
     _PACKAGE / "scenarios" if (_PACKAGE / "scenarios").is_dir() else _PACKAGE.parent / "config"
 )
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 _PATH_KEYS = [
     ("fix", "message_log"),
     ("fix", "tls_certificate"),
     ("fix", "tls_key"),
+    ("listings", "csv"),
     ("storage", "data_dir"),
 ]
 
-Tree = dict[str, Any]
-Location = Sequence[int | str]
+Layers = list[tuple[str, Tree]]  # each source's name and content, the last winning
 
 
 def load_scenario(name: str, overrides: Tree | None = None) -> Scenario:
     """`overrides` has the shape of the file, and wins over it."""
     layers = _read_with_ancestors(_find(name, Path()), [])
-    layers.append(("a flag or FIRMQUOTE_ variable", overrides or {}))
+    layers.append(("a flag or FIRMQUOTE_ variable", deepcopy(overrides or {})))
     tree = reduce(_merge, (layer for _, layer in layers))
-    try:
-        scenario = Scenario.model_validate(tree)
-    except ValidationError as error:
-        first, *others = error.errors()
-        sources = [name] + [source for source, layer in layers if _sets(layer, first["loc"])]
-        more = f" (and {len(others)} more)" if others else ""
-        raise UserError(_printable(f"{sources[-1]}: {_describe(first, tree)}{more}")) from None
+    series, in_csv = _read_csv(name, layers, tree)
+    scenario, mistakes = _validate(_with_series(tree, series))
+    if scenario is None or in_csv:
+        mistakes += _clashes_behind(mistakes, layers)
+        lines = [f"{_source(name, layers, each.location)}: {each}" for each in mistakes]
+        raise ScenarioError(lines + in_csv)
     own = [
         {"extends": Path(source).stem} if Path(source).parent == SHIPPED else layer
         for source, layer in layers
     ]
-    scenario._as_written = reduce(_merge, own)
+    scenario._as_written = _with_series(reduce(_merge, own), series)
     return scenario
+
+
+def _validate(tree: Tree) -> tuple[Scenario | None, list[Mistake]]:
+    try:
+        return Scenario.model_validate(tree), []
+    except ValidationError as error:
+        return None, mistakes_in(error, Scenario, tree)
+
+
+def _source(name: str, layers: Layers, location: Location) -> str:
+    """The last to set that key, or else the table that lacks it."""
+    for place in (location, location[:-1]):
+        for source, layer in reversed(layers):
+            if place and value_at(layer, place) is not None:
+                return name if Path(source).parent == SHIPPED else source
+    return name
+
+
+def _clashes_behind(mistakes: list[Mistake], layers: Layers) -> list[Mistake]:
+    """Pydantic compares the parts only once each is valid, so this tries without the bad keys."""
+    layers, removed = deepcopy(layers), []
+    if any(each.clash for each in mistakes):
+        return []
+    while mistakes and not mistakes[0].clash:
+        places = [_remove(layers, each.location) for each in mistakes]
+        if not any(places):
+            return []
+        removed += [repr(place[-1]) for place in places if place]
+        _, mistakes = _validate(reduce(_merge, (layer for _, layer in layers)))
+    return [each for each in mistakes if not each.text.startswith(tuple(removed))]
+
+
+def _remove(layers: Layers, location: Location) -> Location:
+    """Removes a key from the user's files, or else the table that lacks it, and says which."""
+    own = [layer for source, layer in layers if Path(source).parent != SHIPPED]
+    for depth in range(len(location), 0, -1):
+        for layer in reversed(own):
+            table = value_at(layer, location[: depth - 1])
+            if isinstance(table, dict) and location[depth - 1] in table:
+                del table[location[depth - 1]]
+                return location[:depth]
+    return ()
+
+
+def _read_csv(name: str, layers: Layers, tree: Tree) -> tuple[list[str], list[str]]:
+    """The series of listings.csv, and the mistakes in that file."""
+    given = {key: value_at(tree, ("listings", key)) for key in SeriesFile.model_fields}
+    try:
+        settings = SeriesFile.model_validate(given)
+        if settings.csv is None:
+            return [], []
+        data = settings.csv.read_bytes()
+    except ValidationError:
+        return [], []  # the scenario's own check names the key
+    except (OSError, ValueError) as error:
+        why = getattr(error, "strerror", error)
+        source = _source(name, layers, ("listings", "csv"))
+        return [], [f"{source}: listings.csv: {given['csv']}: {why}; give its path from that file"]
+    rows, mistakes = read_series(data, settings)
+    tables = [tree.get("stocks"), tree.get("options")]
+    roots = [root for table in tables if isinstance(table, dict) for root in table]
+    unknown: dict[str, int] = {}
+    for symbol, row in rows.items():
+        if (root := symbol[:-15]) not in roots:
+            unknown[root] = min(row, unknown.get(root, row))
+    mistakes += [f"row {row}: {no_stock(root, roots)}" for root, row in unknown.items()]
+    return [] if mistakes else list(rows), [f"{settings.csv}: {each}" for each in mistakes]
+
+
+def _with_series(tree: Tree, series: list[str]) -> Tree:
+    """With the CSV file's series in place of the keys that say how to read it."""
+    if not series:
+        return tree
+    table = {k: v for k, v in tree["listings"].items() if k not in SeriesFile.model_fields}
+    if isinstance(named := table.get("series", []), list):
+        table["series"] = named + series
+    return tree | {"listings": table}
 
 
 def _find(name: str, folder: Path) -> Path:
@@ -67,8 +139,9 @@ def _find(name: str, folder: Path) -> Path:
         return shipped[name]
     path = _beside(folder, name)
     if not os.path.exists(path) or os.path.isdir(path):  # noqa: PTH110, PTH112  Path's can raise
-        shown = _printable(name) or '""'
-        raise UserError(f"no scenario {shown}: give a file, or one of {', '.join(shipped)}")
+        shown = printable(name) or '""'
+        remedy = f"give a file, or one of {', '.join(shipped)}{near_miss(name, shipped)}"
+        raise UserError(f"no scenario {shown}: {remedy}")
     return path
 
 
@@ -76,7 +149,7 @@ def _beside(folder: Path, name: str) -> Path:
     return folder / (Path.home() / name[2:] if name.startswith("~/") else name)
 
 
-def _read_with_ancestors(path: Path, children: list[Path]) -> list[tuple[str, Tree]]:
+def _read_with_ancestors(path: Path, children: list[Path]) -> Layers:
     """Each file's name and content, starting with the one that extends nothing."""
     if path.resolve() in children:
         raise UserError(f"{path}: extends: the file ends up extending itself")
@@ -99,15 +172,12 @@ def _read_with_ancestors(path: Path, children: list[Path]) -> list[tuple[str, Tr
 
 def _read(path: Path) -> Tree:
     try:
-        data = path.read_bytes()
-        text = data.decode(_encoding(data)).replace("\r\n", "\n").replace("\r", "\n")
+        text = decode(path.read_bytes())
         return tomllib.loads(text, parse_float=Decimal)
     except OSError as error:
         raise UserError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError as error:
-        line = error.object.count(b"\n", 0, error.start) + 1
-        found = f"line {line} is not {error.encoding.upper()}"
-        raise UserError(f"{path}: {found}; save the file as UTF-8") from None
+        raise UserError(f"{path}: {undecodable(error)}") from None
     except tomllib.TOMLDecodeError as error:
         raise UserError(f"{path}: not valid TOML: {error}{_syntax_hint(text, error)}") from None
 
@@ -124,16 +194,6 @@ def _syntax_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
     return "; put text that has backslashes in 'single quotes'" if "\\" in line else ""
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # TOML starts with an ASCII character, so a zero byte beside it gives UTF-16 away.
-    if b"\0" in data[:2]:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8-sig"
-
-
 def _merge(base: Tree, over: Tree) -> Tree:
     """Tables merge key by key, `false` removes a table, and anything else replaces."""
     merged = dict(base)
@@ -146,69 +206,3 @@ def _merge(base: Tree, over: Tree) -> Tree:
         else:
             merged[key] = value
     return merged
-
-
-def _at(tree: Any, location: Location) -> Any:
-    """What the tree has there, if anything. A place inside a list counts as the list."""
-    for key in location:
-        if isinstance(tree, dict):
-            tree = tree.get(key)
-    return tree
-
-
-def _sets(layer: Tree, location: Location) -> bool:
-    return bool(location) and _at(layer, location) is not None
-
-
-def _describe(error: ErrorDetails, tree: Tree) -> str:
-    location = [part for part in error["loc"] if part != "[key]"]
-    key, value = ".".join(str(part) for part in location), error["input"]
-    text = error["msg"].removeprefix("Value error, ")
-    text = re.sub(r"^\w+ should", "must", text)
-    if error["type"] in ("model_type", "dict_type"):
-        text = "must be a table"
-    if error["type"] == "extra_forbidden":
-        allowed = _keys_at(location[:-1])
-        text = "unknown key" + (_near_miss(location[-1], allowed) or f"; use {', '.join(allowed)}")
-    elif error["type"] == "missing" and len(location) == 1:
-        text = 'is missing; start the file with extends = "blank"'
-    elif error["type"] == "missing":
-        # A misspelt name starts a new venue or stock, which then lacks its required keys.
-        text = "is missing" + _misspelt_name(tree, location[:-1])
-    elif error["type"] == "model_type" and value is False:
-        text = "false removes a table, but there is none" + _misspelt_name(tree, location)
-    elif key and not isinstance(value, dict | list) and location[-1] != "password":
-        text += f", not {value!r}" if isinstance(value, str) else f", not {value}"
-        if "[key]" in error["loc"]:
-            text += _misspelt_name(tree, location)
-    return f"{key}: {text}" if key else text
-
-
-def _misspelt_name(tree: Tree, location: Location) -> str:
-    siblings = _at(tree, location[:-1])
-    if len(location) != 2 or not isinstance(siblings, dict):
-        return ""
-    tables = [name for name, value in siblings.items() if isinstance(value, dict)]
-    return _near_miss(location[-1], [name for name in tables if name != location[-1]])
-
-
-def _near_miss(word: int | str, names: list[str]) -> str:
-    by_lower_case = {name.lower(): name for name in names}
-    near = get_close_matches(str(word).lower(), by_lower_case, 1)
-    return f"; did you mean {by_lower_case[near[0]]}?" if near else ""
-
-
-def _printable(text: str) -> str:
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
-
-
-def _keys_at(location: Location) -> list[str]:
-    model: type[BaseModel] = Scenario
-    parts = iter(location)
-    for part in parts:
-        annotation = model.model_fields[str(part)].annotation
-        if getattr(annotation, "__origin__", None) is dict:
-            next(parts)  # the name of a venue, stock or member
-        options: list[Any] = [annotation, *get_args(annotation)]
-        model = next(each for each in options if hasattr(each, "model_fields"))
-    return list(model.model_fields) + ["extends"] * (model is Scenario)

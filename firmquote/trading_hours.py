@@ -2,7 +2,7 @@
 
 from datetime import date, time
 
-from exchange.commands import EndDay, ListSeries, OpenMarket, StartDay
+from exchange.commands import EndDay, OpenMarket, StartDay
 from firmquote import new_york
 from firmquote.listings import Listings
 from firmquote.market import Market
@@ -19,13 +19,16 @@ class TradingHours:
     def begin(self) -> None:
         """Brings the market to the phase that its starting time calls for."""
         day = self._current_day()
-        self._list(day)
+        self._listings.prepare(day)
         self._plan(day)
         self._market.advance(self._market.now)
 
     def resume(self) -> None:
         """Plans what is left of the day, in a market that has done all that was due by now."""
-        self._plan(self._current_day(), self._market.now)
+        day = self._current_day()
+        self._plan(day, self._market.now)
+        if self._market.exchange.day.day == day:
+            self._listings.resume()
 
     def _current_day(self) -> date:
         """The first trading day that has not closed."""
@@ -60,16 +63,13 @@ class TradingHours:
             self._market.schedule(opening, lambda: self._market.submit(OpenMarket()))
         self._market.schedule(close, lambda: self._end(day))
 
-    def _list(self, day: date) -> None:
-        stocks = self._market.exchange.directory.stocks
-        prices = {symbol: listing.reference_price() for symbol, listing in stocks.items()}
-        self._market.submit(ListSeries(self._listings.series_on(day, prices)))
-
     def _start(self, day: date) -> None:
-        self._list(day)
+        self._listings.prepare(day)
         self._market.submit(StartDay(day))
+        self._listings.watch()
 
     def _end(self, day: date) -> None:
         next_day = self._next_trading_day(day + new_york.ONE_DAY)
+        self._listings.stop_watching()
         self._market.submit(EndDay(self._always_open, next_day))
         self._plan(next_day)

@@ -1,14 +1,24 @@
 """What a scenario file may say."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
 from firmquote.scenario.clock import Clock
 from firmquote.scenario.erroneous import ErroneousTrades
-from firmquote.scenario.fields import Name, Printable, Root, Section, known
+from firmquote.scenario.fields import (
+    Clash,
+    ClashesError,
+    Name,
+    Printable,
+    Root,
+    Section,
+    no_stock,
+    not_one_of,
+)
 from firmquote.scenario.http import Http
-from firmquote.scenario.listings import Options, Stock
+from firmquote.scenario.listings import Listings, Options, Stock
 from firmquote.scenario.members import Member, Traders
 from firmquote.scenario.ports import Feed, Fix, Server
 from firmquote.scenario.reports import Reports
@@ -29,7 +39,8 @@ class Scenario(Section):
     default_stock_venue: str | None = None
     stock_venues: dict[Name, StockVenue] = {}
     stocks: dict[Name, Stock]
-    options: dict[Root, Options]
+    options: dict[Root, Options] = {}
+    listings: Listings = Field(default_factory=Listings)
     members: dict[Printable, Member] = {}
     fix: Fix = Field(default_factory=Fix)
     feed: Feed = Field(default_factory=Feed)
@@ -43,33 +54,55 @@ class Scenario(Section):
     _as_written: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
-    def _names_resolve(self) -> Self:
-        known("default_venue", self.default_venue, list(self.venues))
-        taken: dict[str, str] = {}
-        for name, venue in self.venues.items():
-            if taken.setdefault(venue.opra_id, name) != name:
-                raise ValueError(f"venues.{name}.opra_id: {taken[venue.opra_id]} has that ID")
-            others = [other for other in self.venues if other != name]
-            for destination in (venue.routing.table if venue.routing else None) or []:
-                known(f"venues.{name}.routing.table", destination, others)
-        self._check_stock_venues()
-        for root, options in self.options.items():
-            known(f"options.{root}.stock", options.stock or root, list(self.stocks))
+    def _parts_agree(self) -> Self:
+        clashes = [*self._venue_clashes(), *self._stock_clashes(), *self._listing_clashes()]
+        if clashes:
+            raise ClashesError(clashes)
+        for root in self.listings.roots():
+            self.options.setdefault(root, Options(months=0))
         return self
 
-    def _check_stock_venues(self) -> None:
+    def _venue_clashes(self) -> Iterator[Clash]:
+        yield from _unknown(("default_venue",), [self.default_venue], list(self.venues))
+        taken: dict[str, str] = {}
+        for name, venue in self.venues.items():
+            if (first := taken.setdefault(venue.opra_id, name)) != name:
+                yield ("venues", name, "opra_id"), f"{first} has that ID; choose another letter"
+            table = venue.routing.table if venue.routing else None
+            others = [other for other in self.venues if other != name]
+            yield from _unknown(("venues", name, "routing", "table"), table or [], others)
+
+    def _stock_clashes(self) -> Iterator[Clash]:
         names = list(self.stock_venues)
-        if self.default_stock_venue is not None and names:
-            known("default_stock_venue", self.default_stock_venue, names)
+        if not names:
+            return
+        yield from _unknown(("default_stock_venue",), [self.default_stock_venue], names)
         for name, venue in self.stock_venues.items():
             if name in self.venues or name == "TABLE":
-                raise ValueError(f"stock_venues.{name}: that name is taken")
-            if "DNR" in venue.strategies:
-                raise ValueError(f"stock_venues.{name}.strategies: DNR means no routing")
+                yield ("stock_venues", name), "that name is taken; choose another"
             others = [other for other in names if other != name]
             for key, strategy in venue.strategies.items():
-                for destination in strategy.venues():
-                    known(f"stock_venues.{name}.strategies.{key}", destination, others)
+                place = ("stock_venues", name, "strategies", key)
+                if key == "DNR":
+                    yield place, "DNR means no routing; choose another name"
+                yield from _unknown(place, strategy.venues(), others)
         for symbol, stock in self.stocks.items():
-            if stock.primary is not None and names:
-                known(f"stocks.{symbol}.primary", stock.primary, names)
+            yield from _unknown(("stocks", symbol, "primary"), [stock.primary], names)
+
+    def _listing_clashes(self) -> Iterator[Clash]:
+        for root, options in self.options.items():
+            if (stock := options.stock or root) not in self.stocks:
+                yield ("options", root, "stock"), no_stock(stock, self.stocks)
+        for root in self.listings.roots():
+            if root not in self.options and root not in self.stocks:
+                yield ("listings", "series"), no_stock(root, self.stocks)
+        count = len(self.listings.series) + sum(o.series_by_rule() for o in self.options.values())
+        if count > self.listings.most_series:
+            text = f"the scenario lists about {count} series; list fewer, or raise this limit"
+            yield ("listings", "most_series"), text
+
+
+def _unknown(key: tuple[str, ...], used: Iterable[str | None], names: list[str]) -> Iterator[Clash]:
+    for name in dict.fromkeys(used):
+        if name is not None and name not in names:
+            yield key, not_one_of(name, names)

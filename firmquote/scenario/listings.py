@@ -1,14 +1,52 @@
 """What is traded."""
 
+import re
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Literal
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Literal, Self
 
-from pydantic import (
-    Field,
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from exchange.prices import DOLLAR, MAX_PRICE
+from firmquote.scenario.fields import (
+    Day,
+    Dollars,
+    Positive,
+    Price,
+    Section,
+    Strike,
+    as_rows,
+    ascending,
+    rows,
 )
 
-from firmquote.scenario.fields import Price, Section, Strike
+SeriesParts = tuple[date, bool, int]  # expiry, whether it is a call, and strike
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Steps = Annotated[list[tuple[Dollars, Strike]], BeforeValidator(as_rows), AfterValidator(ascending)]
+
+_SYMBOL = re.compile(r"([A-Z0-9]{1,5}) *([0-9]{6})([CP])([0-9]{8})")
+
+
+@lru_cache(maxsize=1024)
+def _expiry(digits: str) -> date:
+    return date(2000 + int(digits[:2]), int(digits[2:4]), int(digits[4:]))
+
+
+def split_symbol(symbol: str) -> tuple[str, SeriesParts]:
+    match = _SYMBOL.fullmatch(symbol)
+    try:
+        if match and 0 < (strike := int(match[4]) * DOLLAR // 1000) <= MAX_PRICE:
+            return match[1], (_expiry(match[2]), match[3] == "C", strike)
+    except ValueError:
+        pass
+    raise ValueError("must be an OSI symbol such as SPY270115C00500000, with a root of at most 5")
+
+
+def _symbol(text: str) -> str:
+    split_symbol(text)
+    return text.replace(" ", "")
 
 
 class Stock(Section):
@@ -21,8 +59,53 @@ class Stock(Section):
 class Options(Section):
     stock: str | None = None
     ticks: Literal["ordinary", "penny-pilot", "penny"] = "ordinary"
+    pilot_from: Day | None = None
+    delisted: Day | None = None
+    volume: int = Field(default=0, ge=0)
     months: int = Field(default=2, ge=0, le=36)
-    expiries: list[Annotated[date, Field(ge=date(2000, 1, 1), le=date(2099, 12, 31))]] = []
+    weeks: int = Field(default=0, ge=0, le=52)
+    expiries: list[Day] = []
     strikes_each_side: int = Field(default=4, ge=0, le=5000)
-    strike_step: Strike = Decimal(5)
+    strike_step: Steps = rows("0 2.5, 25 5, 200 10")
     strikes: list[Strike] = []
+    dollar_strikes: bool = False
+
+    @model_validator(mode="after")
+    def _joins_with_its_ticks(self) -> Self:
+        if self.pilot_from is not None and self.ticks == "ordinary":
+            raise ValueError('pilot_from needs the ticks from that day: add ticks = "penny-pilot"')
+        return self
+
+    def series_by_rule(self) -> int:
+        """About how many it lists on its first day."""
+        strikes = len(self.strikes) or 2 * self.strikes_each_side + 1
+        return 2 * strikes * (len(self.expiries) or self.months + self.weeks)
+
+
+class DollarStrikes(Section):
+    within: Decimal = Field(default=Decimal(5), ge=0, le=1000, decimal_places=4)
+    highest: Decimal = Field(default=Decimal(50), ge=1, le=1000, decimal_places=3)
+    half_strikes: Literal["drop", "keep"] = "drop"
+
+
+class PennyPilot(Section):
+    last_day: Day | None = None
+    review_day: int = Field(default=2, ge=1, le=15)
+
+
+class SeriesFile(Section):
+    """Loading a scenario moves the file's series to `series`, so no later run needs the file."""
+
+    csv: Path | None = None
+    date_order: DateOrder | None = None
+    decimal_mark: Literal[".", ","] | None = None
+
+
+class Listings(SeriesFile):
+    series: list[Annotated[str, AfterValidator(_symbol)]] = []
+    most_series: Positive = 500_000
+    dollar_strikes: DollarStrikes = Field(default_factory=DollarStrikes)
+    penny_pilot: PennyPilot = Field(default_factory=PennyPilot)
+
+    def roots(self) -> list[str]:
+        return list(dict.fromkeys(symbol[:-15] for symbol in self.series))

@@ -1,0 +1,42 @@
+"""Text as editors and spreadsheets save it."""
+
+import codecs
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def decode(data: bytes, fallback: str = "") -> str:
+    """With Unix line ends. `fallback` is the encoding of a file that is not Unicode."""
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError as error:
+        if not fallback or error.encoding != "utf-8":
+            raise
+        text = data.removeprefix(codecs.BOM_UTF8).decode(fallback, "replace")
+    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Our files are mostly ASCII, so zero bytes give UTF-16 away.
+    zero = data.find(b"\0", 0, 64)
+    if zero >= 0:
+        return "utf-16-le" if zero % 2 else "utf-16-be"
+    return "utf-8-sig"
+
+
+def undecodable(error: UnicodeDecodeError) -> str:
+    line = error.object.count(b"\n", 0, error.start) + 1
+    return f"line {line} is not {error.encoding.upper()}; save the file as UTF-8"
+
+
+def printable(text: str) -> str:
+    """Safe to show on a terminal."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
