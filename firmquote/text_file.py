@@ -26,9 +26,9 @@ def _encoding(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     # Our files are mostly ASCII, so zero bytes give UTF-16 away.
-    zero = data.find(b"\0", 0, 64)
-    if zero >= 0:
-        return "utf-16-le" if zero % 2 else "utf-16-be"
+    start = data[:400]
+    if start.count(0) > len(start) // 4:
+        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
     return "utf-8-sig"
 
 

@@ -90,14 +90,14 @@ class Sheet:
         self._require(PARTS)
 
     def rows(self) -> Iterator[tuple[int, Row]]:
-        """Leaves out empty rows, comments and repeats of the header."""
+        """Leaves out empty rows, comments, totals and repeats of the header."""
         header = {name: self._header[column] for name, column in self._columns.items()}
         for number, cells in islice(self._read(self._separator), self._header_row, None):
             row = {
                 name: _clean(cells[column]) if column < len(cells) else ""
                 for name, column in self._columns.items()
             }
-            if any(row.values()) and row != header and not _is_comment(cells[0]):
+            if any(row.values()) and row != header and not _is_remark(cells[0], row):
                 self._check_cells(number, cells)
                 yield number, row
 
@@ -116,8 +116,10 @@ class Sheet:
             )
 
 
-def _is_comment(cell: str) -> bool:
-    return cell.startswith("#") and not cell[1:2].isupper()  # #N/A and #REF! are errors
+def _is_remark(first: str, row: Row) -> bool:
+    if first.startswith("#"):
+        return not re.fullmatch(r"#[A-Z/0]+[!?]?", first)  # #N/A and #REF! are a formula's errors
+    return _heading(first) in ("total", "grandtotal") and not row.get("type")
 
 
 def _clean(cell: str) -> str:
