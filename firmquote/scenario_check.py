@@ -5,6 +5,9 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from structlog.testing import capture_logs
+
+from exchange.prices import SECOND
 from exchange.reasons import RefusalError
 from firmquote import new_york
 from firmquote.errors import UserError
@@ -13,6 +16,10 @@ from firmquote.scenario_file import load_scenario
 from firmquote.scenario_mistakes import ScenarioError
 from firmquote.server import _tls
 from firmquote.simulation import Simulation
+
+# How far a script is played, to see which of its cues the market refuses.
+_REHEARSAL = 86_400 * SECOND
+_REHEARSAL_STEPS = 2000
 
 
 def check_scenario(name: str) -> list[str]:
@@ -24,15 +31,21 @@ def check_scenario(name: str) -> list[str]:
         simulation = Simulation(
             scenario, new_york.to_nanoseconds(start) if start else time.time_ns()
         )
-        simulation.begin()
+        with capture_logs() as logged:
+            simulation.begin()
+            series, warnings = len(simulation.exchange.directory.listings), [*_unlisted(simulation)]
+            if scenario.script:
+                simulation.market.advance(simulation.start + _REHEARSAL, _REHEARSAL_STEPS)
     except (UserError, RefusalError) as error:
         mistakes += str(error).splitlines()
     if mistakes:
         raise ScenarioError([f"{name}: {each}" for each in mistakes])
-    series = len(simulation.exchange.directory.listings)
+    warnings += [
+        f"{each['cue']}: {each['event']}: {each['why']}" for each in logged if "cue" in each
+    ]
     when = f"{new_york.to_datetime(simulation.start):%Y-%m-%d %H:%M} New York" if start else "now"
     return [
-        *(f"{name}: warning: {each}" for each in _warnings(simulation)),
+        *(f"{name}: warning: {each}" for each in warnings),
         f"{name}: ok: {series} series on {len(scenario.venues)} venues, starting {when}",
     ]
 
@@ -64,7 +77,7 @@ def _can_write_in(folder: Path) -> bool:
     return nearest.is_dir() and os.access(nearest, os.W_OK)
 
 
-def _warnings(simulation: Simulation) -> Iterator[str]:
+def _unlisted(simulation: Simulation) -> Iterator[str]:
     scenario, directory = simulation.scenario, simulation.exchange.directory
     left_out = [symbol for symbol in scenario.listings.series if symbol not in directory.listings]
     if left_out:

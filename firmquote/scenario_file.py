@@ -74,9 +74,9 @@ def _source(name: str, layers: Layers, location: Location) -> str:
 
 def _clashes_behind(mistakes: list[Mistake], layers: Layers) -> list[Mistake]:
     """Pydantic compares the parts only once each is valid, so this tries without the bad keys."""
-    layers, removed = deepcopy(layers), []
     if any(each.clash for each in mistakes):
         return []
+    layers, removed = deepcopy(layers), []
     while mistakes and not mistakes[0].clash:
         places = [_remove(layers, each.location) for each in mistakes]
         if not any(places):
@@ -120,7 +120,8 @@ def _read_csv(name: str, layers: Layers, tree: Tree) -> tuple[list[str], list[st
         if (root := symbol[:-15]) not in roots:
             unknown[root] = min(row, unknown.get(root, row))
     mistakes += [f"row {row}: {no_stock(root, roots)}" for root, row in unknown.items()]
-    return [] if mistakes else list(rows), [f"{settings.csv}: {each}" for each in mistakes]
+    series = [symbol for symbol in rows if symbol[:-15] not in unknown]
+    return series, [f"{settings.csv}: {each}" for each in mistakes]
 
 
 def _with_series(tree: Tree, series: list[str]) -> Tree:

@@ -79,6 +79,7 @@ class Listings(Recorder):
         chain.turn_to(day, listed, listed[0].ticks if listed else ticks)
 
     def watch(self) -> None:
+        self.stop_watching()
         for chain in self._chains:
             if chain.stock not in self._watches:
                 self._watches[chain.stock] = Watch(self._directory.stocks[chain.stock])

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from firmquote.scenario.clock import Clock
 from firmquote.scenario.erroneous import ErroneousTrades
@@ -39,8 +39,8 @@ class Scenario(Section):
     default_stock_venue: str | None = None
     stock_venues: dict[Name, StockVenue] = {}
     stocks: dict[Name, Stock]
-    options: dict[Root, Options] = {}
     listings: Listings = Field(default_factory=Listings)
+    options: dict[Root, Options] = Field(default={}, validate_default=True)
     members: dict[Printable, Member] = {}
     fix: Fix = Field(default_factory=Fix)
     feed: Feed = Field(default_factory=Feed)
@@ -53,13 +53,19 @@ class Scenario(Section):
     # What the user's own files and flags say, with the shipped scenario under them by name alone.
     _as_written: dict[str, Any] = PrivateAttr(default_factory=dict)
 
+    @field_validator("options")
+    @classmethod
+    def _every_root_has_a_class(
+        cls, options: dict[str, Options], scenario: ValidationInfo
+    ) -> dict[str, Options]:
+        roots = scenario.data["listings"].roots() if "listings" in scenario.data else []
+        return options | {root: Options(months=0) for root in roots if root not in options}
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         clashes = [*self._venue_clashes(), *self._stock_clashes(), *self._listing_clashes()]
         if clashes:
             raise ClashesError(clashes)
-        for root in self.listings.roots():
-            self.options.setdefault(root, Options(months=0))
         return self
 
     def _venue_clashes(self) -> Iterator[Clash]:
@@ -93,9 +99,6 @@ class Scenario(Section):
         for root, options in self.options.items():
             if (stock := options.stock or root) not in self.stocks:
                 yield ("options", root, "stock"), no_stock(stock, self.stocks)
-        for root in self.listings.roots():
-            if root not in self.options and root not in self.stocks:
-                yield ("listings", "series"), no_stock(root, self.stocks)
         count = len(self.listings.series) + sum(o.series_by_rule() for o in self.options.values())
         if count > self.listings.most_series:
             text = f"the scenario lists about {count} series; list fewer, or raise this limit"
