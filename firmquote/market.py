@@ -8,6 +8,7 @@ from exchange.engine import Exchange
 from exchange.events import Event
 from exchange.reasons import RefusalError
 from exchange.timers import NEVER
+from firmquote.journal.steps import StepLog
 
 Listener = Callable[[list[Event], int], None]
 
@@ -18,6 +19,7 @@ class Market:
         self.now = now
         # A listener may `schedule`, but not `submit`.
         self.listeners: list[Listener] = []
+        self.log: StepLog | None = None
         self.broken = False
         self._agenda: list[tuple[int, int, Callable[[], None]]] = []
         self._scheduled = 0
@@ -34,6 +36,8 @@ class Market:
                 events = self.exchange.fire_timer()
             else:
                 events = self.exchange.apply(command, self.now)
+            if self.log is not None:
+                self.log.add(command, self.now, events)
             for listener in self.listeners:
                 listener(events, self.now)
         except RefusalError:

@@ -8,9 +8,11 @@ from typing import Final
 import structlog
 
 from exchange.prices import SECOND
+from exchange.reasons import Reason, RefusalError
 from exchange.timers import NEVER
 from feeds.server import FeedServer
 from feeds.udp import UdpPublisher
+from firmquote.journal.keeper import Keeper
 from firmquote.new_york import to_nanoseconds
 from firmquote.scenario import Scenario
 from firmquote.simulation import Simulation
@@ -27,16 +29,23 @@ def _speed(scenario: Scenario) -> float:
 
 class Runtime:
     def __init__(self, scenario: Scenario, udp: UdpPublisher | None) -> None:
-        start = scenario.clock.start
-        self.simulation = Simulation(scenario, to_nanoseconds(start) if start else time.time_ns())
-        self.simulation.begin()
+        start = to_nanoseconds(scenario.clock.start) if scenario.clock.start else time.time_ns()
+        self._keeper: Keeper | None = None
+        if scenario.storage.data_dir is None:
+            self.simulation = Simulation(scenario, start)
+            self.simulation.begin()
+        else:
+            self._keeper = Keeper(scenario.storage.data_dir, scenario)
+            self.simulation = self._keeper.open(start)
         self.market = self.simulation.market
         # Called after a reset, which replaces the simulation and so drops its listeners.
         self.after_reset: list[Callable[[], None]] = []
-        self.fix = FixServer(self.simulation.gateway, self.batch)
+        self.fix = FixServer(self.simulation.gateway, self._turn)
         self.feed = FeedServer(self.simulation.feed, udp)
         self.speed = _speed(scenario)  # zero while market time moves only on request
         self.stopping = asyncio.Event()
+        self._ended = False
+        self._jumped = False
         self._loop = asyncio.get_running_loop()
         self._advancing = asyncio.Lock()
         self._alarm: asyncio.TimerHandle | None = None
@@ -47,31 +56,61 @@ class Runtime:
         self._market_anchor = self.market.now
         self._wall_anchor = time.monotonic_ns()
         self._alarm_due = NEVER
+        self._jumped = True
 
     def _clock(self) -> int:
         return self._market_anchor + int((time.monotonic_ns() - self._wall_anchor) * self.speed)
 
     def batch(self, work: Callable[[], None]) -> None:
-        """Catches up with the clock, does the work, and writes all that it caused."""
-        market = self.market
-        if market.broken:
+        """Catches up with the clock, does the work, and stores and sends all that it caused."""
+        self._turn(work)
+        if self._ended:
+            raise RefusalError(Reason.STOPPED)
+
+    def _turn(self, work: Callable[[], None]) -> None:
+        """A batch for a caller with nobody to tell that the market has stopped."""
+        if self._ended:
             return
+        market = self.market
         self.simulation.gateway.clock.set(time.time_ns())
         try:
             if self.speed and not market.advance(self._clock(), _STEPS_PER_TURN):
                 self._anchor()  # too fast for this machine: let market time slip
             work()
-        except Exception:
-            if market.broken:
-                _log.exception("a fault in the market; stopping")
-                self.stopping.set()
-            raise
+        except Exception as error:
+            if not self.market.broken:
+                raise
+            self._fail(error)
         finally:
-            if not market.broken:
-                self.simulation.feed.now = market.now
-                self.feed.flush()
-                self.fix.flush()
-                self._set_alarm()
+            if not self._ended:
+                self._send()
+
+    def _send(self) -> None:
+        """Nothing reaches a client before it is in the journal."""
+        keeper = self._keeper
+        if keeper is not None:
+            try:
+                keeper.commit(self._jumped)
+            except Exception as error:
+                self._fail(error)
+                return
+            self._jumped = False
+        self.simulation.feed.now = self.market.now
+        self.feed.flush()
+        self.fix.flush()
+        self._set_alarm()
+        if keeper is not None and keeper.snapshot_is_due():
+            keeper.snapshot()
+
+    def _fail(self, error: Exception) -> None:
+        """Clients are cut off without a word, which would not be in the journal either."""
+        if isinstance(error, OSError):
+            _log.error("cannot write to the data folder; stopping", why=error.strerror)
+        else:
+            _log.error("a fault in the market; stopping", exc_info=error)
+        self._ended = self.market.broken = True
+        self.feed.close()
+        self.stopping.set()
 
     def set_speed(self, speed: float) -> None:
         self.catch_up()
@@ -83,18 +122,29 @@ class Runtime:
         """Back to the scenario's start. FIX members are logged out; feed subscribers stay."""
         async with self._advancing:
             self.batch(lambda: self.fix.log_everyone_out("the market was reset; log on afresh"))
-            old = self.simulation
-            old.feed.start_afresh(old.market.now)
-            self.simulation = Simulation(old.scenario, old.start, old.gateway.spool, old.feed)
-            self.simulation.begin()
-            self.market = self.simulation.market
-            self.fix.start_afresh(self.simulation.gateway)
-            self.feed.start_afresh()
-            self.speed = _speed(old.scenario)
-            self._anchor()
+            try:
+                self._start_afresh()
+            except Exception as error:
+                self._fail(error)
             self.catch_up()
             for call in list(self.after_reset):
                 call()
+
+    def _start_afresh(self) -> None:
+        old = self.simulation
+        for session in old.gateway.sessions.values():
+            session.history.clear()
+        old.feed.start_afresh(old.market.now)
+        self.simulation = Simulation(old.scenario, old.start, old.gateway.spool, old.feed)
+        self.market = self.simulation.market
+        if self._keeper is None:
+            self.simulation.begin()
+        else:
+            self._keeper.begin(self.simulation)
+        self.fix.start_afresh(self.simulation.gateway)
+        self.feed.start_afresh()
+        self.speed = _speed(old.scenario)
+        self._anchor()
 
     def _set_alarm(self) -> None:
         due = self.market.next_due()
@@ -108,7 +158,7 @@ class Runtime:
 
     def _wake(self) -> None:
         self._alarm_due = NEVER
-        self.catch_up()
+        self._turn(lambda: None)
 
     def catch_up(self) -> None:
         self.batch(lambda: None)
@@ -134,7 +184,7 @@ class Runtime:
     async def keep_time(self) -> None:
         """Heartbeats, time-outs and line integrity, until told to stop."""
         while not self.stopping.is_set():
-            self.batch(self._tick)
+            self._turn(self._tick)
             await asyncio.sleep(_TICK_SECONDS)
 
     def _tick(self) -> None:
@@ -142,8 +192,14 @@ class Runtime:
         self.feed.tick(time.monotonic_ns(), self.market.now)
 
     def close(self) -> None:
-        self.batch(lambda: self.fix.log_everyone_out("the server is stopping"))
-        self.speed = 0.0
+        self._jumped = True
+        self._turn(lambda: self.fix.log_everyone_out("the server is stopping"))
+        if self._keeper is not None:
+            if not self._ended:
+                self._keeper.snapshot(stopping=True)
+            self._keeper.close()
+        self._ended = True
+        self.simulation.gateway.spool.close()
         if self._alarm is not None:
             self._alarm.cancel()
         self.feed.close()

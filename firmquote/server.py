@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import socket
 import ssl
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,10 +11,9 @@ import uvicorn
 from feeds.udp import UdpPublisher
 from firmquote.api.app import build_api
 from firmquote.errors import UserError
+from firmquote.listening import BACKLOG, listen
 from firmquote.runtime import Runtime
 from firmquote.scenario import Feed, Fix, Scenario
-
-_BACKLOG = 1024
 
 
 @dataclass
@@ -38,9 +36,9 @@ async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> 
     tls = _tls(scenario.fix)
     _make_log_folder(scenario.fix)
     with contextlib.ExitStack() as stack:
-        fix = stack.enter_context(_listen(settings.host, settings.fix_port, "fix"))
-        feed = stack.enter_context(_listen(settings.host, settings.feed_port, "feed"))
-        web = stack.enter_context(_listen(settings.host, settings.http_port, "http"))
+        fix = stack.enter_context(listen(settings.host, settings.fix_port, "fix"))
+        feed = stack.enter_context(listen(settings.host, settings.feed_port, "feed"))
+        web = stack.enter_context(listen(settings.host, settings.http_port, "http"))
         ports = Ports(*(each.getsockname()[1] for each in (fix, feed, web)))
         runtime = Runtime(scenario, _udp(scenario.feed))
         stack.callback(runtime.close)
@@ -48,7 +46,7 @@ async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> 
             (runtime.fix.protocol, fix, tls),
             (runtime.feed.protocol, feed, None),
         ):
-            listener = await loop.create_server(protocol, sock=sock, ssl=context, backlog=_BACKLOG)
+            listener = await loop.create_server(protocol, sock=sock, ssl=context, backlog=BACKLOG)
             stack.callback(listener.close)
         config = uvicorn.Config(
             build_api(runtime),
@@ -63,7 +61,6 @@ async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> 
         await http.startup([web])
         timekeeper = asyncio.create_task(runtime.keep_time())
         try:
-            runtime.catch_up()
             ready(runtime, ports)
             await runtime.stopping.wait()
         finally:
@@ -72,20 +69,6 @@ async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> 
             config.timeout_graceful_shutdown = 1
             await http.shutdown()
     return not runtime.market.broken
-
-
-def _listen(host: str, port: int, name: str) -> socket.socket:
-    try:
-        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
-        if host == "localhost":  # clients disagree on whether that means IPv6
-            family, address = socket.AF_INET, ("127.0.0.1", port)
-        listener = socket.create_server(address, family=family, backlog=_BACKLOG)
-    except (OSError, UnicodeError) as error:
-        why = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
-        remedy = f"choose another --{name}-port (0 picks a free one) or --host"
-        raise UserError(f"cannot listen on {host}:{port}: {why}; {remedy}") from None
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
 
 
 def _tls(fix: Fix) -> ssl.SSLContext | None:

@@ -2,6 +2,7 @@
 
 from exchange.commands import Retain, Withdraw
 from exchange.engine import Exchange
+from exchange.events import Event
 from feeds.feed import Feed
 from firmquote import assembly
 from firmquote.control.script import Script
@@ -62,7 +63,7 @@ class Simulation:
     def resume(self) -> None:
         self._connect()
         self.feed.start_afresh(self.market.now)
-        self.repeat_quotes()
+        self.repeat_quotes([])
         for name, session in self.gateway.sessions.items():
             if session.profile.cancel_on_disconnect and name in self.exchange.directory.members:
                 self.market.submit(Withdraw(name))
@@ -70,10 +71,12 @@ class Simulation:
         self._script.begin(self.start, self.market.now)
         self.crowd.resume()
 
-    def repeat_quotes(self) -> None:
-        """Puts every standing quote on a feed that has not seen them."""
+    def repeat_quotes(self, coming: list[Event]) -> None:
+        """Puts every standing quote on a feed that has not seen them, but for those to come."""
+        skipped = set(map(id, coming))
         books = [book for each in self.exchange.directory.listings.values() for book in each.books]
-        self.feed.publish([book.published for book in books if book.published], self.market.now)
+        quotes = [book.published for book in books if id(book.published) not in skipped]
+        self.feed.publish([quote for quote in quotes if quote is not None], self.market.now)
 
     def _connect(self) -> None:
         self.feed.now = self.market.now

@@ -48,10 +48,10 @@ class History:
         chunks.append(Chunk(number_of(frames[0]), number_of(frames[-1]), len(frames), stored))
         self.latest = []
         self._size = _PACKING
-        kept = 0
+        kept = 1  # the message that is about to be added
         for chunk in chunks:
             kept += chunk.count
-        while kept - chunks[0].count >= self._most:
+        while chunks and kept - chunks[0].count >= self._most:
             dropped = chunks.pop(0)
             kept -= dropped.count
             self.oldest = dropped.last + 1

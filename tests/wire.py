@@ -171,6 +171,7 @@ class Server(Clients):
         )
         overrides["clock"] = {"mode": "manual"} | overrides.get("clock", {})
         scenario = load_scenario(name, overrides)
+        self._fault_expected = False
         self._started, self._ended = Future(), Future()
         threading.Thread(target=self._run, args=[scenario], daemon=True).start()
         self._loop, self.runtime, ports = self._started.result(PATIENCE)
@@ -185,10 +186,17 @@ class Server(Clients):
         except Exception as error:
             (self._ended if self._started.done() else self._started).set_exception(error)
 
+    def fault_stopped_it(self):
+        """Waits for the server to end by itself."""
+        self._fault_expected = True
+        return not self._ended.result(PATIENCE)
+
     def stop(self):
         if not self._ended.done():
             self._loop.call_soon_threadsafe(self.runtime.stopping.set)
         try:
-            assert self._ended.result(PATIENCE), "a fault stopped the market"
+            assert self._ended.result(PATIENCE) or self._fault_expected, (
+                "a fault stopped the market"
+            )
         finally:
             self.close()

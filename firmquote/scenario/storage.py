@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from pydantic import Field
+
 from firmquote.scenario.fields import Positive, Section
 
 
@@ -9,7 +11,7 @@ class Storage(Section):
     data_dir: Path | None = None
     fsync: bool = False
     snapshot_every: Positive = 200_000
-    journal_kept: Positive = 1 << 30
+    journal_kept: int = Field(default=1 << 30, ge=0)
     finished_orders: Positive = 40_000
     order_ids: Positive = 500_000
     trades: Positive = 20_000

@@ -1,0 +1,1 @@
+"""The data folder: a journal of each batch, and snapshots that let old journals go."""

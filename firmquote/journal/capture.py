@@ -1,0 +1,158 @@
+"""An exchange at rest becomes the market of a snapshot."""
+
+from typing import Final
+
+from exchange.book import Book, BookSide
+from exchange.engine import Exchange
+from exchange.episode import Episode
+from exchange.instruments import Stock
+from exchange.listing import Listing, Trade
+from exchange.orders import Member, Order, Position
+from exchange.rules.routing import RouteTimer, Wave
+from exchange.timers import Timer
+from exchange.venues import Venue
+from firmquote.journal import journal_format
+from firmquote.journal import snapshot_format as stored
+from firmquote.journal.commands import store_command, store_series
+from firmquote.journal.episodes import parties, store_episode
+from firmquote.journal.orders import store_order
+
+_TRADE: Final = stored.Trade
+
+
+class Capture:
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange = exchange
+        self._listings: list[stored.Listing] = []
+        self._books: list[stored.Book] = []
+        self._places: dict[Book, int] = {}
+        self._episodes: dict[Episode, int] = {}
+        self._orders: dict[int, Order] = {}
+
+    def market(self) -> stored.Market:
+        exchange = self._exchange
+        matcher, directory = exchange.matcher, exchange.directory
+        for listing in directory.everything():
+            self._add_listing(listing, True)
+        members = [self._member(member) for member in directory.members.values()]
+        trades = [self._trade(trade) for trade in matcher.trades.values()]
+        for order in list(self._orders.values()):
+            if order.book not in self._places:
+                self._add_listing(order.book.listing, False)
+        return stored.Market(
+            now=matcher.now,
+            day=exchange.day.day,
+            phase=exchange.day.phase,
+            last_order_id=matcher.last_order_id,
+            last_trade_id=matcher.last_trade_id,
+            last_auction_id=matcher.last_auction_id,
+            retain=store_command(exchange.retention.limits),
+            commands_since_look=exchange.retention.commands,
+            venues={name: _venue(venue) for name, venue in directory.venues.items()},
+            roots=list(directory.roots),
+            listings=self._listings,
+            books=self._books,
+            members=members,
+            orders=[store_order(order, self._places) for order in self._orders.values()],
+            trades=trades,
+            tallies=[
+                stored.Tally(key[0], key[1], sum_.volume, sum_.open, sum_.high, sum_.low, sum_.last)
+                for key, sum_ in matcher.tallies.items()
+            ],
+            timers=[self._timer(timer) for timer in matcher.timers.running()],
+        )
+
+    def _name(self, order: Order) -> int:
+        self._orders[order.id] = order
+        return order.id
+
+    def _add_listing(self, listing: Listing, listed: bool) -> None:
+        for book in listing.books:
+            self._places[book] = len(self._books)
+            self._books.append(self._book(book))
+        it = listing.instrument
+        stock = journal_format.Stock(it.symbol, it.primary) if isinstance(it, Stock) else None
+        record = stored.Listing(
+            None if listing.is_stock else store_series(listing.series()), stock, listed,
+            listing.phase, listing.halted, listing.last_price, listing.open_interest,
+            listing.previous_close, listing.opening_price, list(listing.pegged),
+            listing.midpoint_seen,
+        )  # fmt: skip
+        self._listings.append(record)
+
+    def _book(self, book: Book) -> stored.Book:
+        episode, last = book.episode, book.published
+        if episode is not None:
+            self._episodes[episode] = len(self._books)
+            for order in parties(episode):
+                self._name(order)
+        quotes = [
+            (name, 0 if q.bid is None else q.bid.id, 0 if q.offer is None else q.offer.id)
+            for name, q in book.quotes.items()
+        ]
+        record = stored.Book(
+            len(self._listings), book.venue.name, _side(book.bids), _side(book.offers), quotes,
+            list(book.on_close), None if episode is None else store_episode(episode), None,
+            book.previous_close, book.reopening,
+        )  # fmt: skip
+        if last is not None:
+            record.published = last.bid, last.bid_size, last.offer, last.offer_size, last.condition
+        return record
+
+    def _member(self, member: Member) -> stored.Member:
+        finished_orders: list[int] = []
+        for client_id in member.finished:
+            order = member.orders.get(client_id)
+            if order is not None:
+                finished_orders.append(self._name(order))
+            else:
+                finished_orders.append(0 if client_id in member.orders else -1)
+        return stored.Member(
+            store_command(member.settings),
+            [self._name(order) for order in member.live.values()],
+            member.finished,
+            finished_orders,
+            member.spent,
+            {symbol: _position(position) for symbol, position in member.positions.items()},
+            _position(member.expired),
+        )
+
+    def _trade(self, trade: Trade) -> stored.Trade:
+        sale = trade.sale
+        return _TRADE(
+            sale.trade_id, trade.time, sale.venue.name, sale.price, sale.size, sale.sale,
+            self._name(trade.buyer), self._name(trade.seller), trade.buyer_fee, trade.seller_fee,
+            trade.reference, trade.corrections, trade.busted,
+        )  # fmt: skip
+
+    def _timer(self, timer: Timer) -> stored.AnyTimer:
+        if isinstance(timer, Episode):
+            return stored.EpisodeTimer(timer.due, self._episodes[timer])
+        if isinstance(timer, RouteTimer):
+            return stored.RouteTimer(timer.due, timer.order.id)
+        assert isinstance(timer, Wave)
+        pieces: list[stored.Piece] = []
+        for piece in timer.pieces:
+            assert piece.parent is not None
+            pieces.append(stored.Piece(piece.parent.id, store_order(piece, self._places)))
+        return stored.Wave(timer.due, pieces)
+
+
+def _side(side: BookSide) -> stored.Side:
+    return stored.Side([order.id for order in side.orders()], list(side.watching), side.away_seen)
+
+
+def _position(position: Position) -> stored.Position:
+    return stored.Position(position.bought, position.sold, str(position.cash), position.fees)
+
+
+def _venue(venue: Venue) -> stored.Venue:
+    routing, improvement = venue.routing, venue.price_improvement
+    return stored.Venue(
+        venue.firm,
+        venue.down,
+        venue.exhausted_side,
+        [] if routing is None else routing.table,
+        {} if routing is None else {name: each.table for name, each in routing.stepped.items()},
+        {} if improvement is None else improvement.lists,
+    )

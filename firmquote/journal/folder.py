@@ -1,0 +1,117 @@
+"""The files of a data folder. Snapshot n is the state at the start of journal n."""
+
+import contextlib
+import os
+import re
+import sys
+from pathlib import Path
+
+from msgspec import DecodeError, msgpack
+
+from firmquote.errors import UserError
+from firmquote.journal.files import HEADER_SIZE, Reader, Writer
+from firmquote.journal.snapshot_format import Snapshot
+
+_NAME = re.compile(r"(snapshot|journal)-([0-9]{8,})\.fq")
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.spool = path / "sent.fq"
+        self._lock: int | None = None
+
+    def journal(self, number: int) -> Path:
+        return self.path / f"journal-{number:08d}.fq"
+
+    def snapshot(self, number: int) -> Path:
+        return self.path / f"snapshot-{number:08d}.fq"
+
+    def lock(self) -> None:
+        """The system lets go when the process ends, however it ends."""
+        if self.path.exists() and not self.path.is_dir():
+            raise UserError(f"{self.path} is a file; a data folder must be a folder")
+        self.path.mkdir(parents=True, exist_ok=True)
+        if sys.platform == "win32":
+            import msvcrt
+
+            self._lock = os.open(self.path / "lock", os.O_CREAT | os.O_RDWR)
+        else:
+            import fcntl
+
+            self._lock = os.open(self.path, os.O_RDONLY)
+        try:
+            if sys.platform == "win32":
+                msvcrt.locking(self._lock, msvcrt.LK_NBLCK, 1)
+            else:
+                fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            text = f"{self.path} is in use by another Firmquote; stop that, or use another folder"
+            raise UserError(text) from None
+
+    def unlock(self) -> None:
+        if self._lock is not None:
+            os.close(self._lock)
+            self._lock = None
+
+    def _numbers(self, kind: str) -> list[int]:
+        matches = [_NAME.fullmatch(path.name) for path in self.path.iterdir()]
+        return sorted(int(match[2]) for match in matches if match and match[1] == kind)
+
+    def generations(self) -> list[int]:
+        """The numbers of the snapshots, oldest first."""
+        numbers = self._numbers("snapshot")
+        for number in self._numbers("journal"):
+            # An empty journal is made just before its snapshot, and a stop may come between.
+            if number > max(numbers, default=0) and self._size(self.journal(number)) > HEADER_SIZE:
+                raise UserError(f"{self.snapshot(number)} is missing, and its journal needs it")
+        return numbers
+
+    def read_snapshot(self, number: int) -> Snapshot:
+        reader = Reader(self.snapshot(number))
+        records = list(reader.records())
+        if reader.torn or len(records) != 1:
+            raise reader.damaged()
+        try:
+            return msgpack.decode(records[0], type=Snapshot)
+        except DecodeError as error:
+            raise unreadable(reader.path, error) from None
+
+    def start_generation(self, number: int, snapshot: Snapshot, sync: bool) -> Writer:
+        """Until the rename, a restart uses the generation before, which is still whole."""
+        draft = self.path / "snapshot.new"
+        journal = Writer(self.journal(number), 0)
+        try:
+            with contextlib.closing(Writer(draft, 0)) as file:
+                file.append(msgpack.encode(snapshot))
+                if sync:
+                    file.sync()
+                    journal.sync()
+            draft.replace(self.snapshot(number))
+        except OSError:
+            journal.close()
+            draft.unlink(missing_ok=True)
+            raise
+        return journal
+
+    def sync(self) -> None:
+        if self._lock is not None and sys.platform != "win32":
+            os.fsync(self._lock)
+
+    def prune(self, budget: int) -> None:
+        """Removes the oldest generations until those before the present one fit the budget."""
+        present = self._numbers("snapshot")[-1]
+        used = 0
+        for number in reversed([each for each in self._numbers("journal") if each < present]):
+            used += self._size(self.snapshot(number)) + self._size(self.journal(number))
+            if used > budget:
+                self.snapshot(number).unlink(missing_ok=True)
+                self.journal(number).unlink()
+
+    def _size(self, path: Path) -> int:
+        return path.stat().st_size if path.exists() else 0
+
+
+def unreadable(path: Path, error: DecodeError) -> UserError:
+    text = f"{path} holds a record that this release does not know ({error})"
+    return UserError(f"{text}; use the newer release that wrote it")

@@ -1,0 +1,259 @@
+"""What a journal holds, in format 1.
+
+Later releases must read it, so a record can only gain a field with a default, at its end.
+Each command's record has the command's own field names.
+"""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any
+
+from msgspec import Struct
+
+from exchange.terms import Capacity, ExhaustedSide, Improvement, SelfTrade, TimeInForce
+
+
+class Record(Struct, array_like=True, gc=False):
+    pass
+
+
+class Request(Record, tag=True):
+    """A command. Its class name is stored."""
+
+
+class Handling(Record):
+    """The terms that most orders leave alone."""
+
+    post_only: bool
+    sweep: bool
+    routing: str
+    reenter: bool
+    auction: str
+    improvement: Improvement
+    hidden: int
+    directed_to: str
+    short_sale: bool
+
+
+class NewOrder(Request, tag="D"):
+    member: str
+    client_id: str
+    symbol: str
+    side: int
+    quantity: int
+    price: int
+    venue: str
+    time_in_force: TimeInForce
+    capacity: Capacity
+    memo: str
+    handling: Handling | None
+
+
+class CancelOrder(Request, tag="F"):
+    member: str
+    client_id: str
+    original_id: str
+    symbol: str
+    side: int
+
+
+class ReplaceOrder(Request, tag="G"):
+    original_id: str
+    terms: NewOrder
+
+
+class QuoteEntry(Record):
+    entry_id: str
+    symbol: str
+    bid: int
+    bid_size: int
+    offer: int
+    offer_size: int
+    memo: str
+    fault: str  # the name of a Reason
+
+
+class MassQuote(Request, tag="i"):
+    member: str
+    quote_id: str
+    venue: str
+    entries: list[QuoteEntry]
+
+
+class StartPip(Request):
+    customer: NewOrder
+    initiator: NewOrder
+    surrender: int
+    auto_match: bool
+    auto_match_limit: int
+
+
+class Refuse(Request):
+    request: NewOrder | CancelOrder | ReplaceOrder | StartPip
+    reason: str
+    text: str
+
+
+class CancelQuotes(Request):
+    member: str
+    quote_id: str
+    scopes: list[str]
+    venue: str
+
+
+class CancelOrders(Request):
+    member: str
+    client_id: str
+    scope: str
+    venue: str
+    side: int
+
+
+class AskStatus(Request):
+    member: str
+    client_id: str
+
+
+class Admit(Request):
+    name: str
+    firm: str
+    maker: bool
+    self_trade: SelfTrade
+    largest_order: int
+    collar: int
+    reenter: bool
+    open_orders: int
+
+
+class Retain(Request):
+    finished_orders: int
+    order_ids: int
+    trades: int
+
+
+class Withdraw(Request):
+    member: str
+
+
+class Series(Record):
+    root: str
+    underlying: str
+    small_tick: int
+    large_tick: int
+    expiry: date
+    call: bool
+    strike: int
+
+
+class ListSeries(Request):
+    series: list[Series]
+
+
+class Stock(Record):
+    symbol: str
+    primary: str
+
+
+class ListStock(Request):
+    stock: Stock
+    previous_close: int
+    price: int
+
+
+class MarkStock(Request):
+    symbol: str
+    price: int
+
+
+class ChangeTicks(Request):
+    root: str
+    small: int
+    large: int
+
+
+class SetRoutingTable(Request):
+    venue: str
+    strategy: str
+    table: list[str]
+
+
+class ChangeVenue(Request):
+    name: str
+    firm: bool | None
+    exhausted_side: ExhaustedSide | None
+    down: bool | None
+
+
+class SetDirectedList(Request):
+    venue: str
+    maker: str
+    members: list[str]
+
+
+class StartDay(Request):
+    day: date
+
+
+class OpenMarket(Request):
+    pass
+
+
+class EndDay(Request):
+    stay_open: bool
+    next_day: date
+
+
+class Halt(Request):
+    scope: str
+
+
+class Resume(Request):
+    scope: str
+
+
+class BustTrade(Request):
+    trade_id: int
+
+
+class CorrectTrade(Request):
+    trade_id: int
+    price: int
+    size: int
+
+
+AnyRequest = (
+    NewOrder | CancelOrder | ReplaceOrder | MassQuote | StartPip | Refuse | CancelQuotes
+    | CancelOrders | AskStatus | Admit | Retain | Withdraw | ListSeries | ListStock | MarkStock
+    | ChangeTicks | SetRoutingTable | ChangeVenue | SetDirectedList | StartDay | OpenMarket
+    | EndDay | Halt | Resume | BustTrade | CorrectTrade
+)  # fmt: skip
+
+
+class Step(Record):
+    """A command, or with none the next timer, and a digest of the events that it gave."""
+
+    time: int
+    request: AnyRequest | None
+    outcome: int
+
+
+class SessionChange(Record):
+    """`profile` is there when a Logon has set it. `restarted` drops what was sent before."""
+
+    name: str
+    version: str
+    profile: dict[str, Any] | None
+    restarted: bool
+    next_in: int
+    next_out: int
+    sent: list[bytes]
+
+
+class Batch(Record):
+    """All that one turn of the loop did. It is in the journal whole or not at all."""
+
+    time: int
+    reports: int
+    steps: list[Step]
+    sessions: list[SessionChange]

@@ -1,0 +1,90 @@
+"""Orders to their stored form and back."""
+
+from typing import Final
+
+from exchange.book import Book
+from exchange.commands import DO_NOT_ROUTE
+from exchange.orders import Member, Order
+from exchange.reasons import Reason
+from exchange.venues import Action, Step
+from firmquote.journal import snapshot_format as stored
+from firmquote.journal.commands import load_command, load_terms, store_command, store_terms
+
+_ORDER: Final = stored.Order
+_NAMES: Final = {reason: reason.name for reason in Reason}
+_REASONS: Final = {reason.name: reason for reason in Reason}
+
+
+def store_order(order: Order, places: dict[Book, int]) -> stored.Order:
+    ended = "" if order.ended is None else _NAMES[order.ended]
+    return _ORDER(
+        order.id, store_terms(order.terms), places[order.book], order.is_quote, order.quantity,
+        order.open, order.filled, order.notional, ended, order.ranked, order.shown, order.limit,
+        order.since, order.fresh, None if _is_plain(order) else _store_progress(order, places),
+    )  # fmt: skip
+
+
+def _is_plain(order: Order) -> bool:
+    return not (
+        order.terms.routing != DO_NOT_ROUTE
+        or order.terms.sweep
+        or order.sweep
+        or order.slid
+        or order.pegged
+        or order.committed
+        or order.paused
+        or order.holds
+        or order.cleared_to_route
+    )
+
+
+def _store_progress(order: Order, places: dict[Book, int]) -> stored.Progress:
+    steps = order.itinerary
+    itinerary = None if steps is None else [(step.action.value, step.venues) for step in steps]
+    pending = None if order.pending is None else store_command(order.pending)
+    return stored.Progress(
+        places[order.home], order.slid, order.pegged, order.committed, order.sweep, order.paused,
+        order.holds, order.routable, order.cleared_to_route, order.routed_at, itinerary, order.leg,
+        order.filled_at_start, order.pieces, order.away, pending,
+        "" if order.doomed is None else _NAMES[order.doomed],
+    )  # fmt: skip
+
+
+class OrderLoader:
+    def __init__(self, members: dict[str, Member], books: list[Book]) -> None:
+        self._members = members
+        self._books = books
+        self._texts: dict[str, str] = {}
+
+    def load(self, record: stored.Order) -> Order:
+        terms = load_terms(record.terms)
+        member, book = self._members[terms.member], self._books[record.book]
+        # Orders share these strings while the market runs, and would not once decoded.
+        terms.member, terms.symbol = member.name, book.listing.instrument.symbol
+        terms.memo = self._texts.setdefault(terms.memo, terms.memo)
+        terms.venue = self._texts.setdefault(terms.venue, terms.venue)
+        order = Order(record.id, terms, member, book)
+        order.is_quote, order.quantity, order.open = record.is_quote, record.quantity, record.open
+        order.filled, order.notional = record.filled, record.notional
+        ended = record.ended
+        order.ended = _REASONS[ended] if ended else None
+        order.ranked, order.shown, order.limit = record.ranked, record.shown, record.limit
+        order.since, order.fresh = record.since, record.fresh
+        progress = record.progress
+        if progress is not None:
+            self._load_progress(order, progress)
+        return order
+
+    def _load_progress(self, order: Order, progress: stored.Progress) -> None:
+        order.home = self._books[progress.home]
+        order.slid, order.pegged = progress.slid, progress.pegged
+        order.committed, order.sweep = progress.committed, progress.sweep
+        order.paused, order.holds = progress.paused, progress.holds
+        order.routable, order.cleared_to_route = progress.routable, progress.cleared_to_route
+        order.routed_at, order.leg = progress.routed_at, progress.leg
+        if progress.itinerary is not None:
+            order.itinerary = [Step(Action(word), venues) for word, venues in progress.itinerary]
+        order.filled_at_start = progress.filled_at_start
+        order.pieces, order.away = progress.pieces, progress.away
+        order.pending = None if progress.pending is None else load_command(progress.pending)
+        order.doomed = _REASONS[progress.doomed] if progress.doomed else None

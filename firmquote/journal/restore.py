@@ -1,0 +1,170 @@
+"""The market of a snapshot is put into an empty exchange. No rule runs, so none can differ."""
+
+from exchange.book import Book, BookSide, MakerQuote
+from exchange.commands import Admit, Retain
+from exchange.engine import Exchange
+from exchange.events import Quoted, Traded
+from exchange.instruments import Instrument, Stock
+from exchange.listing import Listing, Trade
+from exchange.orders import Member, Position
+from exchange.rules.routing import RouteTimer, Wave
+from exchange.tally import Tally
+from exchange.timers import Timer
+from exchange.venues import Venue
+from firmquote.journal import snapshot_format as stored
+from firmquote.journal.commands import Classes, load_command, load_series
+from firmquote.journal.episodes import Orders, load_episode, pick
+from firmquote.journal.orders import OrderLoader
+
+
+class Restore:
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange = exchange
+        self._matcher = exchange.matcher
+        self._directory = exchange.directory
+        self._classes: Classes = {}
+        self._books: list[Book] = []
+        self._orders: Orders = {}
+        self._loader = OrderLoader(exchange.directory.members, self._books)
+
+    def market(self, saved: stored.Market) -> None:
+        directory, matcher = self._directory, self._matcher
+        for name, settings in saved.venues.items():
+            _set_venue(directory.venues[name], settings)
+        for root in saved.roots:
+            directory.roots[root] = []
+        listings = [self._listing(record) for record in saved.listings]
+        for record in saved.books:
+            book = Book(listings[record.listing], directory.venues[record.venue])
+            book.listing.books.append(book)
+            self._books.append(book)
+        members = [self._admit(member) for member in saved.members]
+        for order in saved.orders:
+            self._orders[order.id] = self._loader.load(order)
+        for at, member in enumerate(members):
+            self._fill_member(member, saved.members[at])
+        for at, listing in enumerate(listings):
+            listing.pegged = pick(saved.listings[at].pegged, self._orders)
+        for at, book in enumerate(self._books):
+            self._fill_book(book, saved.books[at])
+        for trade in saved.trades:
+            matcher.trades[trade.id] = self._trade(trade)
+        for sums in saved.tallies:
+            tally = matcher.tallies[sums.symbol, sums.venue] = Tally()
+            tally.volume, tally.open, tally.last = sums.volume, sums.open, sums.last
+            tally.high, tally.low = sums.high, sums.low
+        for timer in saved.timers:
+            matcher.timers.set(self._timer(timer), timer.due)
+        self._set_counters(saved)
+
+    def _set_counters(self, saved: stored.Market) -> None:
+        exchange, matcher = self._exchange, self._matcher
+        matcher.now, exchange.day.day, exchange.day.phase = saved.now, saved.day, saved.phase
+        matcher.last_order_id, matcher.last_trade_id = saved.last_order_id, saved.last_trade_id
+        matcher.last_auction_id = saved.last_auction_id
+        limits = load_command(saved.retain)
+        assert isinstance(limits, Retain)
+        exchange.retention.limits, exchange.retention.commands = limits, saved.commands_since_look
+
+    def _listing(self, record: stored.Listing) -> Listing:
+        instrument: Instrument
+        if record.stock is not None:
+            instrument = Stock(record.stock.symbol, record.stock.primary)
+        else:
+            assert record.series is not None
+            instrument = load_series(record.series, self._classes)
+        listing = Listing(instrument, record.phase)
+        listing.halted, listing.last_price = record.halted, record.last_price
+        listing.open_interest, listing.midpoint_seen = record.open_interest, record.midpoint_seen
+        listing.previous_close, listing.opening_price = record.previous_close, record.opening_price
+        if listing.is_stock:
+            self._directory.stocks[instrument.symbol] = listing
+        elif record.listed:
+            self._directory.listings[instrument.symbol] = listing
+            self._directory.roots[instrument.root].append(listing)
+        return listing
+
+    def _admit(self, record: stored.Member) -> Member:
+        settings = load_command(record.settings)
+        assert isinstance(settings, Admit)
+        member = self._directory.members[settings.name] = Member(settings)
+        return member
+
+    def _fill_member(self, member: Member, record: stored.Member) -> None:
+        for order_id in record.live:
+            order = member.live[order_id] = self._orders[order_id]
+            if order.is_quote:
+                member.quote_sides += 1
+            else:
+                member.orders[order.terms.client_id] = order
+        member.finished, member.spent = record.finished, record.spent
+        member.spent_set = set(member.spent)
+        for at, order_id in enumerate(record.finished_orders):
+            if order_id >= 0:
+                member.orders[member.finished[at]] = self._orders.get(order_id)
+        member.positions = {symbol: _position(each) for symbol, each in record.positions.items()}
+        member.expired = _position(record.expired)
+
+    def _fill_book(self, book: Book, record: stored.Book) -> None:
+        orders = self._orders
+        self._fill_side(book.bids, record.bids)
+        self._fill_side(book.offers, record.offers)
+        for maker, bid, offer in record.quotes:
+            quote = book.quotes[maker] = MakerQuote()
+            quote.bid, quote.offer = orders.get(bid), orders.get(offer)
+        book.on_close = pick(record.on_close, orders)
+        if record.episode is not None:
+            book.episode = load_episode(record.episode, self._matcher, book, orders)
+        if record.published is not None:
+            book.published = Quoted(book.listing.instrument, book.venue, *record.published)
+        book.previous_close, book.reopening = record.previous_close, record.reopening
+        book.refresh()
+
+    def _fill_side(self, side: BookSide, record: stored.Side) -> None:
+        for order_id in record.orders:
+            side.add(self._orders[order_id])
+        side.watching, side.away_seen = pick(record.watching, self._orders), record.away_seen
+
+    def _trade(self, record: stored.Trade) -> Trade:
+        buyer, venue = self._orders[record.buyer], self._directory.venues[record.venue]
+        instrument = buyer.book.listing.instrument
+        sale = Traded(record.id, instrument, venue, record.price, record.size, record.sale)
+        trade = Trade(sale, record.time, buyer, self._orders[record.seller])
+        trade.buyer_fee, trade.seller_fee = record.buyer_fee, record.seller_fee
+        trade.reference, trade.corrections = record.reference, record.corrections
+        trade.busted = record.busted
+        return trade
+
+    def _timer(self, record: stored.AnyTimer) -> Timer:
+        if isinstance(record, stored.EpisodeTimer):
+            episode = self._books[record.book].episode
+            assert episode is not None
+            return episode
+        if isinstance(record, stored.RouteTimer):
+            timer = RouteTimer(self._matcher, self._orders[record.order])
+            timer.order.route_timer = timer
+            return timer
+        wave = Wave(self._matcher, [])
+        for saved in record.pieces:
+            piece = self._loader.load(saved.order)
+            piece.parent, piece.immediate = self._orders[saved.parent], True
+            piece.terms = piece.parent.terms
+            wave.pieces.append(piece)
+        return wave
+
+
+def _position(record: stored.Position) -> Position:
+    position = Position()
+    position.bought, position.sold = record.bought, record.sold
+    position.cash, position.fees = int(record.cash), record.fees
+    return position
+
+
+def _set_venue(venue: Venue, record: stored.Venue) -> None:
+    venue.firm, venue.down, venue.exhausted_side = record.firm, record.down, record.exhausted_side
+    if venue.routing is not None:
+        venue.routing.table = record.table
+        for name, table in record.strategy_tables.items():
+            venue.routing.stepped[name].table = table
+    if venue.price_improvement is not None:
+        venue.price_improvement.lists = record.directed

@@ -1,0 +1,287 @@
+"""What a snapshot holds, in format 1. The rule for changes is that of the journal's format.
+
+An order is named by its ID, a listing and a book by their places in the snapshot.
+"""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any
+
+from msgspec import Raw
+
+from exchange.terms import Condition, ExhaustedSide, Phase, Sale
+from firmquote.journal.journal_format import (
+    Admit,
+    CancelOrder,
+    NewOrder,
+    Record,
+    ReplaceOrder,
+    Retain,
+    Series,
+    SessionChange,
+    Stock,
+)
+
+
+class Progress(Record):
+    """How far an order has come through rules that most orders never meet."""
+
+    home: int
+    slid: bool
+    pegged: bool
+    committed: bool
+    sweep: bool
+    paused: bool
+    holds: bool
+    routable: bool
+    cleared_to_route: bool
+    routed_at: int
+    itinerary: list[tuple[str, list[str]]] | None
+    leg: int
+    filled_at_start: int
+    pieces: int
+    away: int
+    pending: CancelOrder | ReplaceOrder | None
+    doomed: str
+
+
+class Order(Record):
+    id: int
+    terms: NewOrder
+    book: int
+    is_quote: bool
+    quantity: int
+    open: int
+    filled: int
+    notional: int
+    ended: str
+    ranked: int
+    shown: int
+    limit: int
+    since: int
+    fresh: bool
+    progress: Progress | None
+
+
+class Episode(Record, tag=True):
+    pass
+
+
+class QuoteExhaust(Episode):
+    orders: list[int]
+    side: int
+    price: int
+    acceptable_range_price: int
+
+
+class Hold(Episode):
+    orders: list[int]
+    side: int
+    price: int
+
+
+class MarketExhaust(Episode):
+    orders: list[int]
+    price: int
+    auction_id: str
+    initiating: int
+    reference_price: int
+    repeats_left: int
+    arrivals: list[int]
+
+
+class Waiting(Episode):
+    orders: list[int]
+    pegged: list[int]
+    name: str
+    condition: Condition
+
+
+class ImbalanceOpening(Episode):
+    orders: list[int]
+    pegged: list[int]
+    auction_id: str
+    auction_side: int
+    quotes_due: int
+    awaiting_quotes: bool
+    notices: int
+    routing: bool
+
+
+class Pip(Episode):
+    auction_id: str
+    customer: int
+    initiator: int
+    initiator_arrival: int
+    percent: int
+    auto_match: int | None
+    allowance: int
+    responses: list[int]
+    arrivals: dict[int, int]
+    arrived: int
+    announced: int
+
+
+AnyEpisode = QuoteExhaust | Hold | MarketExhaust | Waiting | ImbalanceOpening | Pip
+
+
+class Timer(Record, tag=True):
+    due: int
+
+
+class EpisodeTimer(Timer):
+    book: int
+
+
+class RouteTimer(Timer):
+    order: int
+
+
+class Piece(Record):
+    parent: int
+    order: Order
+
+
+class Wave(Timer):
+    pieces: list[Piece]
+
+
+AnyTimer = EpisodeTimer | RouteTimer | Wave
+
+
+class Side(Record):
+    orders: list[int]  # in priority
+    watching: list[int]
+    away_seen: int
+
+
+class Book(Record):
+    listing: int
+    venue: str
+    bids: Side
+    offers: Side
+    quotes: list[tuple[str, int, int]]  # maker, bid, offer; zero for none
+    on_close: list[int]
+    episode: AnyEpisode | None
+    published: tuple[int, int, int, int, Condition] | None
+    previous_close: int
+    reopening: bool
+
+
+class Listing(Record):
+    series: Series | None
+    stock: Stock | None
+    listed: bool  # an expired series stays for as long as its orders are remembered
+    phase: Phase
+    halted: bool
+    last_price: int
+    open_interest: int
+    previous_close: int
+    opening_price: int
+    pegged: list[int]
+    midpoint_seen: int
+
+
+class Position(Record):
+    bought: int
+    sold: int
+    cash: str  # sums outgrow 64 bits
+    fees: int
+
+
+class Member(Record):
+    settings: Admit
+    live: list[int]
+    finished: list[str]
+    finished_orders: list[int]  # zero for a request that made no order, -1 for an ID forgotten
+    spent: list[str]
+    positions: dict[str, Position]
+    expired: Position
+
+
+class Trade(Record):
+    id: int
+    time: int
+    venue: str
+    price: int
+    size: int
+    sale: Sale
+    buyer: int
+    seller: int
+    buyer_fee: int
+    seller_fee: int
+    reference: int
+    corrections: int
+    busted: bool
+
+
+class Tally(Record):
+    symbol: str
+    venue: str
+    volume: int
+    open: int
+    high: int
+    low: int
+    last: int
+
+
+class Venue(Record):
+    firm: bool
+    down: bool
+    exhausted_side: ExhaustedSide
+    table: list[str]
+    strategy_tables: dict[str, list[str]]
+    directed: dict[str, list[str]]
+
+
+class Market(Record):
+    now: int
+    day: date
+    phase: Phase
+    last_order_id: int
+    last_trade_id: int
+    last_auction_id: int
+    retain: Retain
+    commands_since_look: int
+    venues: dict[str, Venue]
+    roots: list[str]
+    listings: list[Listing]
+    books: list[Book]
+    members: list[Member]
+    orders: list[Order]
+    trades: list[Trade]
+    tallies: list[Tally]
+    timers: list[AnyTimer]
+
+
+class Chunk(Record):
+    """Sent messages that are in the spool."""
+
+    first: int
+    last: int
+    count: int
+    pages: list[int]
+    size: int
+    check: int
+    data: bytes
+
+
+class Session(Record):
+    state: SessionChange
+    oldest: int
+    chunks: list[Chunk]
+
+
+class Snapshot(Record):
+    """`fresh` marks a market that has yet to begin: the first, and each after a reset."""
+
+    release: str
+    scenario: bytes  # JSON
+    start: int
+    time: int
+    fresh: bool
+    market: Raw  # a Market, read only where it is needed
+    recorders: dict[str, dict[str, Any]]
+    reports: int
+    sessions: list[Session]

@@ -1,0 +1,53 @@
+"""Compares two object graphs attribute by attribute, so that a snapshot can leave nothing out."""
+
+from collections import deque
+from datetime import date
+from enum import Enum
+
+from exchange.book import BookSide
+from exchange.engine import Exchange
+from exchange.orders import Member, Order
+from exchange.timers import Timer, Timers
+
+PLAIN = (int, str, bytes, float, Enum, date, type(None))
+# Only their order matters, which `running` gives; and scratch space that each call clears.
+SKIPPED = {Timer: {"ticket"}, Exchange: {"changed"}}
+UNORDERED = {Member: "orders", BookSide: "_levels _shown_pegs"}
+
+
+def attributes(thing):
+    """By `dir`, which unlike `vars` also sees those of a compiled class."""
+    if isinstance(thing, Timers):
+        return {"running": thing.running()}
+    if isinstance(thing, Order) and thing.open + thing.away == 0:  # all that can still be asked
+        names = "id terms member book side is_quote quantity filled notional ended ranked shown"
+        return {name: getattr(thing, name) for name in names.split()}
+    skipped = {name for kind, names in SKIPPED.items() if isinstance(thing, kind) for name in names}
+    if isinstance(thing, Timer) and not thing.ticket:
+        skipped.add("due")
+    names = [name for name in dir(thing) if not name.startswith("__") and name not in skipped]
+    found = {name: getattr(thing, name) for name in names if not callable(getattr(thing, name))}
+    for name in UNORDERED.get(type(thing), "").split():
+        found[name] = dict(sorted(found[name].items()))
+    return found
+
+
+def assert_alike(one, other):
+    seen, queue, kept = {}, deque([(one, other, "exchange")]), []
+    while queue:
+        one, other, path = queue.popleft()
+        assert type(one) is type(other), path
+        if isinstance(one, (*PLAIN, set)):
+            assert one == other, path
+        elif isinstance(one, dict):
+            assert list(one) == list(other), path
+            queue.extend((one[key], other[key], f"{path}.{key}") for key in one)
+        elif isinstance(one, list | tuple | deque):
+            assert len(one) == len(other), path
+            queue.extend((a, b, f"{path}[]") for a, b in zip(one, other, strict=True))
+        elif id(one) in seen:
+            assert seen[id(one)] is other, f"{path} is shared in one and not in the other"
+        else:
+            seen[id(one)] = other
+            kept.append(one)
+            queue.append((attributes(one), attributes(other), path))
