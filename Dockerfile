@@ -11,7 +11,8 @@ RUN FIRMQUOTE_COMPILE=1 pip wheel --quiet --no-deps --wheel-dir /wheels .
 RUN pip install --quiet --constraint constraints.txt /wheels/firmquote-*.whl
 
 FROM ${BASE}
-RUN useradd --uid 10001 --create-home firmquote
+# A new named volume takes the owner of the folder that it is mounted on.
+RUN useradd --uid 10001 --create-home firmquote && install -d -o firmquote -g firmquote /data
 COPY --from=build /opt/firmquote /opt/firmquote
 COPY examples /opt/firmquote/examples
 # A published port cannot reach the container's loopback. The ports are set here so that a

@@ -6,6 +6,7 @@ services:
     build: .
     environment:
       FIRMQUOTE_CONFIG: ${FIRMQUOTE_CONFIG:-default}
+      FIRMQUOTE_TOKEN: ${FIRMQUOTE_TOKEN:-}
     # Loopback only: any SenderCompID may log on.
     ports:
       - "127.0.0.1:${FIRMQUOTE_FIX_PORT:-9878}:9878"
@@ -20,6 +21,7 @@ services:
         condition: service_healthy
     environment:
       FIRMQUOTE_HOST: exchange
+      FIRMQUOTE_TOKEN: ${FIRMQUOTE_TOKEN:-}
     healthcheck:
       disable: true # the image's check is for the server
     init: true # as process 1, a client would ignore SIGTERM

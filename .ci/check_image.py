@@ -102,6 +102,7 @@ def check_clients(container, services):
 
 
 def main():
+    os.environ["FIRMQUOTE_TOKEN"] = "for-this-check"  # Compose hands it to every service
     services = yaml.safe_load(output("docker-compose", "--profile=demo", "config"))["services"]
     always = [name for name, service in services.items() if "profiles" not in service]
     check(always == ["exchange"], "without a profile, Compose starts the exchange alone")
@@ -110,6 +111,8 @@ def main():
     entrypoint = container.config["Entrypoint"]
     version = output(*container.command(CLIENT, [*entrypoint, "--version"]))
     check(version.endswith("(compiled)"), version)
+    writable = subprocess.run(container.command(CLIENT, ["test", "-w", "/data"]), timeout=PATIENCE)
+    check(writable.returncode == 0, "the image's user can write to /data")
     check(not container.is_healthy(), "the health check fails with no server")
 
     serve = [*entrypoint, *container.config["Cmd"]]

@@ -1,6 +1,7 @@
 """Clients for a Firmquote server. The names in `__all__` are the public API; modules are not."""
 
 from firmquote.client.blocking import BlockingTrader
+from firmquote.client.controller import Controller
 from firmquote.client.errors import (
     ControlError,
     DecodeError,
@@ -40,6 +41,7 @@ __all__ = [
     "Control",
     "ControlError",
     "ControlType",
+    "Controller",
     "DecodeError",
     "FeedError",
     "Fill",

@@ -36,7 +36,7 @@ class BlockingTrader:
     """
 
     def __init__(
-        self, name: str, host: str = "127.0.0.1", port: int = 9878, **options: Any
+        self, name: str, host: str | None = None, port: int | None = None, **options: Any
     ) -> None:
         self.name = name
         self._trader = Trader(name, host, port, **options)
@@ -106,13 +106,16 @@ class BlockingTrader:
     def _after_call(self) -> None:
         """For a subclass."""
 
+    def _running(self) -> bool:
+        return self._loop is not None and not self._loop.is_closed()
+
     def _read(self, get: Callable[[], _R]) -> _R:
         """On the trader's thread, so that no report is seen half applied."""
 
         async def read() -> _R:
             return get()
 
-        return self._run(read) if self._loop and not self._loop.is_closed() else get()
+        return self._run(read) if self._running() else get()
 
     def _run(self, start: Callable[[], Coroutine[Any, Any, _R]]) -> _R:
         __tracebackhide__ = True

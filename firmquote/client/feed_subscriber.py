@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Final, Self
 
+from firmquote.client.address import find_host, find_port
 from firmquote.client.errors import DecodeError, FeedError
 from firmquote.client.feed_inbox import Inbox
 from firmquote.client.feed_session import SILENCE, FeedSession
@@ -14,7 +15,6 @@ from firmquote.client.feed_sockets import Connection, Datagrams, listen, parse_s
 from firmquote.client.opra_messages import Bbo, Gap, Message, Quote, root_of
 from firmquote.client.retry import back_off, explain
 
-_DEFAULT_PORT: Final = 9879
 _ROOT: Final = re.compile(r"[A-Za-z0-9./-]{1,6}")
 
 _log = logging.getLogger("firmquote.client")
@@ -28,8 +28,8 @@ class Subscriber:
                 print(message, feed.bbo("SPY270115C00500000"))
 
     Args:
-        host, port: The server's TCP feed. `port` is 9879 by default; with `udp` it has no default,
-            and giving it adds snapshots and recovery.
+        host, port: The server's TCP feed: by default FIRMQUOTE_HOST and FIRMQUOTE_FEED_PORT, else
+            127.0.0.1:9879. With `udp` the port has no default, and adds snapshots and recovery.
         roots: The roots to yield; all of them if empty.
         udp: `ADDRESS:PORT` of one stream, or of A and B. Line n is on PORT + n.
         lines: How many lines to listen to over UDP.
@@ -43,7 +43,7 @@ class Subscriber:
 
     def __init__(
         self,
-        host: str = "127.0.0.1",
+        host: str | None = None,
         port: int | None = None,
         *,
         roots: Iterable[str] = (),
@@ -63,15 +63,13 @@ class Subscriber:
         names = [name.upper() for name in names]  # as the server reads them
         if not 1 <= lines <= 255:
             raise ValueError("lines must be from 1 to 255")
-        if port is not None and not 1 <= port <= 65535:
-            raise ValueError("port must be from 1 to 65535")
         if not (gap_wait >= 0 and timeout > 0 and buffer >= 1000):
             raise ValueError("need gap_wait >= 0, timeout > 0 and buffer >= 1000")
         self._streams = [parse_stream(stream, lines) for stream in _strings(udp)]
         if len(self._streams) > 2:
             raise ValueError("udp takes one stream, or two: A and B")
-        self._host = host
-        self._port = port if port or self._streams else _DEFAULT_PORT
+        self._host = find_host(host)
+        self._port = None if port is None and self._streams else find_port(port, "FEED")
         self._lines = lines
         self._interface = interface
         self._reconnect = reconnect

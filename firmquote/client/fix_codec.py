@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable
 from typing import Final
 
-import simplefix
-
 Fields = list[tuple[int, str]]
 Received = dict[int, str]
 
@@ -31,6 +29,8 @@ def fields(pairs: Iterable[tuple[int, object]]) -> Fields:
 
 
 def encode(pairs: Fields) -> bytes:
+    import simplefix  # on use, so that the feed and control clients need only the standard library
+
     message = simplefix.FixMessage()
     for tag, value in [(8, _VERSION), *pairs]:
         message.append_pair(tag, value)
@@ -56,6 +56,8 @@ class Decoder:
 
 
 def _decode(frame: bytes) -> Received | None:
+    import simplefix
+
     parts = _FRAME.fullmatch(frame)
     if not parts or int(parts[2]) != len(parts[3]) or int(parts[4]) != sum(parts[1]) % 256:
         return None

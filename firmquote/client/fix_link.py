@@ -14,6 +14,8 @@ from firmquote.client.fix_codec import Fields
 from firmquote.client.fix_session import FixSession, State
 from firmquote.client.retry import back_off, explain
 
+__tracebackhide__ = True  # as in trader.py
+
 _TICK: Final = 0.1
 _LOGOUT_PATIENCE: Final = 2.0
 _STEADY: Final = 1.0

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from typing import Final, Literal, TypedDict
 
 from firmquote.client.fix_codec import Fields, fields
-from firmquote.client.prices import Price, price_text
+from firmquote.client.prices import Price, limit_text, price_text
 from firmquote.client.records import Order, Side
 
 
@@ -13,7 +13,7 @@ class OrderOptions(TypedDict, total=False):
     """The keywords that `buy` and `sell` take."""
 
     venue: str | None
-    time_in_force: Literal["day", "gtc", "ioc", "fok", "open", "close"]
+    time_in_force: Literal["day", "gtc", "ioc", "fok", "at-open", "at-close"]
     capacity: Literal["customer", "firm", "broker-dealer", "market-maker", "professional"]
     routing: str
     sweep: bool
@@ -31,7 +31,7 @@ class OrderOptions(TypedDict, total=False):
 
 
 _SIDES: Final = {"buy": 1, "sell": 2}
-_TIMES_IN_FORCE: Final = {"day": 0, "gtc": 1, "open": 2, "ioc": 3, "fok": 4, "close": 7}
+_TIMES_IN_FORCE: Final = {"day": 0, "gtc": 1, "at-open": 2, "ioc": 3, "fok": 4, "at-close": 7}
 _CAPACITIES: Final = {
     "customer": 0,
     "firm": 1,
@@ -54,10 +54,8 @@ def _price(price: Price | None) -> str | None:
 
 
 def _pricing(price: Price | None) -> dict[int, object]:
-    # A side that nobody quotes reads as None, and must not turn into a market order by accident.
-    if price is None:
-        raise ValueError("the price is None; give a limit, or 'market' for a market order")
-    return {40: 1} if price == "market" else {40: 2, 44: price_text(price)}
+    limit = limit_text(price)
+    return {40: 1 if limit is None else 2, 44: limit}
 
 
 def _hidden(price: Price | None) -> str | None:

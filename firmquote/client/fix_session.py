@@ -5,6 +5,7 @@ TestRequest, a "barrier", tells when a request has had all its immediate effects
 never need resending. Session messages are not resent, so a barrier is repeated until one passes.
 """
 
+from collections import OrderedDict
 from collections.abc import Callable
 from datetime import UTC, datetime
 from enum import Enum, auto
@@ -51,7 +52,7 @@ class FixSession:
         self._name, self._interval, self._logon = name, heartbeat, logon
         self._deliver, self._wall_clock = deliver, wall_clock
         self._next_in = self._next_out = 1
-        self._unconfirmed: dict[int, tuple[str, str, Fields]] = {}
+        self._unconfirmed: OrderedDict[int, tuple[str, str, Fields]] = OrderedDict()
         self._held: dict[int, Received] = {}
         self._decoder = Decoder()
         self._output: list[bytes] = []

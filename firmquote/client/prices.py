@@ -16,3 +16,11 @@ def price_text(price: Price) -> str:
     if not number.is_finite() or abs(number.adjusted()) > _DIGITS:
         raise ValueError(f"{price!r} is not a price, such as '1.25'")
     return f"{number:f}"
+
+
+def limit_text(price: Price | None) -> str | None:
+    """None for "market"."""
+    # A side that nobody quotes reads as None, and must not turn into a market order by accident.
+    if price is None:
+        raise ValueError("the price is None; give a limit, or 'market' for a market order")
+    return None if price == "market" else price_text(price)

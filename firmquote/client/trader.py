@@ -8,6 +8,7 @@ from ssl import SSLContext
 from typing import Final, Self, TypeVar, Unpack
 
 from firmquote.client import fix_requests
+from firmquote.client.address import find_host, find_port
 from firmquote.client.errors import RejectedError, SessionError
 from firmquote.client.fix_codec import Fields, Received, fields
 from firmquote.client.fix_link import FixLink
@@ -16,6 +17,8 @@ from firmquote.client.fix_session import FixSession
 from firmquote.client.ledger import Ledger
 from firmquote.client.prices import Price
 from firmquote.client.records import Auction, Event, Fill, Order, Side
+
+__tracebackhide__ = True  # in a failed test, our errors' words matter and our frames do not
 
 _E = TypeVar("_E", Fill, Auction)
 # By message type: the tag that names the request, the tag of the reason, and what marks a refusal.
@@ -47,7 +50,7 @@ class Trader:
 
     Args:
         name: The SenderCompID. In the shipped scenarios, MM1 or MMX is a market maker.
-        host, port: The server's FIX port.
+        host, port: By default FIRMQUOTE_HOST and FIRMQUOTE_FIX_PORT, else 127.0.0.1:9878.
         timeout: Seconds allowed for each wait, unless the call gives its own.
         heartbeat: HeartBtInt in seconds; 0 turns heartbeats off.
         reconnect: Whether to outlive a lost connection, or raise SessionError.
@@ -59,8 +62,8 @@ class Trader:
     def __init__(
         self,
         name: str,
-        host: str = "127.0.0.1",
-        port: int = 9878,
+        host: str | None = None,
+        port: int | None = None,
         *,
         timeout: float = 10.0,
         heartbeat: int = 30,
@@ -71,14 +74,15 @@ class Trader:
         password: str | None = None,
         tls: SSLContext | None = None,
     ) -> None:
-        if not (1 <= port <= 65535 and timeout > 0 and heartbeat == int(heartbeat) >= 0):
-            raise ValueError("need a port from 1 to 65535, timeout > 0 and a whole heartbeat >= 0")
+        if not (timeout > 0 and heartbeat == int(heartbeat) >= 0):
+            raise ValueError("need timeout > 0 and a whole heartbeat >= 0")
         [(_, self.name)] = fields([(49, name)])
         asked = {9604: True, 9605: auctions, 8013: cancel_on_disconnect}
         logon = fields([(553, username), (554, password)])
         logon += [(tag, "Y") for tag, wanted in asked.items() if wanted]
         session = FixSession(self.name, int(heartbeat), logon, self._receive)
-        self._link = FixLink(session, (host, port), tls, reconnect, timeout)
+        address = find_host(host), find_port(port, "FIX")
+        self._link = FixLink(session, address, tls, reconnect, timeout)
         self._ledger = Ledger()
         self._requests: dict[str | int, _Request] = {}
         # A ClOrdID is good once a day, however often the program is started.

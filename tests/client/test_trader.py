@@ -13,12 +13,6 @@ SPY, XYZ = "SPY270115C00500000", "XYZ270115C00050000"
 
 
 @pytest.fixture
-def server(start):
-    """Strict members, so that the client's messages are held to the standard."""
-    return start(members={"*": {"strict": True}, "MM*": {"strict": True}})
-
-
-@pytest.fixture
 async def log_on(server):
     traders = []
 
@@ -235,14 +229,16 @@ async def test_a_reset_ends_the_session_and_every_wait(server, bot):
             await call
 
 
-async def test_a_restart_that_forgot_the_session_ends_it(start, server, bot):
-    await bot.buy(SPY, 1, 1)
-    server.stop()
-    with pytest.raises(TimeoutError, match="connection is down"):
-        await bot.next_fill(0.05)
-    start(server={"fix_port": server.fix_port})
-    with pytest.raises(SessionError, match="forgotten this session"):
-        await bot.next_fill()
+async def test_a_restart_that_forgot_the_session_ends_it(start):
+    server = start()
+    async with Trader("BOT", port=server.fix_port) as bot:
+        await bot.buy(SPY, 1, 1)
+        server.stop()
+        with pytest.raises(TimeoutError, match="connection is down"):
+            await bot.next_fill(0.05)
+        start(server={"fix_port": server.fix_port})
+        with pytest.raises(SessionError, match="forgotten this session"):
+            await bot.next_fill()
 
 
 async def test_a_failed_logon_says_why(server, bot, log_on):

@@ -1,0 +1,176 @@
+"""The control API as methods."""
+
+import json
+import os
+import re
+from decimal import Decimal
+from typing import Any, Final
+from urllib.parse import quote, urlencode
+
+from firmquote.client.address import find_host, find_port
+from firmquote.client.http import call
+from firmquote.client.prices import Price, limit_text, price_text
+
+Json = dict[str, Any]
+
+_PAGE: Final = 1000
+_PRICE_KEY: Final = re.compile(
+    r"(\w+_)?price|bid|offer|strike|tick_\w+|last|open|previous_close|cash|fees"
+    r"|reference|distance|threshold"
+)
+_NUMBER: Final = re.compile(r"-?\d+(\.\d+)?")
+
+
+def _with_decimals(record: Json) -> Json:
+    for key, value in record.items():
+        if isinstance(value, str) and _PRICE_KEY.fullmatch(key) and _NUMBER.fullmatch(value):
+            record[key] = Decimal(value)
+    return record
+
+
+def _sendable(body: Json) -> Json:
+    return {
+        key: price_text(value) if isinstance(value, float) and _PRICE_KEY.fullmatch(key) else value
+        for key, value in body.items()
+    }
+
+
+def _part(name: object) -> str:
+    return quote(str(name), safe="")
+
+
+class Controller:
+    """Sets the market up and reads it over HTTP. Answers are the API's JSON, with Decimal prices.
+
+    Each call blocks until its effects were written to FIX sessions and the feed, which takes a few
+    milliseconds, so an asyncio test can call it directly. A refusal raises ControlError.
+
+    Args:
+        host, port, token: By default FIRMQUOTE_HOST, FIRMQUOTE_HTTP_PORT and FIRMQUOTE_TOKEN, else
+            127.0.0.1:9880 and no token.
+        timeout: Seconds allowed for each call.
+    """
+
+    def __init__(
+        self,
+        host: str | None = None,
+        port: int | None = None,
+        *,
+        token: str | None = None,
+        timeout: float = 60.0,
+    ) -> None:
+        self.host, self.http_port = find_host(host), find_port(port, "HTTP")
+        self._token = os.environ.get("FIRMQUOTE_TOKEN", "") if token is None else token
+        self._timeout = timeout
+
+    def request(self, method: str, path: str, body: Json | None = None, **query: Any) -> Any:
+        """Any route. An answer that is not JSON comes as text, and a report as it was sent."""
+        given = {key: value for key, value in query.items() if value is not None}
+        target = f"{path}?{urlencode(given)}" if given else path
+        sent = body and _sendable(body)
+        text = call(self.host, self.http_port, self._token, method, target, sent, self._timeout)
+        try:
+            return json.loads(text, object_hook=None if "/reports" in path else _with_decimals)
+        except json.JSONDecodeError:
+            return text
+
+    def reset(self) -> Json:
+        """Back to the scenario's start. Every FIX session ends."""
+        return self._one("POST", "/reset")
+
+    def advance(self, seconds: float | Decimal | str) -> Json:
+        """Moves market time on, firing the timers due up to and at the new time."""
+        exact = price_text(seconds) if isinstance(seconds, float) else seconds
+        return self._one("POST", "/clock/advance", {"seconds": exact})
+
+    def quote(
+        self,
+        symbol: str,
+        bid: Price | None = None,
+        offer: Price | None = None,
+        size: int = 10,
+        **terms: Any,
+    ) -> Json:
+        """Sets a maker's quote, by default a built-in one's, and returns the NBBO."""
+        sides = {"bid": bid, "bid_size": size, "offer": offer, "offer_size": size}
+        return self._one("POST", "/quotes", {"symbol": symbol, **sides, **terms})
+
+    def buy(self, symbol: str, quantity: int, price: Price, **terms: Any) -> Json:
+        """As any member, by default a built-in customer. `price` is a limit, or "market"."""
+        return self._place("buy", symbol, quantity, price, terms)
+
+    def sell(self, symbol: str, quantity: int, price: Price, **terms: Any) -> Json:
+        return self._place("sell", symbol, quantity, price, terms)
+
+    def cancel(self, order_id: int) -> Json:
+        return self._one("DELETE", f"/orders/{_part(order_id)}")
+
+    def situation(self, name: str, symbol: str | None = None, **terms: Any) -> Json:
+        """Causes one, such as "quote-exhaust", through the real rules."""
+        return self._one("POST", f"/situations/{_part(name)}", {"symbol": symbol, **terms})
+
+    def change_venue(self, name: str, **settings: Any) -> Json:
+        return self._one("PATCH", f"/venues/{_part(name)}", settings)
+
+    def move_stock(self, symbol: str, price: Price) -> Json:
+        return self._one("PUT", f"/stocks/{_part(symbol)}", {"price": price})
+
+    def halt(self, symbol: str) -> Json:
+        return self._one("POST", "/halts", {"symbol": symbol})
+
+    def resume(self, symbol: str) -> Json:
+        return self._one("DELETE", f"/halts/{_part(symbol)}")
+
+    def bust(self, trade_id: int) -> Json:
+        return self._one("POST", f"/trades/{_part(trade_id)}/bust")
+
+    def fault(self, kind: str, **aim: Any) -> Json:
+        """Aims a fault at a `member` or a `line`."""
+        return self._one("POST", "/faults", {"kind": kind, **aim})
+
+    def clear_faults(self) -> list[Json]:
+        return list(self.request("DELETE", "/faults"))
+
+    def instruments(self, root: str | None = None) -> list[Json]:
+        return list(self.request("GET", "/instruments", root=root))
+
+    def nbbo(self, symbol: str) -> Json:
+        """The best firm bid and offer, and under "quotes" each venue's own."""
+        return self._one("GET", f"/nbbo/{_part(symbol)}")
+
+    def book(self, symbol: str, venue: str | None = None) -> Json:
+        return self._one("GET", f"/books/{_part(symbol)}", venue=venue)
+
+    def orders(self, member: str | None = None, **filters: Any) -> list[Json]:
+        return self._all("/orders", member=member, **filters)
+
+    def trades(self, member: str | None = None, **filters: Any) -> list[Json]:
+        return self._all("/trades", member=member, **filters)
+
+    def positions(self, member: str) -> dict[str, int]:
+        """The exchange's own count, in the shape of `Trader.positions`."""
+        rows = self._all("/positions", member=member)
+        return {row["symbol"]: row["net"] for row in rows if row["net"]}
+
+    def explain(self, order_id: int) -> Json:
+        return self._one("GET", f"/orders/{_part(order_id)}/explain")
+
+    def timeline(self, **filters: Any) -> list[Json]:
+        return list(self.request("GET", "/timeline", **filters))
+
+    def _place(self, side: str, symbol: str, quantity: int, price: Price, terms: Json) -> Json:
+        order = {"symbol": symbol, "side": side, "quantity": quantity, "price": limit_text(price)}
+        return self._one("POST", "/orders", order | terms)
+
+    def _one(self, method: str, path: str, body: Json | None = None, **query: Any) -> Json:
+        return dict(self.request(method, path, body, **query))
+
+    def _all(self, path: str, **filters: Any) -> list[Json]:
+        """Every page, unless the caller sets a limit."""
+        rows: list[Json] = []
+        while True:
+            page = self.request("GET", path, **{"limit": _PAGE} | filters)
+            rows += page
+            if len(page) < _PAGE or "limit" in filters:
+                return rows
+            filters["after"] = page[-1]["id"]
