@@ -5,12 +5,15 @@ from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     model_validator,
 )
 
 from firmquote.scenario.fields import Section
+
+_TIME_OF_DAY = "write a New York time of day, such as 09:30:00"
 
 
 def _start(value: Any) -> Any:
@@ -21,15 +24,30 @@ def _start(value: Any) -> Any:
     return value
 
 
+def _not_a_number(value: Any) -> Any:
+    if isinstance(value, int | Decimal):  # which pydantic would read as seconds in UTC
+        raise ValueError(_TIME_OF_DAY)
+    return value
+
+
+def _without_zone(value: time) -> time:
+    if value.tzinfo is not None:
+        raise ValueError(_TIME_OF_DAY)
+    return value
+
+
+TimeOfDay = Annotated[time, BeforeValidator(_not_a_number), AfterValidator(_without_zone)]
+
+
 class Clock(Section):
     mode: Literal["real", "manual"] = "real"
     speed: float = Field(default=1, gt=0, le=1_000_000)
     start: Annotated[datetime | None, BeforeValidator(_start)] = None
     calendar: Literal["always-open", "new-york"] = "always-open"
-    pre_open: time = time(7, 30)
-    open: time = time(9, 30)
-    close: time = time(16)
-    half_day_close: time = time(13)
+    pre_open: TimeOfDay = time(7, 30)
+    open: TimeOfDay = time(9, 30)
+    close: TimeOfDay = time(16)
+    half_day_close: TimeOfDay = time(13)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

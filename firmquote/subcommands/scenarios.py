@@ -29,7 +29,7 @@ def check(
             lines = error.mistakes if isinstance(error, ScenarioError) else [str(error)]
             stream, status = sys.stderr, 1
         for line in lines:
-            print(printable(line), file=stream)
+            print(printable(line), file=stream, flush=True)
     raise typer.Exit(status)
 
 
