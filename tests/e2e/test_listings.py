@@ -90,6 +90,29 @@ def test_from_init_to_trading_a_spreadsheets_series(tmp_path):
         assert quoted(feed) == symbols(server, "MSFT") == {"MSFT270618P00412500"}
 
 
+def test_listings_carry_on_from_a_data_folder(start, tmp_path):
+    (tmp_path / "s.csv").write_text("XYZ270618C00042000")
+    scenario = {
+        "storage": {"data_dir": tmp_path / "data"},
+        "clock": {"start": "2026-12-31T10:00:00"},
+        "listings": {"csv": tmp_path / "s.csv"},
+        "options": {"AAPL": {"delisted": "2026-12-01"}, "XYZ2": {"stock": "XYZ", "volume": 99}},
+    }
+    first = start(**scenario)
+    first.log_on("A").ask(order("s", XYZ, 2, 1), order("b", XYZ, 1, 1))
+    first.http("PUT", "/stocks/XYZ", {"price": "60"})
+    first.advance(0)
+    listed = symbols(first, "XYZ")
+    first.stop()
+    second = start(**scenario)
+    assert symbols(second, "XYZ") == listed >= {"XYZ270618C00042000", "XYZ270115C00085000"}
+    second.advance(5 * DAY)
+    second.http("PUT", "/stocks/XYZ", {"price": "70"})
+    second.advance(0)
+    penny = order("penny", "XYZ270115C00095000", 1, 1.01)
+    assert only(second.log_on("B").ask(penny), 150) == ["150=0"]
+
+
 def test_a_fixed_start_and_seed_give_the_same_feed_on_any_day(start, monkeypatch):
     def feed_when(days_on):
         with monkeypatch.context() as patch:

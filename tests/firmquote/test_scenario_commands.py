@@ -89,6 +89,16 @@ def test_what_lists_nothing_is_a_warning_and_nothing_is_written():
     assert lines[2] == "my.toml: ok: 168 series on 6 venues, starting 2027-01-04 10:00 New York"
 
 
+def test_a_script_is_checked_and_then_rehearsed():
+    cue = BLANK + 'listings.series = ["ACME270115C00010000"]\nstocks.ACME.price = 9\n[[script]]\n'
+    assert check(cue + 'after = 5\nhalt.symbl = "SPY"')[1][-1] == (
+        "my.toml: script.0.halt.symbl: unknown key; did you mean symbol?"
+    )
+    assert len(check(cue + 'after = 5\nhalt.symbol = "ACME270115C00010000"')[1]) == 1
+    _, [warning, _] = check(cue + 'after = 5\nhalt.symbol = "ACME270115C00011000"')
+    assert warning.startswith("my.toml: warning: script.0: cue refused: unknown series ACME")
+
+
 def test_one_bad_file_fails_the_check_and_the_others_are_still_read():
     status, lines = run("check", "blnk", "blank")
     assert status == 1 and lines[0].endswith("did you mean blank?") and "blank: ok" in lines[1]
