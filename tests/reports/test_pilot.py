@@ -155,3 +155,10 @@ def test_totals_count_orders_that_are_no_longer_listed(open_desk):
     assert desk.server.http("GET", "/reports/pilot")["notes"] == [
         "The latest 1 of 2 orders are listed; the totals count them all."
     ]
+
+
+def test_a_repriced_order_is_submitted_once_and_arrives_twice(desk):
+    desk.mmpi(SELL, 10, "1.20", "1.17")
+    desk.replace("RETAIL1", desk.direct(BUY, 5, "1.10"), BUY, 5, "1.20")
+    assert desk.rows("pilot", "orders", "traded") == [(0,), (5,)]
+    assert desk.rows("pilot", "makers", "directed_orders improved_percent") == [(1, "50.00")]

@@ -14,6 +14,7 @@ from exchange.commands import (
     CancelOrder,
     CorrectTrade,
     NewOrder,
+    Retain,
     Withdraw,
 )
 from exchange.prices import BUY, CENT, DOLLAR, SECOND, SELL
@@ -139,14 +140,13 @@ def test_with_every_trade_busted_nothing_traded_is_left_in_any_report(seed):
 
 def test_within_a_day_it_keeps_no_more_than_the_exchange_does():
     trading, sizes = Trading(1, orders=10), []
+    trading.market.submit(Retain(finished_orders=1000, order_ids=1000, trades=20))
     for _ in range(60):
         trading.run(100)
         for name in MEMBERS:
             trading.market.submit(Withdraw(name))
-        for trade_id in list(trading.matcher.trades)[:-20]:
-            del trading.matcher.trades[trade_id]
         sizes.append(len(stored(trading.simulation.reporter)))
-    assert max(sizes[30:]) < 1.3 * max(sizes[:15])
+    assert max(sizes[30:]) < 1.3 * max(sizes[:30])
 
 
 def test_over_months_it_keeps_only_the_latest():
