@@ -6,7 +6,7 @@ from bisect import bisect_left, insort
 from typing import TYPE_CHECKING, Final
 
 from exchange.orders import Order
-from exchange.prices import BUY, SELL, Ticks, any_price, beyond
+from exchange.prices import BUY, SELL, Ticks, any_price, beyond, reaches
 from exchange.terms import Capacity
 from exchange.venues import Venue
 
@@ -135,6 +135,15 @@ class BookSide:
 
     def orders(self) -> list[Order]:
         return [order for level in self.levels() for order in level.orders()]
+
+    def orders_within(self, limit: int) -> list[Order]:
+        """Those that an order on the other side reaches with this limit, in priority."""
+        found: list[Order] = []
+        depth = 0
+        while (level := self.level_at(depth)) and reaches(-self.side, limit, level.price):
+            found += level.orders()
+            depth += 1
+        return found
 
     def refresh(self) -> None:
         best = self.best

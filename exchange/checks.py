@@ -18,7 +18,7 @@ from exchange.prices import (
 from exchange.reasons import Reason, RefusalError
 from exchange.rules.pip import PIP
 from exchange.rules.price_improving import check_improvement
-from exchange.rules.strategies import contradiction
+from exchange.rules.strategies import contradiction, for_a_cross
 from exchange.terms import Capacity, Improvement, Phase, TimeInForce
 
 PENNIES: Final = Ticks(CENT, CENT)
@@ -33,11 +33,12 @@ def check_order(terms: NewOrder, member: Member, book: Book, old: Order | None =
     check_up(book)
     if terms.short_sale and not book.listing.is_stock:
         raise RefusalError(Reason.UNSUPPORTED, "only a stock is sold short; use 1 buy or 2 sell")
-    if book.listing.is_stock and terms.improvement is Improvement.NONE and terms.hidden == MIDPOINT:
-        if terms.routing != DO_NOT_ROUTE or terms.sweep or terms.post_only or _for_a_cross(terms):
+    plain = terms.improvement is Improvement.NONE and not terms.directed_to
+    if plain and book.listing.is_stock and terms.hidden == MIDPOINT:
+        if terms.routing != DO_NOT_ROUTE or terms.sweep or terms.post_only or for_a_cross(terms):
             text = "a midpoint order cannot route, sweep, be post only or join a cross"
             raise RefusalError(Reason.UNSUPPORTED, text)
-    elif terms.improvement is not Improvement.NONE or terms.hidden or terms.directed_to:
+    elif terms.hidden or not plain:
         if terms.improvement is Improvement.MAKER:
             check_maker(member)
         check_improvement(terms, book)
@@ -53,7 +54,7 @@ def check_order(terms: NewOrder, member: Member, book: Book, old: Order | None =
     immediate = time_in_force is TimeInForce.IOC or time_in_force is TimeInForce.FOK
     if book.listing.phase is not Phase.OPEN or book.episode is not None:
         _check_phase(book, immediate and not terms.auction)
-    if _for_a_cross(terms):
+    if for_a_cross(terms):
         _check_cross(terms, book)
     if terms.sweep and terms.price == MARKET:
         raise RefusalError(Reason.UNSUPPORTED, "an intermarket sweep needs a limit price")
@@ -101,10 +102,6 @@ def check_price(price: int, ticks: Ticks) -> None:
 def check_up(book: Book) -> None:
     if book.venue.down:
         raise RefusalError(Reason.NOT_OPEN, f"{book.venue.name} is down; it takes only cancels")
-
-
-def _for_a_cross(terms: NewOrder) -> bool:
-    return terms.time_in_force is TimeInForce.AT_OPEN or terms.time_in_force is TimeInForce.AT_CLOSE
 
 
 def _check_cross(terms: NewOrder, book: Book) -> None:

@@ -5,8 +5,9 @@ from exchange.matcher import Matcher
 from exchange.orders import UNPEGGED, Order
 from exchange.prices import any_price, beyond, tighter
 from exchange.reasons import Reason
+from exchange.rules.closing import await_close
 from exchange.rules.continuous import can_fill, take, would_take
-from exchange.rules.directed import hidden_offers, size_beyond, take_hidden
+from exchange.rules.directed import can_fill_directed, hidden_offers, take_hidden
 from exchange.rules.hold import Hold
 from exchange.rules.market_exhaust import MarketExhaust
 from exchange.rules.midpoint import peg, rest_pegged
@@ -44,8 +45,11 @@ def work(matcher: Matcher, order: Order) -> None:
         return
     hidden = hidden_offers(matcher, order) if fresh and terms.directed_to else None
     if terms.time_in_force is TimeInForce.FOK:
-        needed = order.open - (size_beyond(hidden, order.side, bound) if hidden else 0)
-        if not can_fill(order, needed, bound, quote_exhaust is not None, matcher.now):
+        if hidden:
+            fills = can_fill_directed(order, hidden, bound, matcher.now)
+        else:
+            fills = can_fill(order, order.open, bound, quote_exhaust is not None, matcher.now)
+        if not fills:
             matcher.cancel(order, Reason.CANNOT_FILL)
             return
     if hidden:
@@ -81,7 +85,7 @@ def _detour(matcher: Matcher, order: Order) -> bool:
     if order.itinerary is not None:
         return travel(matcher, order)
     if order.terms.time_in_force is TimeInForce.AT_CLOSE and order.parent is None:
-        order.book.on_close[order.id] = order
+        await_close(matcher, order)
         return True
     return False
 

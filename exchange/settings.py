@@ -3,6 +3,7 @@
 from exchange.commands import ChangeTicks, ChangeVenue, SetDirectedList, SetRoutingTable
 from exchange.directory import Directory
 from exchange.reasons import Reason, RefusalError
+from exchange.rules.strategies import TABLE
 from exchange.terms import Improvement
 
 
@@ -35,13 +36,17 @@ def set_routing_table(directory: Directory, command: SetRoutingTable) -> None:
         names = ", ".join(offered) or "none"
         text = f"{home.name} has no routing strategy {command.strategy}; it has {names}"
         raise RefusalError(Reason.UNKNOWN_VENUE, text)
+    stepped = rule.stepped.get(command.strategy)
+    if stepped is not None and not any(TABLE in step.venues for step in stepped.steps):
+        text = f"{command.strategy} has no table: its steps name the venues that it goes to"
+        raise RefusalError(Reason.UNSUPPORTED, text)
     for name in command.table:
         venue = directory.venue(name)
         if venue is home or venue.trades_stocks != home.trades_stocks:
             raise RefusalError(Reason.UNSUPPORTED, f"{home.name} cannot route to {name}")
     table = list(dict.fromkeys(command.table))
-    if command.strategy in rule.stepped:
-        rule.stepped[command.strategy].table = table
+    if stepped is not None:
+        stepped.table = table
     else:
         rule.table = table
 

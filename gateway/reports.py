@@ -166,6 +166,8 @@ def _extra_tags(event: OrderEvent) -> str:
         return f"9730={_LIQUIDITY_FLAGS[event.liquidity]}\x019606={format_price(event.fee)}\x01"
     if isinstance(event, FillCorrected):
         return f"9606={format_price(event.new_fee)}\x01"
+    if isinstance(event, FillBusted):
+        return f"9606={format_price(event.fee)}\x01"
     if event.leaves == 0 or event.ranked == 0:
         return ""
     return f"9690={format_price(event.ranked)}\x019691={format_price(event.shown)}\x01"

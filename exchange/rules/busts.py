@@ -14,6 +14,8 @@ def standing_trade(matcher: Matcher, trade_id: int) -> Trade:
         raise RefusalError(Reason.UNKNOWN_TRADE, f"no trade {trade_id} today")
     if trade.busted:
         raise RefusalError(Reason.TOO_LATE, f"trade {trade_id} is already busted")
+    if trade.sale.instrument.symbol not in trade.buyer.member.positions:
+        raise RefusalError(Reason.TOO_LATE, f"the series of trade {trade_id} has been settled")
     return trade
 
 
@@ -25,7 +27,7 @@ def bust(matcher: Matcher, trade_id: int) -> None:
     for order, fee in ((trade.buyer, trade.buyer_fee), (trade.seller, trade.seller_fee)):
         _take_back(order, sale, 0, 0, fee)
         matcher.events.append(FillBusted(order, sale, fee * sale.size, trade.corrections))
-    _restore_last_price(matcher, trade)
+    _pass_on(matcher, trade, trade.reference)
     matcher.events.append(cancelled)
 
 
@@ -46,7 +48,7 @@ def correct(matcher: Matcher, trade_id: int, price: int, size: int) -> None:
     for order, fee in ((trade.buyer, trade.buyer_fee), (trade.seller, trade.seller_fee)):
         _take_back(order, old, price, size, fee)
         matcher.events.append(FillCorrected(order, old, fee, trade.corrections, new))
-    _restore_last_price(matcher, trade)
+    _pass_on(matcher, trade, price)
     matcher.events.append(TradeCorrected(cancelled, new))
 
 
@@ -63,20 +65,21 @@ def _take_back(order: Order, sale: Traded, price: int, size: int, fee: int) -> N
         order.ended = Reason.BUSTED
 
 
-def _standing(matcher: Matcher, trade: Trade) -> list[Traded]:
-    return [
-        other.sale
-        for other in matcher.trades.values()
-        if other.sale.instrument is trade.sale.instrument and not other.busted
-    ]
+def _standing(matcher: Matcher, trade: Trade) -> list[Trade]:
+    instrument = trade.sale.instrument
+    trades = matcher.trades.values()
+    return [other for other in trades if other.sale.instrument is instrument and not other.busted]
 
 
 def _cancel_of(matcher: Matcher, trade: Trade) -> TradeBusted:
-    sale = trade.sale
-    here = [other for other in _standing(matcher, trade) if other.venue is sale.venue]
-    return TradeBusted(sale, here[0] is sale, here[-1] is sale)
+    here = [other for other in _standing(matcher, trade) if other.sale.venue is trade.sale.venue]
+    return TradeBusted(trade.sale, here[0] is trade, here[-1] is trade)
 
 
-def _restore_last_price(matcher: Matcher, trade: Trade) -> None:
-    standing = _standing(matcher, trade)
-    trade.buyer.book.listing.last_price = standing[-1].price if standing else 0
+def _pass_on(matcher: Matcher, trade: Trade, price: int) -> None:
+    """Whatever took the trade's price as the last sale takes this one instead."""
+    for other in _standing(matcher, trade):
+        if other.sale.trade_id > trade.sale.trade_id:
+            other.reference = price
+            return
+    trade.buyer.book.listing.last_price = price

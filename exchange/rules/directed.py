@@ -10,7 +10,8 @@ from exchange.events import Directed
 from exchange.matcher import Matcher
 from exchange.orders import Order
 from exchange.prices import beyond, reaches, tighter
-from exchange.rules.continuous import take, would_self_trade
+from exchange.rules.allocation import total_open
+from exchange.rules.continuous import can_fill, take, would_self_trade
 from exchange.rules.exposure import too_soon
 from exchange.terms import Improvement
 
@@ -51,24 +52,23 @@ def _on_list(order: Order) -> bool:
 
 
 def _makers_orders(order: Order, best: int) -> list[Order]:
-    contra = order.book.side(-order.side)
-    found: list[Order] = []
-    depth = 0
-    while (level := contra.level_at(depth)) is not None and reaches(order.side, best, level.price):
-        found += [
-            resting
-            for resting in level.orders()
-            if resting.terms.improvement is Improvement.MAKER
-            and resting.member.name == order.terms.directed_to
-            and resting.shown == best
-        ]
-        depth += 1
-    return found
+    return [
+        resting
+        for resting in order.book.side(-order.side).orders_within(best)
+        if resting.terms.improvement is Improvement.MAKER
+        and resting.member.name == order.terms.directed_to
+        and resting.shown == best
+    ]
 
 
-def size_beyond(offers: Offers, side: int, bound: int) -> int:
-    """What only the hidden prices put within an order's reach."""
-    return sum(resting.open for resting, _ in offers if beyond(side, resting.ranked, bound))
+def can_fill_directed(order: Order, offers: Offers, bound: int, now: int) -> bool:
+    """Whether the book and the hidden prices together fill a fill or kill order."""
+    price = offers[-1][1]
+    ahead = total_open(order.book.side(-order.side).orders_within(price))
+    if not can_fill(order, min(ahead, order.open), price, False, now):
+        return False  # one of its firm's orders would stop it on the way
+    only_hidden = sum(each.open for each, _ in offers if beyond(order.side, each.ranked, bound))
+    return can_fill(order, order.open - only_hidden, bound, False, now)
 
 
 def take_hidden(matcher: Matcher, order: Order, offers: Offers) -> None:

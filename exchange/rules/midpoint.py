@@ -53,6 +53,10 @@ def follow_midpoint(matcher: Matcher, listing: Listing) -> bool:
             moved = True
             if price == UNPEGGED:
                 matcher.lift(order)
+            elif price == order.shown and order.level is not None:
+                # It only steps back, so it keeps its shown price even if a sweep has locked it.
+                matcher.lift(order)
+                matcher.post(order, price, False)
             else:
                 matcher.requeue(order)
     return moved

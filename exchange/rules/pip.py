@@ -13,7 +13,6 @@ from exchange.matcher import Matcher
 from exchange.orders import Order
 from exchange.prices import BUY, CENT, any_price, beyond, format_price, reaches, tighter
 from exchange.reasons import Reason, RefusalError
-from exchange.rules.continuous import take
 from exchange.rules.pip_allocation import Primary, Rival, allocate_pip
 from exchange.terms import Capacity, Sale, TimeInForce
 from exchange.venues import PipRule
@@ -26,8 +25,9 @@ def check_start(request: StartPip, book: Book) -> PipRule:
     if rule is None:
         raise RefusalError(Reason.UNSUPPORTED, f"{book.venue.name} runs no PIP auctions")
     if book.episode is not None:
-        text = f"a PIP cannot start in {customer.symbol} until the {book.episode.name} there ends"
-        raise RefusalError(Reason.NOT_OPEN if book.episode.condition else Reason.TOO_LATE, text)
+        text = f"a PIP cannot start in {customer.symbol} now: {book.episode.name}"
+        text += "" if book.episode.condition is not None else " is running"
+        raise RefusalError(Reason.TOO_LATE if book.is_trading() else Reason.NOT_OPEN, text)
     if customer.capacity is not Capacity.CUSTOMER:
         raise RefusalError(Reason.UNSUPPORTED, "the side named in 550 must be a customer's")
     if request.initiator.quantity != customer.quantity:
@@ -58,6 +58,11 @@ def _check_not_through(book: Book, side: int, price: int) -> None:
         raise RefusalError(Reason.BAD_PRICE, text)
 
 
+def _only_price_differs(new: NewOrder, old: NewOrder) -> bool:
+    same = new.time_in_force is old.time_in_force and new.capacity is old.capacity
+    return same and new.price != old.price
+
+
 class Pip(Episode):
     def __init__(self, matcher: Matcher, customer: Order, primary: Primary) -> None:
         super().__init__(PIP)
@@ -70,13 +75,17 @@ class Pip(Episode):
         self.arrivals: dict[int, int] = {}
         self.arrived = 0
         self.announced = customer.terms.price
+        self.announced_size = 0
 
     def begin(self, rule: PipRule) -> None:
         matcher, customer = self.matcher, self.customer
         customer.committed = self.primary.order.committed = True
         self.book.episode = self
         matcher.touch(self.book)
-        take(matcher, customer, customer.limit, False)
+        # Not as an ordinary order, which self-trade prevention could cancel.
+        for resting in self._on_book():
+            if customer.open:
+                matcher.trade(customer, resting, resting.ranked, min(customer.open, resting.open))
         if customer.open:
             self.auction_id = matcher.next_auction_id()
             matcher.start(self, rule.timer)
@@ -85,6 +94,7 @@ class Pip(Episode):
 
     def _announce(self, again: bool) -> None:
         book, size = self.book, self.customer.open
+        self.announced, self.announced_size = self._best_price(), size
         notice = AuctionAnnounced(
             self.auction_id, PIP, book.listing.instrument, book.venue, self.side, size, self.due
         )
@@ -105,6 +115,8 @@ class Pip(Episode):
             raise RefusalError(Reason.BAD_PRICE, "a price in a PIP can only get better")
         elif old is self.primary.order and terms.quantity != old.quantity:
             raise RefusalError(Reason.BAD_QUANTITY, "the initiator's quantity cannot change")
+        elif old is self.primary.order and not _only_price_differs(terms, old.terms):
+            raise RefusalError(Reason.UNSUPPORTED, "the initiator can only better its price")
         elif terms.quantity < old.quantity and price == old.terms.price:
             raise RefusalError(Reason.BAD_QUANTITY, "a response can shrink only at a better price")
         _check_not_through(self.book, side, price)
@@ -117,8 +129,6 @@ class Pip(Episode):
             if self._ends_early(order):
                 self.matcher.note(self.customer, PIP, "an unrelated order ends it early")
                 self.conclude()
-                self.matcher.waiting.appendleft(order)
-                return True
             return False
         else:
             self.arrivals[order.id] = self.arrived
@@ -128,6 +138,10 @@ class Pip(Episode):
             self.responses[order.id] = order
         self.matcher.touch(self.book)
         return True
+
+    def _on_book(self) -> list[Order]:
+        """The resting orders at the start price or better, in priority."""
+        return self.book.side(-self.side).orders_within(self.customer.limit)
 
     def _best_price(self) -> int:
         best = self.primary.order.terms.price
@@ -152,6 +166,9 @@ class Pip(Episode):
             return
         if self.book in listing.books_showing(side, price):
             price += side * CENT
+        ranked = self.book.side(side).best
+        if ranked is not None and beyond(side, ranked.price, price):
+            return  # a slid order gives it more
         fair = price > 0 and reaches(side, self._best_price(), price)
         if fair and customer.open and not (all_or_none or order.terms.post_only):
             self.matcher.cross(customer, order, price, min(order.open, customer.open), Sale.AUCTION)
@@ -163,8 +180,7 @@ class Pip(Episode):
     def review(self) -> None:
         if self.customer.open == 0:
             self.conclude()
-        elif beyond(self.side, self.announced, self._best_price()):
-            self.announced = self._best_price()
+        elif self.announced != self._best_price() or self.announced_size != self.customer.open:
             self._announce(True)
 
     def fire(self) -> None:
@@ -172,10 +188,7 @@ class Pip(Episode):
 
     def conclude(self) -> None:
         rivals = [Rival(o, o.limit, self.arrivals[o.id]) for o in self.responses.values()]
-        for order in self.book.side(-self.side).orders():
-            if not reaches(self.side, self.customer.limit, order.ranked):
-                break
-            rivals.append(Rival(order, order.ranked, self.arrivals.get(order.id, 0)))
+        rivals += [Rival(o, o.ranked, self.arrivals.get(o.id, 0)) for o in self._on_book()]
         for order, price, size in allocate_pip(self.customer.open, self.primary, rivals):
             self.matcher.cross(self.customer, order, price, size, Sale.AUCTION)
         self.abandon()

@@ -9,7 +9,7 @@ from exchange.terms import Improvement, TimeInForce
 
 def check_improvement(terms: NewOrder, book: Book) -> None:
     rule, name = book.venue.price_improvement, book.venue.name
-    if terms.hidden == MIDPOINT and terms.improvement is Improvement.NONE:
+    if terms.improvement is Improvement.NONE and not terms.directed_to:
         text = "18=M is for stocks; in an option, send a price improving order with 9602=MID"
     elif rule is None:
         text = f"{name} takes no price improving or directed orders; name a venue that does"

@@ -42,6 +42,9 @@ class Wave(Timer):
         self.pieces = pieces
 
     def fire(self) -> None:
+        for piece in self.pieces:
+            if piece.book.venue.down:
+                self.matcher.cancel(piece, Reason.NOT_OPEN)
         self.matcher.waiting.extendleft(reversed(self.pieces))
 
 
@@ -140,6 +143,6 @@ def receive(matcher: Matcher, piece: Order, parent: Order) -> bool:
     parent.away -= unfilled
     parent.open += unfilled
     parent.pieces -= 1
-    if piece.ended is Reason.SELF_TRADE:
-        parent.doomed = piece.ended
+    if piece.ended is Reason.SELF_TRADE or piece.ended is Reason.NOT_EXPOSED:
+        parent.doomed = piece.ended  # the quote still stands, so it would be sent there for ever
     return parent.pieces == 0

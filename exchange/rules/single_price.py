@@ -38,7 +38,8 @@ def best_cross(book: Book, orders: list[Order], low: int, high: int) -> Cross:
     """The price from low to high that trades the most.
 
     Among equals it takes the midpoint of those that leave no imbalance, rounded toward the
-    last sale. If all leave one, it goes as far as it may in the imbalance's direction.
+    last sale, or in a stock the nearest to the reference price. If all leave one, it goes as
+    far as it may in the imbalance's direction.
     """
     prices = {low, high} | {order.limit for order in orders if low < order.limit < high}
     crosses = [Cross(orders, price) for price in sorted(prices)]
@@ -47,18 +48,24 @@ def best_cross(book: Book, orders: list[Order], low: int, high: int) -> Cross:
     balanced = [cross.price for cross in tied if cross.unmatched == 0]
     if not balanced:
         return tied[-1] if tied[-1].side == BUY else tied[0]
+    if book.listing.is_stock:
+        return Cross(orders, min(max(_reference(book), balanced[0]), balanced[-1]))
     middle = (balanced[0] + balanced[-1]) // 2
     rounding = SELL if book.listing.last_price > middle else BUY
     return Cross(orders, book.ticks.round_back(rounding, middle))
 
 
 def limit_range(book: Book, orders: list[Order]) -> tuple[int, int]:
-    """The lowest and highest limit prices. Market orders alone meet at the reference price."""
+    """The lowest and highest limits; with none, and in a stock, the reference price counts too."""
     limits = [order.limit for order in orders if order.limit != any_price(order.side)]
-    if not limits:
-        reference = book.listing.reference_price()
-        limits = [reference and book.ticks.round_back(BUY, reference)]
+    if not limits or book.listing.is_stock:
+        limits.append(_reference(book))
     return min(limits), max(limits)
+
+
+def _reference(book: Book) -> int:
+    reference = book.listing.reference_price()
+    return reference and book.ticks.round_back(BUY, reference)
 
 
 def quote_range(book: Book, valid_width: PriceTable) -> tuple[int, int, list[str]]:

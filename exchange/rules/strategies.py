@@ -11,12 +11,17 @@ from exchange.matcher import Matcher
 from exchange.orders import Order
 from exchange.prices import beyond, reaches, tighter
 from exchange.reasons import Reason
+from exchange.rules.closing import await_close
 from exchange.rules.continuous import take
 from exchange.rules.routing import destinations, send, visit
 from exchange.terms import TimeInForce
 from exchange.venues import Action, Step, Strategy
 
 TABLE: Final = "TABLE"
+
+
+def for_a_cross(terms: NewOrder) -> bool:
+    return terms.time_in_force is TimeInForce.AT_OPEN or terms.time_in_force is TimeInForce.AT_CLOSE
 
 
 def contradiction(terms: NewOrder, strategy: Strategy) -> str:
@@ -27,8 +32,7 @@ def contradiction(terms: NewOrder, strategy: Strategy) -> str:
         return f"{terms.routing} cancels what it cannot fill, so it cannot be GTC; use IOC or day"
     if time_in_force is TimeInForce.IOC and (Action.POST in actions or Action.CROSS in actions):
         return f"{terms.routing} leaves an order waiting, so it cannot be IOC; use day or GTC"
-    at_a_cross = time_in_force is TimeInForce.AT_OPEN or time_in_force is TimeInForce.AT_CLOSE
-    if at_a_cross and Action.CROSS not in actions:
+    if for_a_cross(terms) and Action.CROSS not in actions:
         return f"{terms.routing} does not go to the opening or closing cross; use day"
     return ""
 
@@ -103,7 +107,8 @@ def _take_step(matcher: Matcher, order: Order, step: Step, steps: list[Step]) ->
         # A fill may have uncovered a venue that had to pass the order up as a trade-through.
         if order.filled > order.filled_at_start and _protected(order):
             order.filled_at_start = order.filled
-            order.leg = next(at for at, each in enumerate(steps) if _repeatable(each))
+            while order.leg and _repeatable(steps[order.leg - 1]):
+                order.leg -= 1
     else:
         matcher.cancel(order, Reason.NOT_POSTED)
 
@@ -176,10 +181,12 @@ def _join_cross(matcher: Matcher, order: Order) -> bool:
     """The primary market's opening cross if that is still to come, or else its closing cross."""
     primary = order.book.listing.primary()
     if primary is None or not primary.venue.is_firm():
+        if for_a_cross(order.terms):  # it may not trade now instead
+            matcher.cancel(order, Reason.CROSS_ENDED)
         return False
     _move(matcher, order, primary.venue.name)
     episode = primary.episode
     if episode is not None and order.terms.time_in_force is not TimeInForce.AT_CLOSE:
         return episode.admit(order)
-    primary.on_close[order.id] = order
+    await_close(matcher, order)
     return True
