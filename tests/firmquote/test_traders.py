@@ -1,5 +1,6 @@
 from exchange import events as said
-from exchange.prices import BUY, SECOND, SELL
+from exchange.commands import MARKET, Admit, NewOrder
+from exchange.prices import BUY, CENT, SECOND, SELL
 from exchange.terms import Condition
 from firmquote.traders.pricing import black_scholes
 from tests.exchange.floor import simulate, words
@@ -38,6 +39,34 @@ def test_each_state_occurs_within_minutes_and_no_simulated_order_is_rejected():
     assert any("HOLD_ENDED" in line for line in told)
     assert [line for line in told if "rejected" in line] == []
     assert any(isinstance(event, said.Filled) and event.terms.auction for event in events)
+
+    fills = [event for event in events if isinstance(event, said.Filled)]
+    assert "PIP" in kinds
+    assert any(fill.terms.auction and fill.venue.name == "BOX" for fill in fills)
+    assert any(fill.terms.directed_to and fill.price != fill.terms.price for fill in fills)
+    assert any(fill.venue.trades_stocks for fill in fills)
+
+
+def test_stocks_are_quoted_on_every_venue_and_options_follow_them():
+    quiet = dict.fromkeys(["halt_interval", "hold_interval", "market_exhaust_interval"], 0)
+    simulation, _ = watch(5, traders=quiet)
+    market, directory = simulation.market, simulation.exchange.directory
+    for stock in directory.stocks.values():
+        assert stock.midpoint() and all(book.bids.best and book.offers.best for book in stock.books)
+
+    stock = directory.stocks["XYZ"]
+    calls = [each for each in directory.roots["XYZ"] if each.series().call]
+    call = min(calls, key=lambda each: each.series().strike)
+    before = stock.midpoint(), call.midpoint()
+    market.submit(Admit("BOT", "BOT"))
+    for number in range(120):  # steady buying, which the stock's makers back away from
+        order = NewOrder("BOT", str(number), "XYZ", BUY, 50_000, MARKET, routing="ROUT")
+        market.submit(order)
+        market.advance(market.now + SECOND // 2)
+    market.advance(market.now + 15 * SECOND)
+    moved = stock.midpoint() - before[0]
+    assert moved > 20 * CENT
+    assert abs(call.midpoint() - before[1] - moved) <= 15 * CENT  # deep in the money
 
 
 def test_the_seed_decides_the_market():

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from exchange.commands import BustTrade, Command, EndDay, Halt, Resume, StartDay
+from exchange.commands import BustTrade, Command, CorrectTrade, EndDay, Halt, Resume, StartDay
 from exchange.prices import SECOND
 from gateway.quickfix_xml import data_dictionary
 from tests.gateway.peer import SPY, Acceptor
@@ -29,6 +29,11 @@ OFFER = f"{QUOTE}|55={SPY}|132=0.90|134=10|135=10|133="
 LARGE_BUY = f"35=D|11=a|55={SPY}|54=1|38=25|40=2|44=2|100=PHLX|9603=Y"
 EXHAUST = [f"MM1 {OFFER}1.00", f"MM2 {OFFER}1.50", LARGE_BUY]
 WATCH = "35=V|262=w|263=1|264=0|267=3|269=0|269=1|269=2|146=1"
+PIP = f"35=s|548=x|549=1|550=1|552=2|54=1|11=c|38=9|54=2|11=i|38=9|55={SPY}|40=2|44=1.20"
+RESPONSE = f"MM1 35=D|11=r|55={SPY}|54=2|38=5|40=2|44=1.19|9370=A1"
+HIDDEN = f"{SELL}4|100=BATS|9601=MMPI|9602=0.97"
+SHARES = "35=D|11=a|55=XYZ|167=CS|38=100"
+SPREAD = "MM1 35=i|117=q|296=1|302=1|295=1|299=e|55=XYZ|132=50|133=50.01|134=100|135=100"
 CLOSE = EndDay(False, date(2027, 1, 5))
 
 # Fields that some message must have, then the steps that bring it about. `4.2:` or `4.4:` limits
@@ -60,6 +65,17 @@ VARIANTS = [
     ("35=8|150=C", BUY, CLOSE),
     ("35=8|150=D|378=4", *EXHAUST, 12),
     ("35=8|4.2:20=1|4.4:150=H", BUY, f"{SELL}4", BustTrade(1)),
+    ("35=8|4.2:20=2|4.4:150=G|17=T1B.1", BUY, f"{SELL}4", CorrectTrade(1, 9000, 3)),
+    ("35=8|19=T1B.1|39=4", BUY, f"{SELL}10", CorrectTrade(1, 9000, 0), BustTrade(1)),
+    ("35=8|11=i|150=4", PIP, RESPONSE, 1),
+    ("35=8|11=i|150=8", f"{PIP}|9461=10"),
+    ("35=8|11=a|30=BATS", HIDDEN, f"{BUY}|100=BATS|1462=MM1"),
+    ("35=8|54=5|167=CS|30=EDGA", SPREAD, f"{SHARES}|54=5|40=1|9400=ROUT"),
+    ("35=8|31=50.005", SPREAD, f"{SHARES}|54=1|40=P|18=M", "MM2 35=D|11=s|55=XYZ|54=2|38=1|40=1"),
+    ("4.2:35=8|40=5|150=C", f"{SHARES}|54=1|40=5|100=NYSE", CLOSE),
+    ("4.2:35=8|40=B|44=50.00", f"{SHARES}|54=1|40=B|44=50|100=NYSE"),
+    ("4.4:35=8|59=7|150=C", f"{SHARES}|54=1|40=1|59=7|100=NYSE", CLOSE),
+    ("35=8|59=2|150=4", Halt("XYZ"), f"{SHARES}|54=1|40=1|59=2|100=NYSE", Resume("XYZ")),
     ("35=8|4.2:20=3|4.4:790=r", BUY, "35=H|11=a|790=r"),
     ("35=8|4.2:20=3|4.4:912=Y", BUY, "35=AF|584=r|585=7"),
     ("35=8|103=5", "35=H|11=a|790=r"),
@@ -94,6 +110,7 @@ VARIANTS = [
     ("35=W|276=I", *EXHAUST, f"{WATCH}|{ROOT}|541=20270115|207=PHLX"),
     ("35=W|269=2", BUY, f"{WATCH}|55={SPY}|265=0", f"{SELL}4"),
     ("35=X|276=I", f"{WATCH}|{ROOT}|200=202701|205=15|207=PHLX", *EXHAUST),
+    ("35=X|55=XYZ|275=EDGA", f"{WATCH}|55=XYZ", SPREAD, f"{SHARES}|54=1|40=1"),
     ("35=Y|281=0", f"{WATCH}|55=NONE"),
     ("35=Y|281=1", f"{WATCH}|55={SPY}", f"{WATCH}|55={SPY}"),
     ("35=Y|281=7", f"{WATCH}|55={SPY}|266=N"),
@@ -101,6 +118,8 @@ VARIANTS = [
     ("35=Y", "35=V|262=w|263=2"),
     ("35=d|323=1", f"35=c|320=r|321=0|55={SPY}"),
     ("35=d|4.2:323=4", "35=c|320=r|321=3|55=SPY"),
+    ("35=d|4.2:310=CS|4.4:167=CS", "35=c|320=r|321=3|167=CS"),
+    ("4.4:35=y|167=CS", "35=x|320=r|559=4|167=CS"),
     ("35=d|323=6", "35=c|320=r|321=0|55=NONE"),
     ("4.4:35=y|560=0", "35=x|320=r|559=4"),
     ("4.4:35=y|560=2", "35=x|320=r|559=0|55=NONE"),
@@ -112,11 +131,15 @@ VARIANTS = [
     ("35=h|340=4", CLOSE, StartDay(date(2027, 1, 5))),
     ("35=6|54=1", f"{BUY}|100=PHLX"),
     ("35=6|44=1.20", Halt(SPY), f"MM1 {OFFER}1.00", f"MM2 {OFFER}1.00", LARGE_BUY, Resume(SPY)),
+    ("35=6|28=R|26=A1|44=1.19", PIP, RESPONSE),
+    ("35=j|372=s", PIP.replace("54=2", "54=1")),
     ("35=j|380=3", "35=R|131=r"),
     ("35=j|380=0", "35=AF|584=r|585=1"),
 ]
 WITH_EXTRA_TAGS = [
     ("35=8|9730=A|9606=-1.00", BUY, f"{SELL}4"),
+    ("35=8|19=T1B|9606=-0.75", BUY, f"{SELL}4", CorrectTrade(1, 0, 3)),
+    ("35=8|19=T1B|9606=-1.00", BUY, f"{SELL}4", BustTrade(1)),
     ("35=8|150=D|9690=1.00|9691=0.99", f"{SELL}4|100=ISE", BUY),
 ]
 
