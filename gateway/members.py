@@ -58,6 +58,7 @@ class Profile:
             self.largest_order,
             self.price_collar,
             self.reenter,
+            self.open_orders,
         )
 
 

@@ -5,6 +5,7 @@ market does no work for it beyond waking it.
 """
 
 import asyncio
+from collections import deque
 from collections.abc import Iterator
 from itertools import islice
 from typing import Annotated, Any, Final
@@ -22,6 +23,7 @@ from firmquote.runtime import Runtime
 router = APIRouter()
 
 _SENDS_PER_TURN: Final = 50  # then the market gets a turn
+_MOST_HELD: Final = 5000  # events that a stalled reader keeps alive
 # What a conflated reader may cost in each interval, however busy the market is.
 _MOST_SCANNED: Final = 2000
 _MOST_SENT: Final = 200
@@ -30,6 +32,7 @@ _POLICY_VIOLATION: Final = 1008
 _LONGEST_REASON: Final = 123
 
 Message = dict[str, Any]
+Row = tuple[int, int, Event]
 
 
 class Reader:
@@ -60,12 +63,12 @@ class Reader:
         finally:
             runtime.after_reset.remove(self._news.set)
 
+    def _unread(self) -> int:
+        return self._simulation.timeline.last - self._place
+
     async def _wait(self) -> None:
         simulation = self._simulation
-        behind = (
-            simulation is not self._runtime.simulation or simulation.timeline.last > self._place
-        )
-        if self._interval or behind:
+        if self._interval or self._unread() or simulation is not self._runtime.simulation:
             await asyncio.sleep(self._interval)
             return
         self._news.clear()
@@ -76,32 +79,35 @@ class Reader:
             simulation.market.listeners.remove(self._hear)
 
     def _messages(self) -> Iterator[Message]:
-        current = self._runtime.simulation
-        yield from self._events()
-        if self._simulation is not current:
-            self._simulation, self._place = current, 0
+        if self._simulation is not self._runtime.simulation and not self._unread():
+            self._simulation, self._place = self._runtime.simulation, 0
             self._shown.clear()
             yield {"type": "reset"}
-            yield from self._events()
-        if self._interval and not self._wanted.types.isdisjoint(("quote", "nbbo")):
-            yield from self._latest_quotes()
-
-    def _events(self) -> Iterator[Message]:
-        timeline, conflated = self._simulation.timeline, self._interval > 0
-        unread = timeline.last - self._place
-        rows = list(islice(timeline.backwards(self._place), _MOST_SCANNED if conflated else None))
-        self._place = timeline.last
-        missed = unread - len(rows)
-        if conflated:
-            rows = [row for row in rows if not isinstance(row[2], Quoted)]
-        rows = [row for row in rows if self._wanted.wants(row[2])]
-        if conflated:
-            missed += len(rows[_MOST_SENT:])
-            del rows[_MOST_SENT:]
+        missed, rows = self._latest_events() if self._interval else self._next_events()
         if missed:
             yield {"type": "missed", "count": missed}
         while rows:
             yield wording.entry(*rows.pop())
+        if self._interval and not self._wanted.types.isdisjoint(("quote", "nbbo")):
+            yield from self._latest_quotes()
+
+    def _next_events(self) -> tuple[int, list[Row]]:
+        """How many were forgotten unread, and the oldest of the rest, newest first."""
+        rows = deque(self._simulation.timeline.backwards(self._place), _MOST_HELD)
+        if not rows:
+            return 0, []
+        missed = rows[-1][0] - self._place - 1
+        self._place = rows[0][0]
+        return missed, [row for row in rows if self._wanted.wants(row[2])]
+
+    def _latest_events(self) -> tuple[int, list[Row]]:
+        timeline = self._simulation.timeline
+        rows = list(islice(timeline.backwards(self._place), _MOST_SCANNED))
+        missed = self._unread() - len(rows)
+        self._place = timeline.last
+        wants = self._wanted.wants
+        rows = [row for row in rows if not isinstance(row[2], Quoted) and wants(row[2])]
+        return missed + len(rows[_MOST_SENT:]), rows[:_MOST_SENT]
 
     def _latest_quotes(self) -> Iterator[Message]:
         """From the books, not the events, so that nothing missed can leave a quote stale."""

@@ -86,7 +86,7 @@ class Controls:
 
     def new_id(self, member: Member, prefix: str = "ctl") -> str:
         numbers = count(self.market.exchange.matcher.last_order_id + 1)
-        return next(each for n in numbers if (each := f"{prefix}-{n}") not in member.orders)
+        return next(each for n in numbers if not member.has_used(each := f"{prefix}-{n}"))
 
     def place(self, request: actions.OrderRequest) -> Order:
         member = self._member(request.member or CUSTOMER)
