@@ -66,9 +66,9 @@ def test_moving_a_stock_moves_the_simulated_quotes(start):
         550, 1e-3
     )
     assert float(get(server, f"/nbbo/{CALL}")["bid"]) > 49
-    latest = get(server, "/timeline?limit=1")
+    latest = get(server, "/timeline?limit=1&types=quote")
     server.advance(20)
-    assert get(server, "/timeline?limit=1") == latest and get(server, "/trades") == []
+    assert get(server, "/timeline?limit=1&types=quote") == latest and get(server, "/trades") == []
     server.http("PATCH", "/traders", {"paused": False})
     server.advance(5)
     assert get(server, "/trades")
@@ -96,7 +96,7 @@ def test_what_clients_see_of_a_reset(server):
     assert bot.receive().only(35, 58) == "35=5|58=the market was reset; log on afresh"
     assert bot.receive() is None
     controls = [each for each in feed.ask() if isinstance(each, Control)]
-    print(controls)
+    assert [(each.type.name, each.sequence) for each in controls[:2]] == [("RESET", 1), ("START_OF_DAY", 0)]
     assert get(server, "/orders") == get(server, "/sessions") == []
     assert all(column(get(server, "/venues"), "firm"))
     again = server.fix("BOT")

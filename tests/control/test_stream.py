@@ -47,7 +47,7 @@ def test_a_conflated_reader_gets_the_standing_quotes_and_then_the_latest(server)
     quote(server)
     quote(server, symbol=PUT)
     maker = server.log_on("MM1")
-    with listen(server, "conflate=0.05&symbol=SPY&types=quote,nbbo") as stream:
+    with listen(server, f"conflate=0.05&symbol={CALL}&types=quote,nbbo") as stream:
         assert [pick(each, "type", "bid") for each in read(stream, 2)] == [
             ("quote", "1.00"),
             ("nbbo", "1.00"),
@@ -68,7 +68,7 @@ def test_it_survives_a_reset(server, query):
         assert seen == ["old", "reset", "new"]
 
 
-def test_a_slow_reader_is_told_what_it_missed(start):
+def test_a_reader_that_falls_behind_is_told_what_it_missed(start):
     server = start(http={"timeline": 500})
     sock = socket.socket()
     sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
