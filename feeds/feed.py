@@ -37,6 +37,8 @@ class FeedSettings:
     size_threshold: int = 10
     history: int = 200_000
     subscriber_buffer: int = 32 << 20
+    connections: int = 500
+    resend_range: int = 2000
 
 
 class Feed:

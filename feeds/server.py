@@ -1,7 +1,7 @@
 """Delivers finished blocks to TCP subscribers and to UDP."""
 
 import asyncio
-from collections import deque
+from collections import Counter, deque
 from typing import Final, cast
 
 import structlog
@@ -15,6 +15,7 @@ from feeds.udp import UdpPublisher
 
 _log: Final = structlog.get_logger()
 _INTEGRITY_INTERVAL: Final = 5 * SECOND  # OPRA promises one at least every ten
+_LINGER_SECONDS: Final = 0.5
 
 
 class FeedServer:
@@ -22,6 +23,9 @@ class FeedServer:
         self.feed = feed
         self.udp = udp
         self.subscribers: list[Subscriber] = []
+        self.awaiting_flush: set[Subscriber] = set()
+        self.blocks_sent = 0
+        self.limits_reached: Counter[str] = Counter()
         self._faulty: dict[int, FaultyLine] = {}
         self._integrity_due: int | None = None
 
@@ -29,6 +33,8 @@ class FeedServer:
         return Subscriber(self)
 
     def start_afresh(self) -> None:
+        self.blocks_sent = 0
+        self.limits_reached.clear()
         self._faulty.clear()
         self._integrity_due = None
 
@@ -55,6 +61,7 @@ class FeedServer:
                 if faulty.is_clear():
                     del self._faulty[line.number]
             if blocks:
+                self.blocks_sent += len(blocks)
                 if self.udp is not None:
                     self.udp.send(line.number, blocks)
                 if self.subscribers:
@@ -63,6 +70,13 @@ class FeedServer:
             for subscriber in self.subscribers:
                 lines = subscriber.subscription.lines
                 subscriber.write(b"".join([frames[number] for number in frames if number in lines]))
+        while self.awaiting_flush:
+            self.awaiting_flush.pop().plan_turn()
+
+    def is_flushed(self) -> bool:
+        for line in self.feed.lines:
+            line.finish_block()
+        return not any(line.finished for line in self.feed.lines)
 
     def close(self) -> None:
         for subscriber in list(self.subscribers):
@@ -77,37 +91,80 @@ class Subscriber(asyncio.Protocol):
         self.subscription = Subscription(server.feed)
         self._commands: deque[bytes] = deque()
         self._largest_answer = 0
+        self._refused = self._hung_up = self._backed_up = self._turn_due = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
-        self._server.subscribers.append(self)
+        settings = self._server.feed.settings
+        if len(self._server.subscribers) >= settings.connections:
+            self._refuse(settings.connections)
+        else:
+            backlog = settings.subscriber_buffer // 2
+            self.transport.set_write_buffer_limits(backlog, backlog)
+            self._server.subscribers.append(self)
+
+    def _refuse(self, most: int) -> None:
+        self._refused = True
+        self._reached("connections", "feed connection refused")
+        why = f"the server has its limit of {most} connections"
+        self.transport.write(self.subscription.error(f"{why}; raise feed.connections"))
+        self.transport.write_eof()
+        # Closing a socket that has unread input resets it, and the peer may then lose the error.
+        asyncio.get_running_loop().call_later(_LINGER_SECONDS, self.transport.abort)
+
+    def _reached(self, limit: str, event: str, **details: int) -> None:
+        self._server.limits_reached[limit] += 1
+        peer = self.transport.get_extra_info("peername")
+        _log.warning(event, peer=peer, limit=f"feed.{limit}", **details)
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._server.subscribers.remove(self)
+        if not self._refused:
+            self._server.subscribers.remove(self)
 
     def data_received(self, data: bytes) -> None:
-        self._commands.extend(self.subscription.commands(data))
-        self._answer_one()
+        if not self._refused:
+            self._commands.extend(self.subscription.commands(data))
+            self._answer_one()
 
     def eof_received(self) -> bool:
         self.data_received(b"\n")  # the last command may lack its newline
+        self._hung_up = True
         # `echo SUBSCRIBE ... | nc` shuts its sending side and still wants the feed.
-        return bool(self.subscription.lines)
+        return bool(self.subscription.lines or self._commands)
+
+    def pause_writing(self) -> None:
+        self._backed_up = True
+
+    def resume_writing(self) -> None:
+        self._backed_up = False
+        self.plan_turn()
+
+    def plan_turn(self) -> None:
+        if self._commands and not (self._turn_due or self._backed_up):
+            self._turn_due = True
+            asyncio.get_running_loop().call_soon(self._answer_one)
 
     def _answer_one(self) -> None:
         """One command for each turn of the loop, so a flood of them delays nobody."""
+        self._turn_due = False
         if self.transport.is_closing():
             return
-        if self._commands:
-            self._server.flush()  # no block from before a snapshot may follow it
+        # No block from before a snapshot may follow it, and only a flush may show what is new.
+        if self._commands and not self._server.is_flushed():
+            self._server.awaiting_flush.add(self)
+        elif self._commands and not self._backed_up:
             answer = self.subscription.answer(self._commands.popleft())
+            if self.subscription.follow_up:
+                self._commands.appendleft(self.subscription.follow_up)
             self.write(answer)
             self._largest_answer = max(self._largest_answer, len(answer))
+            self.plan_turn()
         if self._commands:
             self.transport.pause_reading()
-            asyncio.get_running_loop().call_soon(self._answer_one)
-        else:
+        elif not self._hung_up:
             self.transport.resume_reading()
+        elif not self.subscription.lines:
+            self.transport.close()
 
     def write(self, data: bytes) -> None:
         if not data or self.transport.is_closing():
@@ -117,10 +174,8 @@ class Subscriber(asyncio.Protocol):
         # One answer that is still on its way does not count, or a large one could never be had.
         self._largest_answer = min(self._largest_answer, unsent)
         if unsent > limit + self._largest_answer:
-            peer = self.transport.get_extra_info("peername")
-            _log.warning(
-                "feed subscriber dropped: it stopped reading", peer=peer, limit_bytes=limit
-            )
+            event = "feed subscriber dropped: it stopped reading"
+            self._reached("subscriber_buffer", event, limit_bytes=limit)
             self.transport.abort()
         else:
             self.transport.write(data)

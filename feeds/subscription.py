@@ -14,6 +14,8 @@ class Subscription:
     def __init__(self, feed: Feed) -> None:
         self.feed = feed
         self.lines: set[int] = set()
+        # The command that gives the next part of a long RESEND.
+        self.follow_up = b""
         self._unread = b""
         self._discarding = False
 
@@ -31,8 +33,9 @@ class Subscription:
 
     def answer(self, command: bytes) -> bytes:
         """Call only when the lines have been flushed, so that live blocks follow without a gap."""
+        self.follow_up = b""
         if len(command) > LONGEST_COMMAND:
-            return self._error(f"the command is over {LONGEST_COMMAND} bytes")
+            return self.error(f"the command is over {LONGEST_COMMAND} bytes")
         words = command.decode("latin-1").upper().split()
         if not words:
             return b""
@@ -40,14 +43,14 @@ class Subscription:
             return self._subscribe(words[1:])
         if words[0] == "RESEND":
             return self._resend(words[1:])
-        return self._error(f"unknown command {words[0][:32]}; {_USAGE}")
+        return self.error(f"unknown command {words[0][:32]}; {_USAGE}")
 
     def _subscribe(self, roots: list[str]) -> bytes:
         feed = self.feed
         unknown = [root for root in roots if root != "*" and root not in feed.line_of]
         if unknown or not roots:
             why = f"unknown root {unknown[0][:32]}" if unknown else "no root named"
-            return self._error(f"SUBSCRIBE: {why}; use * or some of {' '.join(feed.line_of)}")
+            return self.error(f"SUBSCRIBE: {why}; use * or some of {' '.join(feed.line_of)}")
         wanted = [feed.line_of[root] for root in roots if root != "*"]
         lines: list[Line] = [line for line in feed.lines if "*" in roots or line in wanted]
         self.lines.update(line.number for line in lines)
@@ -56,7 +59,7 @@ class Subscription:
 
     def _resend(self, words: list[str]) -> bytes:
         if len(words) != 3 or not all(w.isascii() and w.isdigit() and len(w) < 12 for w in words):
-            return self._error("RESEND: send RESEND line first last, as three whole numbers")
+            return self.error("RESEND: send RESEND line first last, as three whole numbers")
         number, first, last = (int(word) for word in words)
         if not 1 <= number <= len(self.feed.lines):
             why = f"the lines are 1 to {len(self.feed.lines)}"
@@ -64,10 +67,18 @@ class Subscription:
             why = "first must be from 1 to last"
         else:
             try:
-                return framed(number, self.feed.lines[number - 1].resend(first, last))
+                return framed(number, self._resend_part(self.feed.lines[number - 1], first, last))
             except NotKeptError as error:
                 why = str(error)
-        return self._error(f"RESEND {number} {first} {last}: {why}")
+        return self.error(f"RESEND {number} {first} {last}: {why}")
 
-    def _error(self, text: str) -> bytes:
+    def _resend_part(self, line: Line, first: int, last: int) -> list[bytes]:
+        end = min(last, first + self.feed.settings.resend_range - 1)
+        if end == last or last > line.last_sequence:
+            return line.resend(first, last)
+        blocks = line.resend(first, end)
+        self.follow_up = f"RESEND {line.number} {end + 1} {last}".encode()
+        return blocks
+
+    def error(self, text: str) -> bytes:
         return framed(0, [opra.block([opra.administrative(f"ERROR {text}")], 0, self.feed.now)])

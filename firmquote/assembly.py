@@ -1,5 +1,6 @@
 """Turns a scenario's dollars and seconds into the settings of the exchange and the gateway."""
 
+from dataclasses import fields
 from decimal import Decimal
 
 from exchange import venues
@@ -125,16 +126,9 @@ def build_roster(market: scenario.Scenario, reserved: list[str]) -> Roster:
 
 
 def build_limits(fix: scenario.Fix) -> Limits:
-    return Limits(
-        fix.largest_message,
-        fix.longest_id,
-        duration(fix.logon_timeout),
-        duration(fix.clock_tolerance),
-        fix.queued_behind_gap,
-        fix.resend_history,
-        fix.output_buffer,
-    )
+    values = {field.name: getattr(fix, field.name) for field in fields(Limits)}
+    return Limits(**{k: duration(v) if isinstance(v, Decimal) else v for k, v in values.items()})
 
 
 def build_feed_settings(feed: scenario.Feed) -> FeedSettings:
-    return FeedSettings(feed.lines, feed.size_threshold, feed.history, feed.subscriber_buffer)
+    return FeedSettings(**{field.name: getattr(feed, field.name) for field in fields(FeedSettings)})

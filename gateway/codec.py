@@ -67,7 +67,7 @@ def frame(version: str, body: str) -> bytes:
 
 class Parser:
     def __init__(self, largest: int) -> None:
-        self._largest = largest
+        self.largest = largest
         self._bytes = b""
         self._text = ""
         self._at = 0
@@ -100,8 +100,8 @@ class Parser:
         length = whole_number(text[version_end + 3 : length_end]) if length_end > 0 else -1
         if length < 0 or ord(text[version_end + 1]) != 57 or ord(text[version_end + 2]) != 61:
             return self._garbled(start + 1, "BodyLength (9) must be the second field")
-        if length > self._largest:
-            why = f"BodyLength (9) is {length}, but the limit is {self._largest} bytes"
+        if length > self.largest:
+            why = f"BodyLength (9) is {length}, but the limit is {self.largest} bytes"
             oversized = self._garbled(start + 1, why)
             oversized.too_large = True
             return oversized
@@ -128,7 +128,7 @@ class Parser:
         second = text.find(_TRAILER, first + 1) if first >= 0 else -1
         if 0 <= second < end and not any(text.find(m, body, first) >= 0 for m in _DATA_MARKS):
             trailer = second
-        if trailer < 0 and len(text) > end + self._largest:
+        if trailer < 0 and len(text) > end + self.largest:
             trailer = end + 1
         if trailer < 0 or trailer == end:
             return None

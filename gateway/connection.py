@@ -1,56 +1,36 @@
 """The FIX session protocol on one connection. No I/O: bytes come in, and an outbox fills."""
 
-from collections.abc import Callable
 from typing import Final
 
 import structlog
 
 from exchange.prices import SECOND
-from gateway.codec import Message, Parser, frame
-from gateway.dictionary import FIX42, FIX44
-from gateway.limits import Limits
+from gateway.application import Application
+from gateway.codec import Message, Parser
+from gateway.dictionary import FIX44
+from gateway.early import EarlyMessages
+from gateway.logon import RESET_REMEDY, check_is_logon, check_terms, refusing_logout
 from gateway.members import LogonRefusedError
-from gateway.session import COMP_ID, Outbox, Session, WallClock
+from gateway.session import Outbox, Session
 from gateway.session_rules import (
-    answer_resend,
+    Resend,
     check_comp_ids,
     lacks_original_time,
     move_sequence,
+    read_resend_request,
     reject,
     too_low,
 )
-from gateway.validation import BAD_SENDING_TIME, Fault, Validator, missing
+from gateway.validation import BAD_SENDING_TIME, Fault, Validator, check_limits, missing
 from gateway.values import TimeReader, whole_number
+
+__all__ = ["Application", "Connection"]
 
 _log: Final = structlog.get_logger()
 _SESSION_TYPES: Final = frozenset("012345A")
 _RESEND_PATIENCE: Final = 5 * SECOND
 _NOISE_BEFORE_LOGON: Final = 8
-_RESET_REMEDY: Final = "to start again from 1, log on with ResetSeqNumFlag (141=Y)"
-
-
-class Application:
-    """What a connection needs from the rest of the gateway."""
-
-    def __init__(self, limits: Limits) -> None:
-        self.limits = limits
-        self.clock = WallClock()
-        self.unsent: list[Outbox] = []
-        # Sees each message before `deliver`, while a fault is set.
-        self.screen: Callable[[Session, Message], None] | None = None
-
-    def session_for(self, logon: Message) -> Session:
-        """The sender's session, not yet connected. Raises LogonRefusedError."""
-        raise NotImplementedError
-
-    def logged_on(self, session: Session) -> None:
-        raise NotImplementedError
-
-    def logged_off(self, session: Session) -> None:
-        raise NotImplementedError
-
-    def deliver(self, session: Session, message: Message) -> None:
-        raise NotImplementedError
+_LEAST_COST: Final = 64  # a garbled stretch may be one byte long
 
 
 class Connection:
@@ -59,44 +39,72 @@ class Connection:
         self.session: Session | None = None
         # Set when the outbox holds an answer to a TestRequest, which must leave last.
         self.barrier = False
+        # Set while there is more to do than one turn allowed; `resume` goes on with it.
+        self.busy = False
+        # Set on a connection over the limit, which stays only to be told so.
+        self.surplus = False
         self._application = application
         self._clock = application.clock
-        self._limits = application.limits
+        self._limits = limits = application.limits
+        self._turn = max(min(limits.bytes_per_turn, limits.output_buffer // 4), 1)
         self._peer = peer
-        self._parser = Parser(application.limits.largest_message)
+        self._parser = Parser(min(limits.largest_logon, limits.largest_message))
         self._validator = Validator(FIX44, False)
         self._times = TimeReader()
         self._opened = self._last_heard = self._clock.now
         self._heard_anything = False
         self._interval = 0
         self._test_requested = False
-        self._warned_of_garble = False
-        # Messages ahead of a gap; None stands for one that has already had its effect.
-        self._early: dict[int, Message | None] = {}
+        self._warned: set[str] = set()
+        self._resend: Resend | None = None
+        self._early = EarlyMessages(limits)
+        self._draining = False
         self._gap_end = 0
         self._gap_asked = 0
 
     def receive(self, data: bytes) -> None:
-        if self.outbox.closing:
-            return
-        self._heard_anything = True
-        self._parser.feed(data)
-        while not self.outbox.closing and (message := self._parser.next()) is not None:
+        if not self.outbox.closing:
+            self._heard_anything = True
+            self._parser.feed(data)
+            self._take_turn()
+
+    def resume(self) -> None:
+        """Takes another turn. The wait for it was ours, so it does not count as silence."""
+        self._last_heard = self._clock.now
+        self._take_turn()
+
+    def _take_turn(self) -> None:
+        """Works until it has read and answered a turn's worth of bytes, and is then `busy`."""
+        outbox = self.outbox
+        left = self._turn + outbox.size
+        self.busy = False
+        if self._resend is not None and not outbox.closing:
+            self._continue_resend(self._resend)
+        while not outbox.closing:
             session = self.session
+            if left <= outbox.size or self._resend is not None:
+                self.busy = True
+                return
+            if self._draining and session is not None:
+                left -= self._drain_one(session)
+                continue
+            message = self._parser.next()
+            if message is None:
+                break
+            left -= max(len(message.raw), _LEAST_COST)
+            self._application.received += 1
             if session is None:
                 self._log_on(message)
-            elif self.outbox.size > self._limits.output_buffer:
-                # One read of small requests could otherwise ask for more than memory holds.
-                most = self._limits.output_buffer
-                self.log_out(f"over {most} bytes of answers are waiting; ask for less at once")
             elif message.too_large:
-                self.log_out(message.garbled)  # a resend would only bring it again
+                self._application.reached("largest_message")
+                # A resend would only bring it again.
+                self.log_out(f"{message.garbled} (fix.largest_message)")
             elif message.garbled:
                 self._skip(session, message)
             else:
                 self._handle(session, message)
         unframed = self.session is None and self._parser.skipped > _NOISE_BEFORE_LOGON
-        if unframed and not self.outbox.closing:
+        if unframed and not outbox.closing:
             remedy = "send a Logon that starts with 8=FIX; check the port and the use of TLS"
             self._refuse(Message("", ""), LogonRefusedError("not FIX", remedy))
 
@@ -105,12 +113,14 @@ class Connection:
         now, session = self._clock.now, self.session
         if session is None:
             if not self.outbox.closing and now - self._opened > self._limits.logon_timeout:
+                self._application.reached("logon_timeout")
                 if self._heard_anything:
+                    why = "no whole Logon came within fix.logon_timeout"
                     remedy = "check BodyLength (9), and that SOH separates the fields"
-                    self._refuse(Message("", ""), LogonRefusedError("no whole Logon came", remedy))
+                    self._refuse(Message("", ""), LogonRefusedError(why, remedy))
                 self.outbox.close()
             return
-        if self._early and now - self._gap_asked > _RESEND_PATIENCE:
+        if self._early.by_number and now - self._gap_asked > _RESEND_PATIENCE:
             self._ask_resend(session)
         if self._interval == 0:
             return
@@ -153,34 +163,41 @@ class Connection:
         session.heard(logon.raw)
         number = whole_number(logon.get(34))
         if logon.get(141) != "Y" and number < session.next_in:
-            refused = LogonRefusedError(too_low(session, number), _RESET_REMEDY)
+            refused = LogonRefusedError(too_low(session, number), RESET_REMEDY)
             session.outbox = self.outbox
             session.send("5", f"58={refused}\x01", False)
             session.outbox = None
             self._log_refusal(logon, refused)
             return
         self.session = session
+        self._parser.largest = self._limits.largest_message
         session.outbox = self.outbox
         self._answer_logon(session, logon, number)
         _log.info("FIX logon", member=session.profile.name, version=logon.version, peer=self._peer)
         self._application.logged_on(session)
 
     def _check_logon(self, logon: Message) -> None:
-        if logon.garbled:
-            raise LogonRefusedError(logon.garbled, "correct how the Logon is framed")
-        if logon.version not in (FIX42, FIX44):
-            raise LogonRefusedError(f"BeginString is {logon.version}", f"use {FIX42} or {FIX44}")
-        if logon.kind != "A":
-            raise LogonRefusedError("the first message is not a Logon", "send 35=A first")
-        fault = Validator(logon.version, False).check(logon) or self._check_time(logon)
-        if fault is not None:
-            raise LogonRefusedError(fault.text, "correct the Logon")
-        if logon.get(56) != COMP_ID:
-            raise LogonRefusedError(f"TargetCompID is {logon.get(56)[:64]}", f"use {COMP_ID}")
-        if whole_number(logon.get(98)) != 0:
-            raise LogonRefusedError("EncryptMethod (98) is not 0", "send 98=0")
-        if whole_number(logon.get(34)) == 0:
-            raise LogonRefusedError("MsgSeqNum (34) is 0", "number messages from 1")
+        application, limits = self._application, self._limits
+        if logon.too_large:
+            application.reached("largest_logon")
+        check_is_logon(logon)
+        if self.surplus:
+            why = f"the server has its limit of {limits.connections} connections"
+            raise LogonRefusedError(why, "close some, or raise fix.connections")
+        self._validator = Validator(logon.version, False)
+        check_terms(logon, self._check(logon) or self._check_time(logon))
+        known = application.sessions
+        if len(known) >= limits.member_names and logon.get(49) not in known:
+            application.reached("member_names")
+            why = f"the limit of {limits.member_names} member names has been used"
+            raise LogonRefusedError(why, "use one of them again, or raise fix.member_names")
+
+    def _check(self, message: Message) -> Fault | None:
+        fault = check_limits(message, self._limits)
+        if fault is None:
+            return self._validator.check(message)
+        self._application.reached(fault.limit)
+        return fault
 
     def _answer_logon(self, session: Session, logon: Message, number: int) -> None:
         reset = logon.get(141) == "Y"
@@ -195,11 +212,8 @@ class Connection:
         self._count(session, number)
 
     def _refuse(self, logon: Message, refusal: LogonRefusedError) -> None:
-        """The Logout is outside any session, so a stranger cannot move a member's numbers."""
         if logon.get(49) and not logon.garbled:
-            ids = f"49={logon.get(56) or COMP_ID}\x0156={logon.get(49)}\x01"
-            fields = f"35=5\x0134=1\x01{ids}52={self._clock.stamp}\x0158={refusal}\x01"
-            self.outbox.put(frame(logon.version, fields))
+            self.outbox.put(refusing_logout(logon, refusal, self._clock.stamp))
         self._log_refusal(logon, refusal)
 
     def _log_refusal(self, logon: Message, refusal: LogonRefusedError) -> None:
@@ -215,10 +229,13 @@ class Connection:
     def _skip(self, session: Session, message: Message) -> None:
         """The next good message shows the gap, and a resend closes it."""
         session.heard(message.raw)
-        if not self._warned_of_garble:
-            self._warned_of_garble = True
-            name = session.profile.name
-            _log.warning("garbled FIX message skipped", member=name, reason=message.garbled)
+        self._warn(session, "garbled FIX message skipped", reason=message.garbled)
+
+    def _warn(self, session: Session, event: str, **details: object) -> None:
+        """Once for each connection and kind, so that a flood cannot fill the log."""
+        if event not in self._warned:
+            self._warned.add(event)
+            _log.warning(event, member=session.profile.name, **details)
 
     def _handle(self, session: Session, message: Message) -> None:
         self._last_heard = self._clock.now
@@ -238,12 +255,12 @@ class Connection:
                 session.next_in += 1
             self.log_out(fatal.text)
         elif message.kind in _SESSION_TYPES and self._handle_out_of_turn(session, message, number):
-            self._drain(session)
+            self._draining = bool(self._early.by_number)
         elif number == session.next_in:
             self._process(session, message)
-            self._drain(session)
+            self._draining = bool(self._early.by_number)
         elif number > session.next_in:
-            self._hold(session, number, message)
+            self._hold(session, number, message.raw)
         elif message.get(43) != "Y":
             self.log_out(too_low(session, number))
         elif lacks_original_time(message):
@@ -270,7 +287,7 @@ class Connection:
             return False
         if number < session.next_in and message.get(43) == "Y" and not resets:
             return False
-        fault = self._validator.check(message)
+        fault = self._check(message)
         if fault is not None:
             reject(session, message, fault)
             if not resets:
@@ -280,7 +297,7 @@ class Connection:
         elif relogs:
             self._answer_logon(session, message, number)
         elif kind == "2":
-            answer_resend(session, message)
+            self._start_resend(session, message)
             self._count(session, number)
         else:
             low = number < session.next_in
@@ -290,42 +307,57 @@ class Connection:
             self.log_out(text, not low)
         return True
 
+    def _start_resend(self, session: Session, request: Message) -> None:
+        resend, oldest = read_resend_request(session, request), session.oldest_kept()
+        if resend is not None:
+            if whole_number(request.get(7)) < oldest:
+                self._application.reached("resend_history")
+                self._warn(session, "resend starts before the history kept", oldest=oldest)
+            self._continue_resend(resend)
+
+    def _continue_resend(self, resend: Resend) -> None:
+        self._resend = resend if resend.send_part(self._limits.resend_range) else None
+
     def _count(self, session: Session, number: int) -> None:
         if number == session.next_in:
             session.next_in += 1
         elif number > session.next_in:
-            self._hold(session, number, None)
+            self._hold(session, number, "")
 
-    def _hold(self, session: Session, number: int, message: Message | None) -> None:
-        # Past the limit a message is dropped, not lost: the resend asked for has no end.
-        if len(self._early) < self._limits.queued_behind_gap:
-            self._early[number] = message
+    def _hold(self, session: Session, number: int, raw: str) -> None:
+        # Past a limit a message is dropped, not lost: the resend asked for has no end.
+        if limit := self._early.hold(number, raw):
+            self._application.reached(limit)
+            self._warn(session, "messages behind a gap must be resent", limit=f"fix.{limit}")
         if self._gap_end < session.next_in:
             self._ask_resend(session)
 
     def _ask_resend(self, session: Session) -> None:
-        self._gap_end = min(self._early, default=0)
+        self._gap_end = min(self._early.by_number, default=0)
         self._gap_asked = self._clock.now
         session.send("2", f"7={session.next_in}\x0116=0\x01", False)
 
-    def _drain(self, session: Session) -> None:
-        if not self._early:
-            return
-        while session.next_in in self._early and not self.outbox.closing:
-            message = self._early.pop(session.next_in)
-            if message is None:
-                session.next_in += 1
-            else:
-                self._process(session, message)
+    def _drain_one(self, session: Session) -> int:
+        """Returns the size of the early message whose number has come up, if one has."""
         self._gap_asked = self._clock.now
-        if self._gap_end < session.next_in and not self.outbox.closing:
-            self._early = {n: m for n, m in self._early.items() if n > session.next_in}
-            if self._early:
-                self._ask_resend(session)
+        if session.next_in in self._early.by_number:
+            session._note_change()  # it was heard in an earlier batch, and may get no answer
+            message = self._early.take(session.next_in)
+            if message is not None:
+                self._process(session, message)
+                return len(message.raw)
+            session.next_in += 1
+        else:
+            self._draining = False
+            if self._gap_end < session.next_in:
+                self._early.keep_above(session.next_in)
+                if self._early.by_number:
+                    self._ask_resend(session)
+        return 0
 
     def _process(self, session: Session, message: Message) -> None:
         session.next_in += 1
-        fault = self._validator.check(message)
+        fault = self._check(message)
         if fault is None and message.get(43) == "Y" and lacks_original_time(message):
             fault = missing(122)
         kind = message.kind
@@ -341,7 +373,7 @@ class Connection:
         elif kind == "4":
             move_sequence(session, message, session.next_in)
         elif kind == "3":
-            name, text = session.profile.name, message.get(58)[:200]
-            _log.warning("member rejected a message", member=name, number=message.get(45), why=text)
+            text = message.get(58)[:200]
+            self._warn(session, "member rejected a message", number=message.get(45), why=text)
         elif kind == "A":
-            self.log_out(f"a second Logon on a live session; {_RESET_REMEDY}")
+            self.log_out(f"a second Logon on a live session; {RESET_REMEDY}")

@@ -2,15 +2,24 @@
 
 from dataclasses import dataclass
 
-from exchange.prices import SECOND
-
 
 @dataclass
 class Limits:
-    largest_message: int = 1 << 20
-    longest_id: int = 64
-    logon_timeout: int = 10 * SECOND
-    clock_tolerance: int = 120 * SECOND
-    queued_behind_gap: int = 10_000
-    resend_history: int = 200_000
-    output_buffer: int = 64 << 20
+    """Each has the name of its key in the scenario's [fix] table, which holds the defaults."""
+
+    connections: int
+    member_names: int
+    logon_timeout: int
+    largest_logon: int
+    largest_message: int
+    largest_group: int
+    longest_field: int
+    longest_id: int
+    clock_tolerance: int
+    queued_behind_gap: int
+    bytes_behind_gap: int
+    resend_history: int
+    resend_range: int
+    bytes_per_turn: int
+    output_buffer: int
+    stall_timeout: int

@@ -17,6 +17,7 @@ from gateway.session import Outbox, Session
 _log: Final = structlog.get_logger()
 # Closing a socket that has unread input resets it, and the peer may then lose our Logout.
 _LINGER_SECONDS: Final = 2.0
+_SPARE_CONNECTIONS: Final = 32  # over the limit, and open only until their Logon is refused
 _REJECTABLE: Final = frozenset("DFGqsiZ")
 
 
@@ -69,7 +70,7 @@ class FixServer:
         if self.faults:
             self.review_faults()
         for link in list(self.links.values()):
-            link.connection.tick()
+            link.tick()
 
     def flush(self) -> None:
         """One write for each connection. An answer to a TestRequest waits for the others."""
@@ -98,40 +99,121 @@ class Link(asyncio.Protocol):
     def __init__(self, server: FixServer) -> None:
         self._server = server
         self._closed = False
+        self._reading = True
+        self._turn_due = False
+        self._backed_up_since: int | None = None
         self._wire: FaultyWire | None = None
         self._alarm: asyncio.TimerHandle | None = None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
-        self._server.batch(self._open)
+        # The other half is for what other members' orders still cause.
+        backlog = self._server.gateway.limits.output_buffer // 2
+        self._transport.set_write_buffer_limits(backlog, backlog)
+        address = transport.get_extra_info("peername") or ("?", 0)
+        self._server.batch(lambda: None)  # sets the clock, from which the Logon is timed
+        self._open(f"{address[0]}:{address[1]}")
 
-    def _open(self) -> None:
-        address = self._transport.get_extra_info("peername") or ("?", 0)
-        self.connection = Connection(self._server.gateway, f"{address[0]}:{address[1]}")
-        self._server.links[self.connection.outbox] = self
+    def _open(self, peer: str) -> None:
+        gateway, links = self._server.gateway, self._server.links
+        self.connection = Connection(gateway, peer)
+        most = gateway.limits.connections
+        # One that is closing has given up its place, though not yet its socket.
+        if len(links) >= most and sum(link.has_place() for link in links.values()) >= most:
+            self.connection.surplus = True
+            gateway.reached("connections")
+        if len(links) >= most + _SPARE_CONNECTIONS:
+            _log.warning("FIX connection closed unread", peer=peer, limit="fix.connections")
+            self._transport.abort()
+        links[self.connection.outbox] = self
+
+    def has_place(self) -> bool:
+        return not (self._closed or self.connection.surplus)
 
     def data_received(self, data: bytes) -> None:
         if not self._closed:
             self._server.batch(lambda: self.connection.receive(data))
+            if self.connection.busy:
+                self._pace()
+
+    def pause_writing(self) -> None:
+        self._backed_up_since = self._server.gateway.clock.now
+        self._pace()
+
+    def resume_writing(self) -> None:
+        self._backed_up_since = None
+        self._plan_turn()
+
+    def _pace(self) -> None:
+        """Reads on only once the last read is dealt with, and while the member reads too."""
+        if self._transport.is_closing():
+            return
+        busy, backed_up = self.connection.busy, self._backed_up_since is not None
+        if busy and not backed_up:
+            self._plan_turn()
+        if self._reading == (busy or backed_up):
+            self._reading = not self._reading
+            if self._reading:
+                self._transport.resume_reading()
+            else:
+                self._transport.pause_reading()
+
+    def _plan_turn(self) -> None:
+        if not self._turn_due:
+            self._turn_due = True
+            asyncio.get_running_loop().call_soon(self._next_turn)
+
+    def _next_turn(self) -> None:
+        self._turn_due = False
+        if self._backed_up_since is None and not self._transport.is_closing():
+            self.connection.busy = False  # a stopped market runs no batch, and this must not spin
+            try:
+                self._server.batch(self.connection.resume)
+            except Exception:
+                self._transport.abort()  # as the loop does when `data_received` raises
+                raise
+            self._pace()
+
+    def tick(self) -> None:
+        gateway, since = self._server.gateway, self._backed_up_since
+        if since is None:
+            self.connection.tick()
+        elif gateway.clock.now - since > gateway.limits.stall_timeout:
+            self._drop("stall_timeout")
+
+    def _drop(self, limit: str) -> None:
+        if self._transport.is_closing():
+            return
+        gateway, session = self._server.gateway, self.connection.session
+        gateway.reached(limit)
+        _log.warning(
+            "FIX member dropped: it stopped reading",
+            member="" if session is None else session.profile.name,
+            limit=f"fix.{limit}",
+            limit_bytes=gateway.limits.output_buffer,
+        )
+        self._transport.abort()
 
     def connection_lost(self, exc: Exception | None) -> None:
         del self._server.links[self.connection.outbox]
         self._set_alarm(NEVER)
         self._server.batch(self.connection.close)
 
+    def waiting(self) -> int:
+        return self._transport.get_write_buffer_size() + (
+            self._wire.held_bytes if self._wire else 0
+        )
+
     def write(self) -> None:
         outbox, transport = self.connection.outbox, self._transport
         if self._closed or transport.is_closing():
             outbox.take()
             return
+        self._server.gateway.sent += len(outbox.frames)
         data = self._through_faults() if self._server.faults or self._wire else outbox.take()
         wire = self._wire
-        limit = self._server.gateway.limits.output_buffer
-        if transport.get_write_buffer_size() + (wire.held_bytes if wire else 0) > limit:
-            session = self.connection.session
-            name = "" if session is None else session.profile.name
-            _log.warning("FIX member dropped: it stopped reading", member=name, limit_bytes=limit)
-            transport.abort()
+        if self.waiting() > self._server.gateway.limits.output_buffer:
+            self._drop("output_buffer")
             return
         if data:
             transport.write(data)

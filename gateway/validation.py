@@ -20,6 +20,7 @@ from gateway.dictionary import (
     VALUES,
     describe,
 )
+from gateway.limits import Limits
 from gateway.values import TimeReader, is_decimal, parse_date, whole_number, why_not_decimal
 
 # SessionRejectReason (373)
@@ -74,6 +75,8 @@ def _format_of(tag: int) -> int:
 _FORMATS: Final = bytes(_format_of(tag) for tag in range(_TABLE_SIZE))
 _IN_HEADER: Final = bytes(tag in HEADER for tag in range(_TABLE_SIZE))
 _SHOWN_CHARACTERS: Final = 40
+# What the gateway may keep or repeat. Text, passwords and tags that it does not know may be long.
+_KEPT_TAGS: Final = frozenset(NAMES) - {58, 553, 554}
 
 
 class Fault:
@@ -81,10 +84,33 @@ class Fault:
         self.reason = reason
         self.tag = tag
         self.text = text
+        self.limit = ""
 
 
 def missing(tag: int) -> Fault:
     return Fault(TAG_MISSING, tag, f"Required tag missing: {describe(tag)}")
+
+
+def check_limits(message: Message, limits: Limits) -> Fault | None:
+    if len(message.raw) <= limits.longest_field and len(message.tags) <= limits.largest_group:
+        return None
+    crowded = len(message.tags) > limits.largest_group
+    seen: dict[int, int] = {}
+    for index, tag in enumerate(message.tags):
+        if len(message.values[index]) > limits.longest_field and tag in _KEPT_TAGS:
+            return _over("longest_field", tag, f"is over {limits.longest_field} characters")
+        if crowded:
+            # Entries are counted, not believed: a lenient member may leave the count out.
+            seen[tag] = seen.get(tag, 0) + 1
+            if seen[tag] > limits.largest_group:
+                return _over("largest_group", tag, f"is in over {limits.largest_group} entries")
+    return None
+
+
+def _over(limit: str, tag: int, how: str) -> Fault:
+    fault = Fault(BAD_VALUE, tag, f"{describe(tag)} {how}, the limit fix.{limit}")
+    fault.limit = limit
+    return fault
 
 
 class Validator:

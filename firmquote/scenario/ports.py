@@ -3,7 +3,7 @@
 from decimal import Decimal
 from ipaddress import IPv4Address
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import (
     Field,
@@ -11,6 +11,8 @@ from pydantic import (
 )
 
 from firmquote.scenario.fields import Address, Port, Positive, Section
+
+Timeout = Annotated[Decimal, Field(gt=0, le=3600)]
 
 
 class Server(Section):
@@ -25,18 +27,33 @@ class Fix(Section):
     message_log: Path | None = None
     tls_certificate: Path | None = None
     tls_key: Path | None = None
+    connections: Positive = 1000
+    member_names: Positive = 10_000
+    logon_timeout: Timeout = Decimal(10)
+    largest_logon: Positive = 16 << 10
     largest_message: Positive = 1 << 20
+    largest_group: Positive = 10_000
+    longest_field: int = Field(default=256, ge=64)
     longest_id: Positive = 64
-    logon_timeout: Decimal = Field(default=Decimal(10), gt=0, le=3600)
     clock_tolerance: Decimal = Field(default=Decimal(120), gt=0, le=10**9)
     queued_behind_gap: Positive = 10_000
+    bytes_behind_gap: Positive = 4 << 20
     resend_history: Positive = 200_000
+    resend_range: Positive = 500
+    bytes_per_turn: Positive = 128 << 10
     output_buffer: Positive = 64 << 20
+    stall_timeout: Timeout = Decimal(30)
 
     @model_validator(mode="after")
     def _key_has_certificate(self) -> Self:
         if self.tls_key is not None and self.tls_certificate is None:
             raise ValueError("tls_key needs tls_certificate")
+        return self
+
+    @model_validator(mode="after")
+    def _id_fits_a_field(self) -> Self:
+        if self.longest_id > self.longest_field:
+            raise ValueError(f"longest_id is over longest_field, {self.longest_field}; raise both")
         return self
 
 
@@ -49,6 +66,8 @@ class Feed(Section):
     size_threshold: Positive = 10
     history: Positive = 200_000
     subscriber_buffer: Positive = 32 << 20
+    connections: Positive = 500
+    resend_range: Positive = 2000
 
     @model_validator(mode="after")
     def _streams_fit(self) -> Self:

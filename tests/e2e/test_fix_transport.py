@@ -63,19 +63,6 @@ def test_the_answer_to_a_test_request_follows_every_other_effect(server):
         assert only(buyer.ask(), 39) == ["39=2"]
 
 
-def test_a_member_that_stops_reading_is_dropped_and_others_go_on(start):
-    server = start(fix={"output_buffer": 100_000})
-    stuck, other = server.log_on("STUCK"), server.log_on("OTHER")
-    with capture_logs() as entries:
-        for _ in range(2000):
-            stuck.send("35=x|320=r|559=4")
-            assert other.ask() == []
-            if entries:
-                break
-    assert entries[0]["event"] == "FIX member dropped: it stopped reading"
-    assert only(other.ask(buy("a")), 150) == ["150=0"]
-
-
 def test_stopping_logs_members_out(start):
     server = start()
     bot = server.log_on("BOT")

@@ -36,8 +36,14 @@ class Peer(asyncio.Transport):
     def is_closing(self):
         return self.dropped
 
-    def resume_reading(self):
+    def set_write_buffer_limits(self, high, low):
         pass
+
+    def pause_reading(self):
+        self.reading = False
+
+    def resume_reading(self):
+        self.reading = True
 
 
 def serving(**settings):
@@ -60,10 +66,13 @@ def test_line_integrity_comes_every_five_seconds_on_busy_and_idle_lines():
     assert pulses == [(1, 5, 1005), (2, 0, 1005), (1, 10, 1010), (2, 0, 1010)]
 
 
-def test_no_block_from_before_a_snapshot_follows_it():
+async def test_no_block_from_before_a_snapshot_follows_it():
     server = serving(lines=1)
     server.feed.publish([quoted("X 1x1 2x1")], 0)
     peer = Peer(server)
+    assert peer.read() == []  # only a flush may show it, since that follows the journal
+    server.flush()
+    await asyncio.sleep(0)
     quote(server)
     assert [(m.line, m.sequence) for m in peer.read()] == [(0, 0), (0, 0), (1, 1), (1, 2)]
 
@@ -72,6 +81,26 @@ def test_the_last_command_needs_no_newline_and_a_half_closed_subscriber_stays():
     peer = Peer(serving(), b"SUBSCRIBE SPY")
     assert peer.protocol.eof_received()
     assert peer.read()[0].text == "SNAPSHOT END"
+
+
+async def test_commands_wait_unread_while_answers_are_backed_up():
+    peer = Peer(serving(), b"")
+    peer.protocol.pause_writing()
+    peer.protocol.data_received(b"SUBSCRIBE *\n")
+    assert (peer.read(), peer.reading) == ([], False)
+    peer.protocol.resume_writing()
+    await asyncio.sleep(0)
+    assert (peer.read()[0].text, peer.reading) == ("SNAPSHOT END", True)
+
+
+async def test_a_long_resend_comes_a_part_each_turn():
+    server = serving(resend_range=2)
+    quote(server, 5)
+    peer, parts = Peer(server, b"RESEND 1 1 5\n"), []
+    for _ in range(3):
+        parts.append([message.sequence for message in peer.read()])
+        await asyncio.sleep(0)
+    assert parts == [[1, 2], [3, 4], [5]]
 
 
 def test_a_large_answer_is_allowed_for_only_until_it_is_read():

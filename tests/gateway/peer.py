@@ -73,6 +73,8 @@ class Peer:
 
     def send_bytes(self, data):
         self.connection.receive(data)
+        while self.connection.busy:
+            self.connection.resume()
         return self.read()
 
     def wait(self, seconds):

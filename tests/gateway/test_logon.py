@@ -119,7 +119,9 @@ def test_half_a_logon_times_out_with_a_warning(acceptor, warnings):
     bot = acceptor.connect()
     bot.send_bytes(bot.encode(LOGON)[:-3])
     assert (bot.wait(11), bot.closed) == ([], True)
-    assert [each["reason"] for each in warnings()] == ["no whole Logon came"]
+    assert [each["reason"] for each in warnings()] == [
+        "no whole Logon came within fix.logon_timeout"
+    ]
 
 
 def test_another_protocol_is_refused_at_once(acceptor, warnings):

@@ -153,16 +153,16 @@ def test_a_garbled_order_is_skipped_and_recovered(bot, warnings, damage):
 def test_an_oversized_message_ends_the_session_since_no_resend_can_help(version):
     bot = Acceptor(version, fix={"largest_message": 200}).log_on()
     assert bot.send_bytes(bot.encode(order(2), length=201)) == [
-        "35=5|34=2|58=BodyLength (9) is 201, but the limit is 200 bytes"
+        "35=5|34=2|58=BodyLength (9) is 201, but the limit is 200 bytes (fix.largest_message)"
     ]
 
 
 def test_one_read_cannot_ask_for_unbounded_output(version):
     bot = Acceptor(version, fix={"output_buffer": 1000}).log_on()
     bot.send(order(2))
-    answers = bot.send(*(f"35=2|34={number}|7=2|16=2" for number in range(3, 100)))
-    assert only(answers, 35) == ["35=8"] * 5 + ["35=5"]  # a report is some 230 bytes
-    assert answers[-1].endswith("58=over 1000 bytes of answers are waiting; ask for less at once")
+    bot.connection.receive(b"".join(bot.encode(f"35=2|34={n}|7=2|16=2") for n in range(3, 100)))
+    assert only(bot.read(), 35) == ["35=8"]  # a turn is a quarter of the buffer at most
+    assert only(bot.send(), 35) == ["35=8"] * 96
 
 
 def test_the_allowance_of_messages_refills_evenly(version):
