@@ -5,11 +5,10 @@ python market_maker.py SPY270115C00500000 1.25    a series and its fair value
 """
 
 import asyncio
-import contextlib
 import sys
 from decimal import Decimal
 
-from firmquote.client import Controller, Fill, Trader
+from firmquote.client import ControlError, Controller, Fill, RejectedError, SessionError, Trader
 
 TICK = Decimal("0.01")  # SPY's; see `tick_under_3` and `tick_from_3` in GET /instruments
 SIZE = 10
@@ -36,7 +35,8 @@ async def requote(maker, symbol, fair):
 
 
 async def make_market(symbol, fair):
-    # Only names that begin with MM may quote. If we crash, the exchange pulls the quote.
+    # Only names that begin with MM may quote. When the connection ends the exchange pulls our
+    # quote, so we stop rather than reconnect and wait for fills that cannot come.
     async with Trader("MMBOT", cancel_on_disconnect=True, reconnect=False) as maker:
         await requote(maker, symbol, Decimal(fair))
         async for event in maker:
@@ -46,5 +46,9 @@ async def make_market(symbol, fair):
 
 
 if __name__ == "__main__":
-    with contextlib.suppress(KeyboardInterrupt):
+    try:
         asyncio.run(make_market(*(sys.argv[1:] or pick_series())))
+    except KeyboardInterrupt:
+        pass
+    except (ControlError, RejectedError, SessionError) as error:
+        sys.exit(str(error))

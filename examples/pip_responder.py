@@ -4,10 +4,10 @@ In the default scenario a simulated broker starts an auction about every ten sec
 """
 
 import asyncio
-import contextlib
+import sys
 from decimal import Decimal
 
-from firmquote.client import Auction, Fill, RejectedError, Trader
+from firmquote.client import Auction, Fill, RejectedError, SessionError, Trader
 
 CENT = Decimal("0.01")  # auctions run in pennies, whatever the series' tick
 LARGEST = 25
@@ -36,5 +36,9 @@ async def compete():
 
 
 if __name__ == "__main__":
-    with contextlib.suppress(KeyboardInterrupt):
+    try:
         asyncio.run(compete())
+    except KeyboardInterrupt:
+        pass
+    except SessionError as error:
+        sys.exit(str(error))

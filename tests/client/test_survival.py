@@ -167,6 +167,33 @@ async def test_after_each_reset_the_subscriber_has_only_the_new_quotes(start, st
             assert not [item for item in items if isinstance(item, Gap)]
 
 
+@pytest.mark.parametrize("streams", [0, 1], ids=["tcp", "udp alone"])
+async def test_both_clients_carry_on_when_the_server_restarts_from_its_journal(
+    start, tmp_path, streams
+):
+    addresses = free_streams(streams, 4)
+    settings = {
+        "storage": {"data_dir": tmp_path},
+        "feed": dict(zip(["udp"], addresses, strict=False)),
+    }
+    old = start(**settings)
+    async with (
+        Trader("BOT", port=old.fix_port) as bot,
+        Subscriber(port=None if streams else old.feed_port, udp=addresses) as feed,
+    ):
+        await bot.sell(AAPL, 7, "2.00")
+        order = await bot.buy(SPY, 5, "1.00")
+        await until(feed, bid_for(5))
+        old.stop()
+        new = start(**settings, server={"fix_port": old.fix_port, "feed_port": old.feed_port})
+        new.http("POST", "/orders", {"symbol": SPY, "side": "sell", "quantity": 2, "price": "1.00"})
+        assert (await bot.next_fill()).size == 2
+        await bot.replace(order, quantity=6)
+        await until(feed, bid_for(4))
+        assert bot.positions == exchanges_position(new, "BOT") == {SPY: 2}
+        assert (feed.bbo(SPY).bid.size, feed.bbo(AAPL).offer.size) == (4, 7)
+
+
 def test_a_restart_that_repeats_the_standing_quotes_rebuilds_the_book():
     feed = Driver(tcp=False, udp_lines=2)
     feed.udp(0, 70, blocks.quote(venue="X"))

@@ -1,15 +1,19 @@
 """The pytest plugin, in projects of their own."""
 
+import re
 import socket
 import sys
 import textwrap
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
+from firmquote import client
 from tests.e2e.process import run
 from tests.wire import HOST, PATIENCE
 
+DOCS = Path(__file__).parents[2] / "docs"
 HEAD = 'import os, sys, pytest\nCALL = "SPY270115C00500000"\n'
 
 
@@ -154,3 +158,15 @@ def test_a_dead_server_is_replaced_and_none_outlives_a_killed_pytest(tmp_path, p
     with suppress(ConnectionError), socket.create_connection(address, PATIENCE) as feed:
         assert feed.recv(1) == b""
     assert not list(tmp_path.glob("scratch/firmquote*"))
+
+
+def test_the_tests_in_the_manual_pass(tmp_path, project):
+    (tmp_path / "pytest.ini").write_text("[pytest]\nasyncio_default_fixture_loop_scope = function")
+    blocks = re.findall("```python\n(.*?)```", (DOCS / "testing.md").read_text(), re.DOTALL)
+    output = project("\n".join(blocks), "-p", "pytest_asyncio.plugin")
+    assert f"{len(blocks)} passed" in output, output
+
+
+def test_the_manual_lists_exactly_the_public_names():
+    rows = re.findall(r"(?m)^\| `firmquote.client`.*?\|(.*)", (DOCS / "client.md").read_text())
+    assert sorted(re.findall(r"`(\w+)`", "".join(rows))) == sorted(client.__all__)
