@@ -83,11 +83,13 @@ async def test_heartbeats_end_an_endless_silence_and_the_fill_is_recovered(serve
         assert (await bot.wait_filled(order)).filled == bot.position(SPY) == 5
 
 
-async def test_an_order_that_timed_out_is_still_followed(server):
-    async with Trader("BOT", port=server.fix_port, timeout=0.3) as bot:
+async def test_an_order_that_timed_out_is_still_followed(server, monkeypatch):
+    async with Trader("BOT", port=server.fix_port) as bot:
         server.http("POST", "/faults", {"kind": "delay", "member": "BOT"})
+        monkeypatch.setattr(bot._link, "_timeout", 0.01)  # for this wait alone
         with pytest.raises(TimeoutError, match="no answer, and may yet act"):
             await bot.buy(SPY, 5, "1.10")
+        monkeypatch.undo()
         server.http("DELETE", "/faults")
         await bot.sync()
         assert [order.leaves for order in bot.open_orders] == [5]

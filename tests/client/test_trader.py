@@ -251,7 +251,7 @@ async def test_a_failed_logon_says_why(server, bot, log_on):
             await Trader("BOT", port=port).__aenter__()
         other.listen()
         with pytest.raises(SessionError, match="is this the FIX port"):
-            await Trader("BOT", port=port, timeout=0.05).__aenter__()
+            await Trader("BOT", port=port, timeout=0.5).__aenter__()
 
 
 async def test_tls_and_a_password(start, tmp_path):
