@@ -96,7 +96,10 @@ def test_what_clients_see_of_a_reset(server):
     assert bot.receive().only(35, 58) == "35=5|58=the market was reset; log on afresh"
     assert bot.receive() is None
     controls = [each for each in feed.ask() if isinstance(each, Control)]
-    assert [(each.type.name, each.sequence) for each in controls[:2]] == [("RESET", 1), ("START_OF_DAY", 0)]
+    assert [(each.type.name, each.sequence) for each in controls[:2]] == [
+        ("RESET", 1),
+        ("START_OF_DAY", 0),
+    ]
     assert get(server, "/orders") == get(server, "/sessions") == []
     assert all(column(get(server, "/venues"), "firm"))
     again = server.fix("BOT")
