@@ -112,7 +112,8 @@ def _problem(status: int, **body: Any) -> Response:
 async def _refused(request: Request, error: Exception) -> Response:
     assert isinstance(error, RefusalError | RejectedError)
     missing = isinstance(error, RefusalError) and error.reason in _NOT_FOUND
-    return _problem(404 if missing else 409, detail=error.text, reason=views.word(error.reason))
+    status = 404 if missing else 503 if error.reason is Reason.STOPPED else 409
+    return _problem(status, detail=error.text, reason=views.word(error.reason))
 
 
 async def _invalid(request: Request, error: Exception) -> Response:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated, TypeVar
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, Request
 
 from exchange.commands import Command
 from firmquote.control.controls import Controls
@@ -14,17 +14,11 @@ T = TypeVar("T")
 
 async def _current(request: Request) -> Runtime:
     runtime: Runtime = request.app.state.runtime
-    runtime.catch_up()
-    _check_sound(runtime)
+    runtime.batch(lambda: None)  # catches up with the clock, or refuses if the market has stopped
     return runtime
 
 
 Live = Annotated[Runtime, Depends(_current)]
-
-
-def _check_sound(runtime: Runtime) -> None:
-    if runtime.market.broken:
-        raise HTTPException(503, "the market has stopped after a fault; see the server's log")
 
 
 def act(runtime: Runtime, action: Callable[[Controls], T]) -> T:
@@ -33,7 +27,6 @@ def act(runtime: Runtime, action: Callable[[Controls], T]) -> T:
     controls = Controls(now.market, now.crowd, now.roster, now.scenario)
     results: list[T] = []
     runtime.batch(lambda: results.append(action(controls)))
-    _check_sound(runtime)
     return results[0]
 
 

@@ -106,7 +106,7 @@ def test_nothing_is_sent_from_a_broken_market():
     with listen(server) as stream:
         server.runtime.market.listeners.append(fail)  # the timeline has heard by then
         body = {"symbol": CALL, "bid": "1.00"}
-        assert server.request("POST", "/quotes", body)[0] >= 500
+        assert server.request("POST", "/quotes", body)[0] == 503
         with pytest.raises(ConnectionClosed):
             stream.recv(PATIENCE)
     with pytest.raises(AssertionError, match="a fault stopped the market"):
