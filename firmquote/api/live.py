@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 async def _current(request: Request) -> Runtime:
     runtime: Runtime = request.app.state.runtime
-    runtime.batch(lambda: None)  # catches up with the clock, or refuses if the market has stopped
+    runtime.catch_up()  # refuses if the market has stopped
     return runtime
 
 
