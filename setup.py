@@ -12,10 +12,18 @@ from pathlib import Path
 from setuptools import Distribution, Extension, find_packages, setup
 from setuptools.errors import BaseError, CCompilerError
 
-COMPILED = ["exchange", "feeds", "gateway"]
+PACKAGES = ["exchange", "feeds", "gateway", "firmquote"]
+# All that runs for each message or each simulated quote.
+COMPILED = """
+    exchange/**/* feeds/* gateway/* firmquote/traders/* firmquote/reports/gather/*
+    firmquote/market firmquote/recorder firmquote/timeline firmquote/reports/reporter
+    firmquote/listings/keeper firmquote/listings/chain
+    firmquote/journal/capture firmquote/journal/commands firmquote/journal/orders
+    firmquote/journal/outcome firmquote/journal/restore firmquote/journal/sessions
+    firmquote/journal/steps
+"""
 # asyncio protocols gain nothing, and the rest runs once.
 INTERPRETED = {"__init__.py", "server.py", "quickfix_xml.py"}
-ALSO = ["firmquote/market.py"]
 
 # Nobody reads warnings about generated code, and GCC spends a third of its time on this one.
 QUIET = ["-w", "-Wno-misleading-indentation"]
@@ -50,9 +58,9 @@ def extensions(folder: str) -> list[Extension]:
         return []
     from mypyc.build import mypycify
 
-    found = [path for name in COMPILED for path in sorted(Path(name).rglob("*.py"))]
-    modules = [path.as_posix() for path in found if path.name not in INTERPRETED] + ALSO
-    # The build has mypy but not our dependencies, and CI checks the types in full.
+    found = [path for name in COMPILED.split() for path in sorted(Path().glob(f"{name}.py"))]
+    modules = [path.as_posix() for path in found if path.name not in INTERPRETED]
+    # The build has few of our dependencies, and CI checks the types in full.
     flags = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
     library, *shims = mypycify(
         [*flags, f"--cache-dir={os.devnull}", *modules],
@@ -70,7 +78,7 @@ def extensions(folder: str) -> list[Extension]:
 
 # A new folder each time, so that a wheel cannot pick up what an earlier build left.
 with tempfile.TemporaryDirectory() as scratch:
-    patterns = [f"{name}*" for name in [*COMPILED, "firmquote"]]
+    patterns = [f"{name}*" for name in PACKAGES]
     setup(
         packages=[*find_packages(include=patterns), "firmquote.scenarios"],
         ext_modules=extensions(scratch),
