@@ -16,7 +16,8 @@ PACKAGES = ["exchange", "feeds", "gateway", "firmquote"]
 # All that runs for each message or each simulated quote.
 COMPILED = """
     exchange/**/* feeds/* gateway/* firmquote/traders/* firmquote/reports/gather/*
-    firmquote/market firmquote/recorder firmquote/timeline firmquote/reports/reporter
+    firmquote/market firmquote/recorder firmquote/timeline firmquote/metrics
+    firmquote/reports/reporter
     firmquote/listings/keeper firmquote/listings/chain
     firmquote/journal/capture firmquote/journal/commands firmquote/journal/orders
     firmquote/journal/outcome firmquote/journal/restore firmquote/journal/sessions

@@ -1,5 +1,6 @@
 """Starts the command, safe from a bot project's own exchange.py, feeds.py or gateway.py."""
 
+import gc
 import sys
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
@@ -16,6 +17,8 @@ class _OursFirst:
 
 
 def main() -> None:
+    # Neither imports nor trading leave much cyclic garbage, and a collection walks every order.
+    gc.set_threshold(100_000, 20, 20)
     sys.meta_path.insert(0, _OursFirst())
     from firmquote import cli
 

@@ -1,7 +1,7 @@
 """Runs the server as a process: event loop, logs, signals and the start-up notice."""
 
 import asyncio
-import gc
+import contextlib
 import json
 import logging
 import shlex
@@ -19,16 +19,31 @@ from firmquote.runtime import Runtime
 from firmquote.scenario import Scenario
 from firmquote.server import Ports, serve
 
+_OTHER_FILES = 500  # HTTP clients, the journal, and connections that are being refused
+
 
 def launch(name: str, scenario: Scenario, ready_file: Path | None) -> bool:
     """Serves until a signal comes. False if a fault stopped the market."""
     _configure_logs()
+    _allow_open_files(scenario.fix.connections + scenario.feed.connections + _OTHER_FILES)
     _write_ready_file(ready_file, None)
     try:
         with asyncio.Runner(loop_factory=_new_loop) as runner:
             return runner.run(serve(scenario, partial(_ready, name, scenario, ready_file)))
     finally:
         _write_ready_file(ready_file, None)
+
+
+def _allow_open_files(wanted: int) -> None:
+    """The usual soft limits, 256 on macOS and 1,024 on Linux, are below ours on connections."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < wanted:
+            with contextlib.suppress(OSError, ValueError):
+                most = wanted if hard < 0 else min(wanted, hard)
+                resource.setrlimit(resource.RLIMIT_NOFILE, (most, hard))
 
 
 def _new_loop() -> asyncio.AbstractEventLoop:
@@ -62,9 +77,6 @@ def _ready(
     loop = asyncio.get_running_loop()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(runtime.stopping.set))
-    # Resting orders are many and long-lived, and the default thresholds scan them constantly.
-    gc.freeze()
-    gc.set_threshold(50_000, 20, 20)
     _write_ready_file(ready_file, ports)
     print(_notice(name, scenario, runtime, ports), flush=True)
 

@@ -1,6 +1,7 @@
 """Runs a simulation on the event loop: keeps its clocks, and writes after each batch."""
 
 import asyncio
+import gc
 import time
 from collections.abc import Callable
 from typing import Final
@@ -20,6 +21,7 @@ from gateway.server import FixServer
 
 _log: Final = structlog.get_logger()
 _TICK_SECONDS: Final = 0.2
+_WORTH_COLLECTING: Final = 20_000  # orders and series
 _STEPS_PER_TURN: Final = 200  # then sockets get a turn, however far the clock has to go
 
 
@@ -46,6 +48,7 @@ class Runtime:
         self.stopping = asyncio.Event()
         self._ended = False
         self._jumped = False
+        self._discarded = 0
         self._loop = asyncio.get_running_loop()
         self._advancing = asyncio.Lock()
         self._alarm: asyncio.TimerHandle | None = None
@@ -77,6 +80,7 @@ class Runtime:
             if self.speed and not market.advance(self._clock(), _STEPS_PER_TURN):
                 self._anchor()  # too fast for this machine: let market time slip
             work()
+            market.advance(market.now)  # what the work has planned for this very moment
         except Exception as error:
             if not self.market.broken:
                 raise
@@ -110,6 +114,7 @@ class Runtime:
             _log.error("a fault in the market; stopping", exc_info=error)
         self._ended = self.market.broken = True
         self.feed.close()
+        self.fix.cut_everyone_off()
         self.stopping.set()
 
     def set_speed(self, speed: float) -> None:
@@ -122,6 +127,8 @@ class Runtime:
         """Back to the scenario's start. FIX members are logged out; feed subscribers stay."""
         async with self._advancing:
             self.batch(lambda: self.fix.log_everyone_out("the market was reset; log on afresh"))
+            matcher, directory = self.market.exchange.matcher, self.market.exchange.directory
+            self._discarded += matcher.last_order_id + len(directory.listings)
             try:
                 self._start_afresh()
             except Exception as error:
@@ -129,6 +136,9 @@ class Runtime:
             self.catch_up()
             for call in list(self.after_reset):
                 call()
+            if self._discarded > _WORTH_COLLECTING:  # an old market is all cycles
+                self._discarded = 0
+                self._loop.call_later(0.01, gc.collect)
 
     def _start_afresh(self) -> None:
         old = self.simulation

@@ -14,8 +14,8 @@ from firmquote.errors import UserError
 from firmquote.scenario import Scenario
 from firmquote.scenario_file import load_scenario
 from firmquote.scenario_mistakes import ScenarioError
-from firmquote.server import _tls
 from firmquote.simulation import Simulation
+from firmquote.tls import tls_context
 
 # How far a script is played, to see which of its cues the market refuses.
 _REHEARSAL = 86_400 * SECOND
@@ -67,7 +67,7 @@ def _unusable_paths(scenario: Scenario) -> Iterator[str]:
         if folder is not None and not _can_write_in(folder):
             yield f"{key}: cannot write in {folder}; name a folder that is yours or can be made"
     try:
-        _tls(scenario.fix)
+        tls_context(scenario.fix)
     except UserError as error:
         yield str(error)
 

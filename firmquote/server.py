@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import ssl
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -14,6 +13,7 @@ from firmquote.errors import UserError
 from firmquote.listening import BACKLOG, listen
 from firmquote.runtime import Runtime
 from firmquote.scenario import Feed, Fix, Scenario
+from firmquote.tls import tls_context
 
 
 @dataclass
@@ -33,7 +33,7 @@ async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> 
     """Calls `ready` once every port listens. Returns False if a fault stopped the market."""
     loop = asyncio.get_running_loop()
     settings = scenario.server
-    tls = _tls(scenario.fix)
+    tls = tls_context(scenario.fix)
     _make_log_folder(scenario.fix)
     with contextlib.ExitStack() as stack:
         fix = stack.enter_context(listen(settings.host, settings.fix_port, "fix"))
@@ -69,19 +69,6 @@ async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> 
             config.timeout_graceful_shutdown = 1
             await http.shutdown()
     return not runtime.market.broken
-
-
-def _tls(fix: Fix) -> ssl.SSLContext | None:
-    if fix.tls_certificate is None:
-        return None
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    try:
-        context.load_cert_chain(fix.tls_certificate, fix.tls_key, password="")
-    except OSError as error:
-        why = "not a PEM certificate with its key" if isinstance(error, ssl.SSLError) else None
-        files = " and ".join(str(path) for path in (fix.tls_certificate, fix.tls_key) if path)
-        raise UserError(f"fix.tls_certificate: {files}: {why or error.strerror}") from None
-    return context
 
 
 def _make_log_folder(fix: Fix) -> None:

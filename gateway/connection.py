@@ -24,8 +24,6 @@ from gateway.session_rules import (
 from gateway.validation import BAD_SENDING_TIME, Fault, Validator, check_limits, missing
 from gateway.values import TimeReader, whole_number
 
-__all__ = ["Application", "Connection"]
-
 _log: Final = structlog.get_logger()
 _SESSION_TYPES: Final = frozenset("012345A")
 _RESEND_PATIENCE: Final = 5 * SECOND
@@ -341,7 +339,7 @@ class Connection:
         """Returns the size of the early message whose number has come up, if one has."""
         self._gap_asked = self._clock.now
         if session.next_in in self._early.by_number:
-            session._note_change()  # it was heard in an earlier batch, and may get no answer
+            session.note_change()  # it was heard in an earlier batch, and may get no answer
             message = self._early.take(session.next_in)
             if message is not None:
                 self._process(session, message)

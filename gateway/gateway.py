@@ -32,8 +32,8 @@ from exchange.events import (
 )
 from exchange.reasons import Reason, RefusalError
 from gateway import answers
+from gateway.application import Application
 from gateway.codec import Message
-from gateway.connection import Application
 from gateway.history import History
 from gateway.limits import Limits
 from gateway.market_data import MarketData
@@ -72,7 +72,6 @@ class Gateway(Application):
         log_folder: Path | None,
     ) -> None:
         super().__init__(limits)
-        self.sessions: dict[str, Session] = {}
         self.connected: dict[str, Session] = {}
         # By member, how many of its next requests an injected fault turns down.
         self.forced_rejects: dict[str, int] = {}
@@ -84,7 +83,7 @@ class Gateway(Application):
         self._log_folder = log_folder
         self._drop_copies: dict[str, dict[str, Session]] = {}
         self._requests = Requests(exchange.directory, limits.longest_id)
-        self._market_data = MarketData(exchange.directory)
+        self._market_data = MarketData(exchange.directory, limits.subscriptions_per_series)
         self._securities = Securities(exchange.directory)
         self._notices = Notices(exchange, self.connected)
         self._market_time = TimeWriter()

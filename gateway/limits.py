@@ -20,6 +20,7 @@ class Limits:
     bytes_behind_gap: int
     resend_history: int
     resend_range: int
+    subscriptions_per_series: int
     bytes_per_turn: int
     output_buffer: int
     stall_timeout: int

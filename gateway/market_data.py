@@ -1,5 +1,6 @@
 """Market data over FIX (35=V, W, X, Y): shown prices only, by price level."""
 
+from collections import Counter
 from typing import Final
 
 from exchange.book import Book
@@ -116,8 +117,9 @@ def _entry_types(request: Message) -> set[str]:
 
 
 class MarketData:
-    def __init__(self, directory: Directory) -> None:
+    def __init__(self, directory: Directory, most_per_series: int) -> None:
         self._directory = directory
+        self._most_per_series = most_per_series
         self._by_request: dict[tuple[str, str], list[Subscription]] = {}
         self.by_symbol: dict[str, list[Subscription]] = {}
 
@@ -143,6 +145,10 @@ class MarketData:
         except RefusalError as refusal:
             _reject(session, message, "0", refusal.text)
             return
+        if message.get(263) == "1" and self._too_many(session, subscriptions):
+            why = f"over {self._most_per_series} subscriptions to one series"
+            _reject(session, message, "2", f"{why}, the limit fix.subscriptions_per_series")
+            return
         for subscription in subscriptions:
             subscription.send_snapshot([])
         if message.get(263) == "1":
@@ -150,13 +156,25 @@ class MarketData:
             for each in subscriptions:
                 self.by_symbol.setdefault(each.listing.instrument.symbol, []).append(each)
 
+    def _too_many(self, session: Session, new: list[Subscription]) -> bool:
+        """Every change of a book costs the whole market work for each subscription to it."""
+        for symbol, count in Counter(each.listing.instrument.symbol for each in new).items():
+            held = sum(each.session is session for each in self.by_symbol.get(symbol, []))
+            if held + count > self._most_per_series:
+                return True
+        return False
+
     def _read(self, session: Session, message: Message) -> list[Subscription]:
         found: dict[tuple[str, str], Subscription] = {}
         wanted = Wanted(message)
+        seen: set[tuple[str, str]] = set()
         for fields in message.entries(55):
             name = fields.get(207) or venue_of(message)
             venue = self._directory.venue(name) if name else None
             scope = named_series(fields)
+            if (scope, name) in seen:
+                continue  # a root that is named again and again would cost its series each time
+            seen.add((scope, name))
             for listing in named_listings(self._directory, fields):
                 if venue is not None:
                     self._directory.check_trades(venue, listing)

@@ -94,6 +94,10 @@ class FixServer:
         for link in list(self.links.values()):
             link.connection.log_out(text, expected=True)
 
+    def cut_everyone_off(self) -> None:
+        for link in list(self.links.values()):
+            link.close()
+
 
 class Link(asyncio.Protocol):
     def __init__(self, server: FixServer) -> None:
@@ -126,6 +130,9 @@ class Link(asyncio.Protocol):
             _log.warning("FIX connection closed unread", peer=peer, limit="fix.connections")
             self._transport.abort()
         links[self.connection.outbox] = self
+
+    def close(self) -> None:
+        self._transport.close()
 
     def has_place(self) -> bool:
         return not (self._closed or self.connection.surplus)

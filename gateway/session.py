@@ -90,13 +90,13 @@ class Session:
         self.restarted = True
         self.unstored = []
 
-    def _note_change(self) -> None:
+    def note_change(self) -> None:
         if not self.changed and self.changes is not None:
             self.changed = True
             self.changes.append(self)
 
     def heard(self, raw: str) -> None:
-        self._note_change()
+        self.note_change()
         self.recent.append(raw if len(raw) <= _RECENT_BYTES else raw[:_RECENT_BYTES])
         if self.log is not None:
             self.log.add(self.clock.stamp, raw)
@@ -107,7 +107,7 @@ class Session:
         fields = f"35={kind}\x0134={self.next_out}\x01{self._ids}52={stamp}\x01{body}"
         data = frame(self.version, fields)
         self.next_out += 1
-        self._note_change()
+        self.note_change()
         if resendable:
             self.history.add(data)
             if self.changed:

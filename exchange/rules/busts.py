@@ -73,7 +73,8 @@ def _standing(matcher: Matcher, trade: Trade) -> list[Trade]:
 
 def _cancel_of(matcher: Matcher, trade: Trade) -> TradeBusted:
     here = [other for other in _standing(matcher, trade) if other.sale.venue is trade.sale.venue]
-    return TradeBusted(trade.sale, here[0] is trade, here[-1] is trade)
+    earlier = (trade.sale.instrument.symbol, trade.sale.venue.name) in matcher.tallies
+    return TradeBusted(trade.sale, here[0] is trade and not earlier, here[-1] is trade)
 
 
 def _pass_on(matcher: Matcher, trade: Trade, price: int) -> None:

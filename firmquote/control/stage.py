@@ -62,6 +62,7 @@ class Stage:
         for name in [*_MAKERS, *controls.crowd.names]:
             if name in quoting:
                 controls.send(CancelQuotes(name, "ctl", [self.symbol]))
+        controls.crowd.come_back_to(self.symbol)
         self._middle = self._find_middle()
 
     def _find_middle(self) -> int:

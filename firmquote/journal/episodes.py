@@ -50,7 +50,7 @@ def store_episode(it: Episode) -> stored.AnyEpisode:
     return stored.Pip(
         it.auction_id, it.customer.id, primary.order.id, primary.arrival, primary.percent,
         primary.auto_match, primary.allowance, list(it.responses), it.arrivals, it.arrived,
-        it.announced,
+        it.announced, it.announced_size,
     )  # fmt: skip
 
 
@@ -95,4 +95,5 @@ def _load_pip(it: stored.Pip, matcher: Matcher, orders: Orders) -> Pip:
     pip = Pip(matcher, orders[it.customer], primary)
     pip.auction_id, pip.responses = it.auction_id, pick(it.responses, orders)
     pip.arrivals, pip.arrived, pip.announced = it.arrivals, it.arrived, it.announced
+    pip.announced_size = it.announced_size
     return pip

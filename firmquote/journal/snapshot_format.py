@@ -121,6 +121,7 @@ class Pip(Episode):
     arrivals: dict[int, int]
     arrived: int
     announced: int
+    announced_size: int
 
 
 AnyEpisode = QuoteExhaust | Hold | MarketExhaust | Waiting | ImbalanceOpening | Pip

@@ -77,10 +77,7 @@ def _mark(scope: Scope, listing: Listing) -> tuple[int, str]:
         return midpoint, "midpoint"
     if listing.last_price:
         return listing.last_price, "last"
-    # Busting all of today's trades leaves no last price.
-    closes = [listing.previous_close, *(book.previous_close for book in listing.books)]
-    if close := next((price for price in closes if price), 0):
-        return close, "close"
+    # Only a series whose every trade was busted comes this far.
     stock = scope.exchange.directory.stock(listing.instrument.underlying)
     return listing.series().intrinsic_value(stock.reference_price()), "intrinsic"
 

@@ -46,3 +46,8 @@ class Crowd:
         if self._makers is not None:
             self._stocks.jump(symbol, price)
             self._makers.jump(symbol)
+
+    def come_back_to(self, symbol: str) -> None:
+        """The makers' quotes in a series were pulled for them. They return in a few seconds."""
+        if self._makers is not None:
+            self._makers.come_back_to(symbol)

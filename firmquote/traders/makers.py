@@ -134,6 +134,12 @@ class Makers:
             self._desk.send(CancelQuotes(maker.name, "Z", [symbol], venue.name))
         self._desk.later(5000, 5001, partial(self._refresh, venue, symbol))
 
+    def come_back_to(self, symbol: str) -> None:
+        for name in dict.fromkeys([maker.venue.name for maker in self.makers.values()]):
+            self._desk.later(
+                5000, 5001, partial(self._refresh, self._directory.venue(name), symbol)
+            )
+
     def on(self, venue: Venue) -> list[Maker]:
         return [maker for maker in self.makers.values() if maker.venue is venue]
 

@@ -33,8 +33,10 @@ def test_trading_over_tls(tls):
 def test_plain_text_gets_no_session_on_a_tls_port(tls):
     server, _ = tls
     bot = server.fix("BOT")
-    bot.send("35=A|98=0|108=0")
-    assert bot.receive() is None
+    with capture_logs() as entries:
+        bot.send("35=A|98=0|108=0")
+        assert bot.receive() is None
+    assert [entry["event"] for entry in entries] == ["FIX TLS handshake failed"]
 
 
 def test_tls_on_a_plain_port_is_logged_with_the_remedy(server):

@@ -6,7 +6,7 @@ from structlog.testing import capture_logs
 
 from firmquote.client import FeedError, Subscriber
 from firmquote.client.feed_framing import FrameReader
-from tests.e2e.fix_orders import buy, hang_up, sell
+from tests.e2e.fix_orders import SPY, buy, hang_up, sell
 from tests.e2e.process import ServerProcess
 from tests.e2e.test_metrics import scrape
 from tests.wire import only
@@ -81,6 +81,16 @@ def test_oversized_requests_are_refused_by_name(start):
     words = ["at most 64", "fix.longest_field", "fix.largest_group", "fix.largest_message"]
     assert only(answers, 35) == ["35=8", "35=3", "35=3", "35=5"]
     assert all(word in answer[58] for word, answer in zip(words, answers, strict=True))
+
+
+def test_subscriptions_to_one_series_are_limited_for_each_member(start):
+    server = start(fix={"subscriptions_per_series": 2})
+    bot, other = server.log_on("BOT"), server.log_on("OTHER")
+    requests = [f"35=V|262={name}|263=1|55={SPY}" for name in "abc"]
+    assert only(bot.ask(*requests), 35, 281) == ["35=W", "35=W", "35=Y|281=2"]
+    assert (
+        only(other.ask(requests[0]) + bot.ask("35=V|262=a|263=2", requests[2]), 35) == ["35=W"] * 2
+    )
 
 
 async def test_a_feed_connection_over_the_limit_is_told_so(start):

@@ -28,7 +28,6 @@ def test_a_strike_added_as_the_stock_moves_trades_and_is_on_the_feed(server):
     bot, maker, feed = server.log_on("BOT"), server.log_on("MM1"), server.subscribe("XYZ")
     assert only(bot.ask(order("early", new, 1, 1)), 150) == ["150=8"]
     maker.quote("XYZ", "NYSE", 54.99, 100, 55.01, 100)
-    server.advance(0)
     maker.quote(new, "NOM", 0.9, 100, 1, 100)
     assert only(bot.ask(order("b", new, 1, 1)), 150) == ["150=0", "150=F"]
     assert quoted(feed) == {new}
@@ -40,7 +39,6 @@ def test_simulated_makers_quote_a_new_strike_at_the_instant_that_it_is_listed(st
     before, feed = symbols(server, "XYZ"), server.subscribe("XYZ")
     server.log_on("BOT").ask(order("b", "XYZ", 1, 60, "9400=ROUT").replace("38=100", "38=99999"))
     server.log_on("MM1").quote("XYZ", "NYSE", 0, 0, 60.02, 100)
-    server.advance(0)
     added = symbols(server, "XYZ") - before
     assert "XYZ270115P00062500" in added and added <= quoted(feed)
 
@@ -101,14 +99,12 @@ def test_listings_carry_on_from_a_data_folder(start, tmp_path):
     first = start(**scenario)
     first.log_on("A").ask(order("s", XYZ, 2, 1), order("b", XYZ, 1, 1))
     first.http("PUT", "/stocks/XYZ", {"price": "60"})
-    first.advance(0)
     listed = symbols(first, "XYZ")
     first.stop()
     second = start(**scenario)
     assert symbols(second, "XYZ") == listed >= {"XYZ270618C00042000", "XYZ270115C00085000"}
     second.advance(5 * DAY)
     second.http("PUT", "/stocks/XYZ", {"price": "70"})
-    second.advance(0)
     penny = order("penny", "XYZ270115C00095000", 1, 1.01)
     assert only(second.log_on("B").ask(penny), 150) == ["150=0"]
 

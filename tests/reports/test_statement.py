@@ -52,7 +52,7 @@ def test_a_position_keeps_a_mark_when_the_only_trade_of_the_day_is_busted(desk):
     desk.order("OTHER", SELL, 1, "5.00", venue="NOM")
     desk.order("BOT", BUY, 1, "5.00", venue="NOM")
     desk.bust(2)
-    assert positions(desk) == [(XYZ, 10, "1.20", "close", "-4.50")]
+    assert positions(desk) == [(XYZ, 10, "1.20", "last", "-4.50")]
 
 
 def test_an_expired_series_is_settled_at_intrinsic_value(desk):
