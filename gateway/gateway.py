@@ -28,6 +28,8 @@ from exchange.events import (
     Repriced,
     StatusGiven,
     StatusUnknown,
+    TradeBusted,
+    TradeCorrected,
     Traded,
 )
 from exchange.reasons import Reason, RefusalError
@@ -204,6 +206,8 @@ class Gateway(Application):
                     self._report(event, time)
             elif isinstance(event, (Quoted, Traded)):
                 continue
+            elif isinstance(event, (TradeBusted, TradeCorrected)):
+                self._market_data.retract(event)
             elif isinstance(event, MarketEvent):
                 self._notices.announce(event, time)
             else:

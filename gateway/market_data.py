@@ -5,7 +5,7 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.directory import Directory
-from exchange.events import Traded
+from exchange.events import TradeBusted, TradeCorrected, Traded
 from exchange.listing import Listing
 from exchange.prices import BUY, SELL, format_price
 from exchange.reasons import Reason, RefusalError
@@ -98,6 +98,15 @@ class Subscription:
         ]
         body = f"262={self.request_id}\x01268={len(entries)}\x01{''.join(entries)}"
         self.session.send("X", body, False)
+
+    def send_retraction(self, old: Traded, new: Traded | None) -> None:
+        """Only an increment can take a trade back."""
+        if self.incremental and _TRADE in self.types and self.venue in (None, old.venue):
+            entries = [f"279=2\x01269={_TRADE}\x01{self.echo}{_trade(old)}"]
+            if new is not None:
+                entries.append(f"279=0\x01269={_TRADE}\x01{self.echo}{_trade(new)}")
+            body = f"262={self.request_id}\x01268={len(entries)}\x01{''.join(entries)}"
+            self.session.send("X", body, False)
 
     def _change(self, action: int, key: tuple[int, int, bool], size: int) -> str:
         return f"279={action}\x01269={_ENTRY_TYPES[key[0]]}\x01{self.echo}{self._level(key, size)}"
@@ -196,6 +205,12 @@ class MarketData:
     def forget(self, session: Session) -> None:
         for key in [key for key in self._by_request if key[0] == session.profile.name]:
             self._end(key)
+
+    def retract(self, event: TradeBusted | TradeCorrected) -> None:
+        old = event.trade if isinstance(event, TradeBusted) else event.cancelled.trade
+        new = None if isinstance(event, TradeBusted) else event.trade
+        for subscription in self.by_symbol.get(old.instrument.symbol, []):
+            subscription.send_retraction(old, new)
 
     def update(self, books: list[Book], trades: list[Traded]) -> None:
         for symbol in dict.fromkeys([book.listing.instrument.symbol for book in books]):

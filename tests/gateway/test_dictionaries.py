@@ -111,6 +111,7 @@ VARIANTS = [
     ("35=W|269=2", BUY, f"{WATCH}|55={SPY}|265=0", f"{SELL}4"),
     ("35=X|276=I", f"{WATCH}|{ROOT}|200=202701|205=15|207=PHLX", *EXHAUST),
     ("35=X|55=XYZ|275=EDGA", f"{WATCH}|55=XYZ", SPREAD, f"{SHARES}|54=1|40=1"),
+    ("35=X|279=2|269=2", BUY, f"{SELL}4", f"{WATCH}|55={SPY}", CorrectTrade(1, 9000, 0)),
     ("35=Y|281=0", f"{WATCH}|55=NONE"),
     ("35=Y|281=1", f"{WATCH}|55={SPY}", f"{WATCH}|55={SPY}"),
     ("35=Y|281=7", f"{WATCH}|55={SPY}|266=N"),

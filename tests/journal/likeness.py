@@ -12,6 +12,7 @@ from exchange.timers import Timer, Timers
 PLAIN = (int, str, bytes, float, Enum, date, type(None))
 # Only their order matters, which `running` gives; and scratch space that each call clears.
 SKIPPED = {Timer: {"ticket"}, Exchange: {"changed"}}
+NAMES = {}
 UNORDERED = {Member: "orders", BookSide: "_levels _shown_pegs"}
 
 
@@ -25,8 +26,10 @@ def attributes(thing):
     skipped = {name for kind, names in SKIPPED.items() if isinstance(thing, kind) for name in names}
     if isinstance(thing, Timer) and not thing.ticket:
         skipped.add("due")
-    names = [name for name in dir(thing) if not name.startswith("__") and name not in skipped]
-    found = {name: getattr(thing, name) for name in names if not callable(getattr(thing, name))}
+    if type(thing) not in NAMES:
+        own = [name for name in dir(thing) if not name.startswith("__")]
+        NAMES[type(thing)] = [name for name in own if not callable(getattr(thing, name))]
+    found = {name: getattr(thing, name) for name in NAMES[type(thing)] if name not in skipped}
     for name in UNORDERED.get(type(thing), "").split():
         found[name] = dict(sorted(found[name].items()))
     return found

@@ -9,7 +9,7 @@ from firmquote.journal.capture import Capture
 from firmquote.journal.restore import Restore
 from firmquote.journal.steps import StepLog, redo
 from tests.exchange.floor import simulate
-from tests.exchange.random_flow import RandomFlow
+from tests.exchange.random_flow import ImprovementFlow, RandomFlow, StockFlow
 from tests.journal.likeness import assert_alike
 
 ONE_SERIES = {"expiries": ["2027-01-15"], "strikes": [50]}
@@ -46,6 +46,13 @@ def check_restarts(simulation, go_on, rounds):
 def test_a_restored_market_is_the_same_market(seed):
     flow = RandomFlow(seed, unruly=seed % 2 == 0, delay=seed % 3 / 2, **SMALL, **FORGETFUL)
     check_restarts(flow.floor.simulation, lambda: [flow.step() for _ in range(17)], 20)
+
+
+@pytest.mark.parametrize("kind", [ImprovementFlow, StockFlow])
+@pytest.mark.parametrize("seed", range(2))
+def test_so_is_one_with_price_improvement_or_stocks(kind, seed):
+    flow = kind(seed, unruly=seed % 2 == 0, delay=seed % 3 / 2)
+    check_restarts(flow.floor.simulation, lambda: [flow.step() for _ in range(29)], 10)
 
 
 def test_the_default_market_is_the_same_across_a_close_that_expires_its_series():

@@ -6,6 +6,7 @@ import pytest
 
 from firmquote.client import LastSale
 from tests.e2e.fix_orders import SPY, both_versions, buy, sell
+from tests.e2e.test_fix_market_data import entries, watch
 from tests.wire import only
 
 NAMES = count()
@@ -54,6 +55,18 @@ def test_both_members_the_drop_copy_and_the_feed_are_told(start, version):
     kind = "20=1|150=4" if version == "4.2" else "150=H"
     assert told() == [f"19=T1{s}.1|{kind}|39=4|32=10|31=0.90|14=0|151=0|6=0" for s in "BS"]
     assert sales(feed) == ["G 10 @ 0.90"]
+
+
+@both_versions
+def test_market_data_takes_a_stocks_trade_back(shared_server, version):
+    tape(shared_server)("50.00", "XYZ")
+    watcher = shared_server.log_on("WATCHER", version)
+    watcher.ask(watch(series="55=XYZ"))
+    shared_server.http("POST", "/trades/1/correct", {"price": "50.10"})
+    shared_server.http("POST", "/trades/1/bust")
+    corrected, busted = map(entries, watcher.ask())
+    assert corrected == ["2 2 50.00 10 EDGA", "0 2 50.10 10 EDGA"]
+    assert busted == ["2 2 50.10 10 EDGA"]
 
 
 def test_what_is_taken_back_does_not_trade_again(shared_server):
