@@ -1,6 +1,7 @@
 """Who may reach the routes: the token, pages from other origins, and the size of a body."""
 
 import re
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from hmac import compare_digest
 from ipaddress import ip_address
@@ -19,6 +20,7 @@ _HOST: Final = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+))(?::[0-9]*)?")
 # Public DNS answers for none of these, so no web page can point one at this server.
 _PRIVATE_NAMES: Final = ["localhost.", "*.localhost", "*.local", "*.internal"]
 _FOREIGN: Final = "a page from another origin may not use this API"
+_BEARER: Final = "bearer"
 _HEADERS: Final = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY"}
 
 
@@ -41,6 +43,15 @@ def _is_address(name: str) -> bool:
     return True
 
 
+def _offered_token(scope: Scope) -> str:
+    """A subprotocol keeps the token out of the address, but cannot hold every character."""
+    match scope.get("subprotocols"):
+        case [name, digits] if name == _BEARER:
+            with suppress(ValueError):
+                return bytes.fromhex(digits).decode()
+    return QueryParams(scope["query_string"]).get("token", "")
+
+
 class Guard:
     def __init__(self, app: ASGIApp, scenario: Scenario) -> None:
         self._app = app
@@ -53,6 +64,8 @@ class Guard:
         async def send_marked(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
+            elif message["type"] == "websocket.accept" and _BEARER in scope["subprotocols"]:
+                message["subprotocol"] = _BEARER  # a browser hangs up unless one is chosen
             await send(message)
 
         try:
@@ -96,7 +109,7 @@ class Guard:
         if scheme.lower() != "bearer":
             sent = ""
         if not sent and scope["type"] == "websocket":  # where a browser cannot set headers
-            sent = QueryParams(scope["query_string"]).get("token", "")
+            sent = _offered_token(scope)
         if self._token and not compare_digest(sent.strip().encode(), self._token):
             fault = "wrong token" if sent else "this server needs a token"
             text = (
