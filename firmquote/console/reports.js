@@ -1,0 +1,83 @@
+// The reports. Their tables describe their own columns, so one piece of code draws them all.
+
+import { fetchText, get } from "./api.js";
+import { byId, draw, el, empty, tab, table, valuesOf } from "./dom.js";
+import { NONE, capitalised, timeOf } from "./format.js";
+import { Poller, act } from "./poll.js";
+import { linkTo, settle, subjectOf } from "./route.js";
+
+const MOST_ROWS = 200;
+const BAD_FILTER = [404, 422];
+
+const form = byId("report-filters");
+let name = "statement";
+
+function cell(value) {
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  return value ?? NONE;
+}
+
+function section({ title, columns, rows }) {
+  const shown = columns.map(({ key, label, kind }) => [
+    label,
+    (row) => cell(row[key]),
+    kind === "number" && kind,
+  ]);
+  const cut =
+    rows.length > MOST_ROWS &&
+    `The first ${MOST_ROWS} of ${rows.length} rows. The CSV has them all.`;
+  return el(
+    "section",
+    {},
+    el("header", {}, el("h2", {}, title), el("span", { class: "hint" }, cut)),
+    el(
+      "div",
+      { class: "scroll", tabindex: 0 },
+      table(shown, rows.slice(0, MOST_ROWS), "Nothing yet."),
+    ),
+  );
+}
+
+function page({ time, month, tables, notes }, description) {
+  const when = `${month ? `For ${month}, as` : "As"} of ${time.slice(0, 10)} ${timeOf(time)}`;
+  const note = (words) => el("p", { class: "hint" }, words);
+  return [note(`${description}. ${when}.`), tables.map(section), notes.map(note)];
+}
+
+// Only on request: a report can take the server a while.
+const poller = new Poller(form, Infinity, async (stale) => {
+  const reports = await get("reports");
+  if (stale()) return;
+  const entry = reports.find((each) => each.name === (subjectOf("reports") || name)) ?? reports[0];
+  name = entry.name;
+  settle("reports", name);
+  draw(
+    byId("report-names"),
+    reports.map((each) => tab(linkTo("reports", each.name), each === entry, each.title)),
+  );
+  for (const input of form.querySelectorAll("input")) {
+    input.disabled = input.parentNode.hidden = !entry.filters.includes(input.name);
+  }
+  const shown = await get(`reports/${name}`, valuesOf(form)).then(
+    (report) => page(report, entry.description),
+    (error) => {
+      if (!BAD_FILTER.includes(error.status)) throw error;
+      return empty(capitalised(error.message));
+    },
+  );
+  if (!stale()) draw(byId("report"), shown);
+});
+
+/** Fetched and then saved, because a plain link could not carry the token. */
+async function download() {
+  const text = await fetchText("GET", `reports/${name}`, { ...valuesOf(form), format: "csv" });
+  const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
+  el("a", { href, download: `${name}.csv` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  poller.now();
+});
+byId("csv").addEventListener("click", () => act(download, byId("report-result")));
