@@ -25,11 +25,13 @@ export class History {
   #quotes = new Map();
   #running = new Map();
 
-  /** Starts from the standing quotes of the venues that `entries` do not mention. */
-  constructor(standing = [], entries = [], now = 0) {
+  /** At the start or after a gap: takes the standing quotes of venues that `entries` leave out. */
+  resume(standing, entries, now) {
     const heard = new Set(entries.filter(({ type }) => type === "quote").map(({ venue }) => venue));
     for (const quote of standing) if (!heard.has(quote.venue)) this.#quotes.set(quote.venue, quote);
-    this.#mark(entries.length ? Date.parse(entries[0].time) : now);
+    const time = entries.length ? Date.parse(entries[0].time) : now;
+    for (const venue of this.#running.keys()) this.#end(venue, time);
+    this.#mark(time);
   }
 
   add(entries) {

@@ -43,7 +43,7 @@ const poller = new Poller(byId("series"), 1, async (stale) => {
   });
   if (stale() || !depth) return;
   place = news.place;
-  if (!unbroken) history = new History(nbbo.quotes, entries, marketTime());
+  if (!unbroken) history.resume(nbbo.quotes, entries, marketTime());
   history.add(entries);
   // Only once the timeline is quiet, because it would know the very moment.
   if (!entries.length) history.reconcile(depth.books, marketTime());

@@ -1,6 +1,6 @@
 """The chain, one series, the ticket, the clock and the situations."""
 
-from tests.console.desk import CALL, PUT, cells, press, quote, rows
+from tests.console.desk import CALL, PUT, cells, order, press, quote, rows
 
 
 def test_the_chain_follows_the_nbbo_and_a_series_has_its_own_address(server, visit, expect):
@@ -67,6 +67,17 @@ def test_the_chart_shades_periods_that_ended_before_the_page_opened(server, visi
     widths = [float(box.get_attribute("width")) for box in bands.locator("rect").all()]
     assert [round(width / widths[-1], 1) for width in widths] == [1, 3, 1]
     assert "200000" not in page.locator("#chart").text_content()
+
+
+def test_the_chart_keeps_its_past_when_more_happens_than_it_reads(server, visit, expect):
+    server.http("POST", "/situations/pip")
+    server.advance(2)
+    page = visit(server)
+    band = page.locator("#chart .band title")
+    expect(band).to_have_text("BOX PIP")
+    server.log_on("BOT").ask(*[order(number, "0.05") for number in range(600)], order("z", "0.07"))
+    expect(rows(page, "series-orders").first).to_contain_text("BOTz")
+    expect(band).to_have_text("BOX PIP")
 
 
 def test_each_situation_has_a_button_and_those_that_last_can_be_undone(server, visit, expect):
