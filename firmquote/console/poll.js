@@ -20,6 +20,7 @@ export class Poller {
   #again = false;
   #rested = 0;
   #era = 0;
+  #took = 0;
 
   /** The job gets a function that says whether what it has fetched is out of date. */
   constructor(panel, seconds, job) {
@@ -58,7 +59,10 @@ export class Poller {
     }
     this.#running = false;
     const ended = performance.now();
-    const rest = Math.min(Math.max((ended - began) * REST, SHORTEST_REST), LONGEST_REST);
+    // One slow answer, such as the first, does not yet mean a busy server.
+    const usual = Math.min(this.#took, ended - began);
+    this.#took = ended - began;
+    const rest = Math.min(Math.max(usual * REST, SHORTEST_REST), LONGEST_REST);
     this.#rested = ended + rest;
     this.#after(this.#again ? 0 : Math.max(rest, this.seconds * 1000));
   }

@@ -51,10 +51,11 @@ def visit(browser, start):  # after `start`, so that the page closes before its 
     """
     context = browser.new_context()
     context.set_default_timeout(PATIENCE * 1000)
-    problems = []
+    problems, servers = [], []
 
     def visit(server, fragment="", tolerate=None, width=1440, before=None):
         origin = f"{HOST}:{server.http_port}"
+        servers.append(server)
         page = context.new_page()
         page.addresses = []
 
@@ -80,4 +81,7 @@ def visit(browser, start):  # after `start`, so that the page closes before its 
 
     yield visit
     context.close()
+    # uvicorn fails if it stops while a WebSocket is half closed. A round trip lets that finish.
+    for server in servers:
+        server.http("GET", "/healthz")
     assert problems == []

@@ -76,6 +76,7 @@ def test_the_chart_keeps_its_past_when_more_happens_than_it_reads(server, visit,
     band = page.locator("#chart .band title")
     expect(band).to_have_text("BOX PIP")
     server.log_on("BOT").ask(*[order(number, "0.05") for number in range(600)], order("z", "0.07"))
+    press(page, "+1 s")  # so that it reads at once, however slow the server was
     expect(rows(page, "series-orders").first).to_contain_text("BOTz")
     expect(band).to_have_text("BOX PIP")
 
