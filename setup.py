@@ -17,7 +17,7 @@ PACKAGES = ["exchange", "feeds", "gateway", "firmquote"]
 COMPILED = """
     exchange/**/* feeds/* gateway/* firmquote/traders/* firmquote/reports/gather/*
     firmquote/market firmquote/recorder firmquote/timeline firmquote/metrics
-    firmquote/reports/reporter
+    firmquote/audience firmquote/reports/reporter
     firmquote/listings/keeper firmquote/listings/chain
     firmquote/journal/capture firmquote/journal/commands firmquote/journal/orders
     firmquote/journal/outcome firmquote/journal/restore firmquote/journal/sessions

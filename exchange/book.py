@@ -6,7 +6,7 @@ from bisect import bisect_left, insort
 from typing import TYPE_CHECKING, Final
 
 from exchange.orders import Order
-from exchange.prices import BUY, SELL, Ticks, any_price, beyond, reaches
+from exchange.prices import BUY, SELL, Ticks, any_price, beyond, reaches, times
 from exchange.terms import Capacity
 from exchange.venues import Venue
 
@@ -79,7 +79,7 @@ class BookSide:
         self.away_seen = UNSEEN
 
     def add(self, order: Order) -> None:
-        key = order.ranked * self.side
+        key = times(self.side, order.ranked)
         level = self._levels.get(key)
         if level is None:
             level = self._levels[key] = Level(order.ranked)
@@ -118,7 +118,7 @@ class BookSide:
             self._drop(level)
 
     def _drop(self, level: Level) -> None:
-        key = level.price * self.side
+        key = times(self.side, level.price)
         del self._levels[key]
         if level is self.best:
             self._keys.pop()
@@ -236,3 +236,28 @@ class Book:
                 if contra.firm and contra.size and beyond(side, best, contra.price):
                     best = contra.price
         return best
+
+
+class Books:
+    """A stack that keeps its room. A list would give that up and ask for it again per command."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self._room: list[Book] = []
+
+    def push(self, book: Book) -> None:
+        if self.size < len(self._room):
+            self._room[self.size] = book
+        else:
+            self._room.append(book)
+        self.size += 1
+
+    def pop(self) -> Book:
+        self.size -= 1
+        return self._room[self.size]
+
+    def at(self, place: int) -> Book:
+        return self._room[place]
+
+    def all(self) -> list[Book]:
+        return self._room[: self.size]

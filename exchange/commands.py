@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.instruments import Series, Stock
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Capacity, ExhaustedSide, Improvement, SelfTrade, TimeInForce
@@ -13,10 +15,12 @@ MIDPOINT: Final = -2
 DO_NOT_ROUTE: Final = "DNR"
 
 
+@mypyc_attr(acyclic=True)
 class Command:
     pass
 
 
+@mypyc_attr(acyclic=True)
 class NewOrder(Command):
     """An order's terms. An empty venue means the default one.
 
@@ -51,15 +55,15 @@ class NewOrder(Command):
         self.venue = venue
         self.time_in_force = time_in_force
         self.capacity = capacity
-        self.post_only = post_only
-        self.sweep = sweep
         self.routing = routing
-        self.reenter = reenter
         self.auction = auction
         self.memo = memo
         self.improvement = Improvement.NONE
         self.hidden = 0  # a price, or MIDPOINT
         self.directed_to = ""
+        self.post_only = post_only
+        self.sweep = sweep
+        self.reenter = reenter
         self.short_sale = False
 
 
@@ -74,6 +78,7 @@ class StartPip(Command):
     auto_match_limit: int = 0
 
 
+@mypyc_attr(acyclic=True)
 class CancelOrder(Command):
     """Names its order by any client ID that it has had. Symbol and side are checked if given."""
 
@@ -87,12 +92,14 @@ class CancelOrder(Command):
         self.side = side
 
 
+@mypyc_attr(acyclic=True)
 class ReplaceOrder(Command):
     def __init__(self, original_id: str, terms: NewOrder) -> None:
         self.original_id = original_id
         self.terms = terms
 
 
+@mypyc_attr(acyclic=True)
 class QuoteEntry:
     """One maker's two-sided quote in one series. A side of size zero is pulled.
 
@@ -120,6 +127,7 @@ class QuoteEntry:
         self.fault: RefusalError | None = None
 
 
+@mypyc_attr(acyclic=True)
 class MassQuote(Command):
     def __init__(
         self, member: str, quote_id: str, venue: str, entries: list[QuoteEntry], memo: str = ""

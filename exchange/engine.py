@@ -1,6 +1,6 @@
 """The exchange: every venue in one deterministic state machine."""
 
-from exchange.book import Book
+from exchange.book import Books
 from exchange.commands import (
     Admit,
     AskStatus,
@@ -66,7 +66,7 @@ class Exchange:
         self._orders = OrderDesk(self.matcher, self.directory)
         self._quotes = QuoteDesk(self.matcher, self.directory)
         # The books that the last call may have changed, at any depth.
-        self.changed: list[Book] = []
+        self.changed = Books()
 
     def next_timer(self) -> int:
         return self.matcher.timers.next_due()
@@ -150,7 +150,7 @@ class Exchange:
 
     def _begin(self, now: int) -> None:
         self.matcher.now = now
-        self.changed.clear()
+        self.changed.size = 0
 
     def _finish(self) -> list[Event]:
         matcher = self.matcher
@@ -178,25 +178,26 @@ class Exchange:
                 parent = order.parent
                 if parent is not None and receive(matcher, order, parent):
                     self._orders.resume(parent)
-            elif matcher.unreviewed:
+            elif matcher.unreviewed.size:
                 book = matcher.unreviewed.pop()
                 if book.episode is not None:
                     book.episode.review()
-                if not matcher.stale and _follow(matcher, book.listing):
-                    matcher.unreviewed.append(book)
+                if not matcher.stale.size and _follow(matcher, book.listing):
+                    matcher.unreviewed.push(book)
             else:
                 return
 
     def _publish(self) -> None:
         """Quotes go out once, so a subscriber never sees a step on the way."""
         matcher = self.matcher
-        for book in matcher.touched:
+        for place in range(matcher.touched.size):
+            book = matcher.touched.at(place)
             book.touched = False
-            self.changed.append(book)
+            self.changed.push(book)
             quoted = changed_quote(book)
             if quoted is not None:
                 matcher.events.append(quoted)
-        matcher.touched.clear()
+        matcher.touched.size = 0
 
 
 def _follow(matcher: Matcher, listing: Listing) -> bool:

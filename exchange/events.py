@@ -1,9 +1,14 @@
-"""All that the market says. An event keeps the values that held when it happened."""
+"""All that the market says. An event keeps the values that held when it happened.
+
+None refers to an order or a book, so the frequent ones are spared the cycle collector.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
+
+from mypy_extensions import mypyc_attr
 
 from exchange.commands import AskStatus, CancelOrders, CancelQuotes, MassQuote, NewOrder, QuoteEntry
 from exchange.instruments import Instrument, Series, Stock
@@ -13,18 +18,22 @@ from exchange.terms import Condition, Liquidity, Phase, Sale, Status
 from exchange.venues import Venue
 
 
+@mypyc_attr(acyclic=True)
 class Event:
     pass
 
 
+@mypyc_attr(acyclic=True)
 class MemberEvent(Event):
     """For one member alone."""
 
 
+@mypyc_attr(acyclic=True)
 class MarketEvent(Event):
     """For everyone."""
 
 
+@mypyc_attr(acyclic=True)
 class OrderEvent(MemberEvent):
     """Something happened to an order, and this is the order's state afterwards."""
 
@@ -41,10 +50,12 @@ class OrderEvent(MemberEvent):
         self.shown = order.shown
 
 
+@mypyc_attr(acyclic=True)
 class Accepted(OrderEvent):
     pass
 
 
+@mypyc_attr(acyclic=True)
 class Filled(OrderEvent):
     def __init__(
         self,
@@ -88,6 +99,7 @@ class FillCorrected(FillBusted):
         self.new_fee = rate * new.size
 
 
+@mypyc_attr(acyclic=True)
 class Cancelled(OrderEvent):
     """`request_id` is the client ID of the cancel request, if there was one."""
 
@@ -97,6 +109,7 @@ class Cancelled(OrderEvent):
         self.request_id = request_id
 
 
+@mypyc_attr(acyclic=True)
 class Replaced(OrderEvent):
     def __init__(self, order: Order, original_id: str) -> None:
         super().__init__(order)
@@ -198,6 +211,7 @@ class QuotesCancelled(MemberEvent):
     text: str = ""
 
 
+@mypyc_attr(acyclic=True)
 class Quoted(MarketEvent):
     """A venue's published quote. An empty side is zero for zero."""
 
@@ -220,6 +234,7 @@ class Quoted(MarketEvent):
         self.condition = condition
 
 
+@mypyc_attr(acyclic=True)
 class Traded(MarketEvent):
     def __init__(
         self, trade_id: int, instrument: Instrument, venue: Venue, price: int, size: int, sale: Sale

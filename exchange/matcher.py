@@ -6,11 +6,11 @@ works that queue until the market is at rest.
 
 from collections import deque
 
-from exchange.book import UNSEEN, Book
+from exchange.book import UNSEEN, Book, Books
 from exchange.events import Cancelled, Event, Filled, Noted, Repriced, Traded
 from exchange.listing import Trade
 from exchange.orders import Order, Position
-from exchange.prices import BUY, SELL
+from exchange.prices import BUY, SELL, times
 from exchange.reasons import Reason
 from exchange.tally import Tally
 from exchange.terms import Liquidity, Sale
@@ -24,9 +24,9 @@ class Matcher:
         self.events: list[Event] = []
         self.timers = Timers()
         self.waiting: deque[Order] = deque()
-        self.touched: list[Book] = []
-        self.stale: list[Book] = []
-        self.unreviewed: list[Book] = []
+        self.touched = Books()
+        self.stale = Books()
+        self.unreviewed = Books()
         self.firm_again: list[tuple[Book, int]] = []
         self.trades: dict[int, Trade] = {}
         # By symbol and venue, the day's trades that are too old to be kept one by one.
@@ -52,14 +52,14 @@ class Matcher:
     def touch(self, book: Book) -> None:
         if not book.stale:
             book.stale = True
-            self.stale.append(book)
+            self.stale.push(book)
             if not book.touched:
                 book.touched = True
-                self.touched.append(book)
+                self.touched.push(book)
 
     def refresh(self) -> None:
         """Brings the tops of changed books up to date, so that away prices are true."""
-        while self.stale:
+        while self.stale.size:
             book = self.stale.pop()
             bids_were_firm = book.bids.firm
             offers_were_firm = book.offers.firm
@@ -68,7 +68,7 @@ class Matcher:
                 self.firm_again.append((book, BUY))
             if book.offers.firm and not offers_were_firm:
                 self.firm_again.append((book, SELL))
-            self.unreviewed.append(book)
+            self.unreviewed.push(book)
 
     def post(self, order: Order, price: int, slid: bool) -> None:
         """Rests the order at a price. A slid order is shown one tick back."""
@@ -178,12 +178,13 @@ class Matcher:
             order = parent
             role = Liquidity.ROUTED
         order.filled += size
+        fee = times(fee, size)
         order.notional += traded.price * size
-        move_position(order, size, traded.price * size, fee * size)
+        move_position(order, size, traded.price * size, fee)
         if order.filled == order.quantity:
             self.retire(order)
         self.events.append(
-            Filled(order, traded.trade_id, traded.venue, traded.price, size, role, fee * size)
+            Filled(order, traded.trade_id, traded.venue, traded.price, size, role, fee)
         )
         return order
 
@@ -240,6 +241,6 @@ def move_position(order: Order, size: int, notional: int, fees: int) -> None:
         position.bought += size
     else:
         position.sold += size
-    position.cash -= order.side * notional
+    position.cash += -notional if order.side == BUY else notional
     position.fees += fees
     listing.open_interest += max(position.net(), 0) - max(before, 0)

@@ -30,6 +30,7 @@ from exchange.events import (
     StatusGiven,
     StatusUnknown,
 )
+from exchange.handling import work
 from exchange.matcher import Matcher
 from exchange.orders import Member, Order
 from exchange.prices import any_price
@@ -53,7 +54,7 @@ class OrderDesk:
         except RefusalError as refusal:
             self.matcher.events.append(Rejected(terms, refusal.reason, refusal.text))
             return
-        self.matcher.waiting.append(self._accept(terms, member, book))
+        work(self.matcher, self._accept(terms, member, book))
 
     def _accept(self, terms: NewOrder, member: Member, book: Book) -> Order:
         order = Order(self.matcher.next_order_id(), terms, member, book)
@@ -240,7 +241,7 @@ class OrderDesk:
 
 
 def _claim(member: Member, client_id: str) -> None:
-    if member.has_used(client_id):
+    if not member.used.add(client_id) or client_id in member.orders:
         text = f"ClOrdID {client_id} was already used today; each request needs a new one"
         raise RefusalError(Reason.DUPLICATE_ID, text)
     member.orders[client_id] = None
@@ -257,7 +258,7 @@ def _check_room(member: Member) -> None:
 def _changeable(member: Member, original_id: str, symbol: str, side: int) -> Order:
     order = member.orders.get(original_id)
     if order is None:
-        if original_id in member.spent_set:
+        if original_id not in member.orders and member.used.has(original_id):
             raise RefusalError(Reason.TOO_LATE, f"too late: {original_id} is long finished")
         raise RefusalError(Reason.UNKNOWN_ORDER, f"unknown order {original_id}")
     if order.open + order.away == 0:

@@ -9,6 +9,7 @@ from exchange.prices import any_price
 from exchange.reasons import Reason
 from exchange.terms import Improvement, Status, TimeInForce
 from exchange.timers import Timer
+from exchange.used_ids import UsedIds
 from exchange.venues import Step
 
 if TYPE_CHECKING:
@@ -38,9 +39,7 @@ class Member:
         self.orders: dict[str, Order | None] = {}
         # The keys above that are not a live order's present ID, oldest first.
         self.finished: list[str] = []
-        # Older IDs still, of which only their use is remembered: in order, and to look up.
-        self.spent: list[str] = []
-        self.spent_set: set[str] = set()
+        self.used = UsedIds()  # reaches further back
         self.live: dict[int, Order] = {}
         self.quote_sides = 0  # among the live
         self.positions: dict[str, Position] = {}
@@ -48,7 +47,7 @@ class Member:
         self.expired = Position()
 
     def has_used(self, client_id: str) -> bool:
-        return client_id in self.orders or client_id in self.spent_set
+        return client_id in self.orders or self.used.has(client_id)
 
     def give_id(self, client_id: str, order: Order) -> None:
         """The ID of a request that has just been granted now names a live order."""
@@ -59,8 +58,16 @@ class Member:
     def start_day(self) -> None:
         self.orders = {o.terms.client_id: o for o in self.live.values() if not o.is_quote}
         self.finished = []
-        self.spent = []
-        self.spent_set = set()
+        self.used = UsedIds()
+
+
+class Itinerary:
+    """A routing strategy's steps for one order, and how far the order has come."""
+
+    def __init__(self, steps: list[Step], leg: int, filled_at_start: int) -> None:
+        self.steps = steps
+        self.leg = leg
+        self.filled_at_start = filled_at_start  # of this pass
 
 
 class Order:
@@ -76,7 +83,6 @@ class Order:
         self.book = book
         self.home = book  # a routing strategy may leave it on another book
         self.side = terms.side
-        self.is_quote = False
         self.quantity = terms.quantity
         self.open = terms.quantity
         self.filled = 0
@@ -89,26 +95,26 @@ class Order:
         self.behind: Order | None = None
         self.ranked = 0
         self.shown = 0
-        self.slid = False
-        self.pegged = False
         self.since = 0  # when it first rested under its present terms
-        self.committed = False  # to an auction, so that it cannot be cancelled
-
         # How far it may go now: its own limit, or a tighter one that a rule has set.
         self.limit = 0
+
+        # The flags stand together, where compiled code packs them.
+        self.is_quote = False
+        self.slid = False
+        self.pegged = False
+        self.committed = False  # to an auction, so that it cannot be cancelled
         self.immediate = False
         self.sweep = False
         self.fresh = True
         self.paused = False  # it has had its Quote Exhaust timer
         self.holds = False  # what is left at `limit` goes into a hold
-
         self.routable = False
         self.cleared_to_route = False
+
         self.route_timer: Timer | None = None
         self.routed_at = 0
-        self.itinerary: list[Step] | None = None
-        self.leg = 0
-        self.filled_at_start = 0  # of this pass over the itinerary
+        self.itinerary: Itinerary | None = None
         self.parent: Order | None = None
         self.pieces = 0
         self.away = 0

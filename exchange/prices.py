@@ -28,6 +28,11 @@ def beyond(side: int, limit: int, price: int) -> bool:
     return limit > price if side == BUY else limit < price
 
 
+def times(one: int, other: int) -> int:
+    """A product whose first factor may be negative, which compiled code would do the slow way."""
+    return one * other if one >= 0 else -(-one * other)
+
+
 def tighter(side: int, one: int, other: int) -> int:
     """The less aggressive of two limits."""
     return other if beyond(side, one, other) else one

@@ -13,7 +13,7 @@ from exchange.orders import Member
 from exchange.tally import Tally
 
 _COMMANDS_BETWEEN_LOOKS: Final = 256
-_SHARE_AT_ONCE: Final = 16  # one part in this many, to keep each pause short
+_SHARE_AT_ONCE: Final = 128  # one part in this many, to keep each pause short
 
 
 class Retention:
@@ -34,9 +34,8 @@ class Retention:
         excess = sum([len(member.finished) for member in members]) - limits.finished_orders
         while excess > 0:
             excess -= _forget_orders(_holder(members, False))
-        excess = sum([len(member.spent) for member in members]) - limits.order_ids
-        while excess > 0:
-            excess -= _forget_ids(_holder(members, True))
+        while sum([member.used.latest.count for member in members]) > limits.order_ids:
+            _holder(members, True).used.forget_earlier()
         trades = self._matcher.trades
         if len(trades) > limits.trades:
             count = len(trades) - limits.trades + limits.trades // _SHARE_AT_ONCE
@@ -57,7 +56,7 @@ def add_to_tally(tallies: dict[tuple[str, str], Tally], trade: Trade) -> None:
 def _holder(members: list[Member], of_ids: bool) -> Member:
     holder, most = members[0], 0
     for member in members:
-        held = len(member.spent if of_ids else member.finished)
+        held = member.used.latest.count if of_ids else len(member.finished)
         if held > most:
             holder, most = member, held
     return holder
@@ -66,20 +65,8 @@ def _holder(members: list[Member], of_ids: bool) -> Member:
 def _forget_orders(member: Member) -> int:
     count = len(member.finished) // _SHARE_AT_ONCE + 1
     for client_id in member.finished[:count]:
-        order = member.orders.get(client_id)
+        order = member.orders.pop(client_id, None)
         if order is not None and order.open + order.away and order.terms.client_id == client_id:
-            continue  # it was given to the order later, and comes by again when that ends
-        if order is not None or client_id in member.orders:
-            del member.orders[client_id]
-            member.spent.append(client_id)
-            member.spent_set.add(client_id)
-    member.finished = member.finished[count:]
-    return count
-
-
-def _forget_ids(member: Member) -> int:
-    count = len(member.spent) // _SHARE_AT_ONCE + 1
-    for client_id in member.spent[:count]:
-        member.spent_set.discard(client_id)
-    member.spent = member.spent[count:]
+            member.orders[client_id] = order  # given to it later; it comes by again at its end
+    del member.finished[:count]
     return count

@@ -1,11 +1,7 @@
 """Counts for Prometheus. Whatever can be read off the market when it is scraped is not here."""
 
-from typing import Final
-
 from exchange.events import ChangeRejected, Event, Rejected
 from exchange.reasons import Reason
-
-_REJECTS: Final = (Rejected, ChangeRejected)
 
 
 class Counts:
@@ -19,5 +15,5 @@ class Counts:
         if events:
             self.events += len(events)
             first = events[0]  # a request that is refused causes nothing else
-            if isinstance(first, _REJECTS):
+            if isinstance(first, (Rejected, ChangeRejected)):
                 self.rejects[first.reason] = self.rejects.get(first.reason, 0) + 1

@@ -5,6 +5,7 @@ from exchange.engine import Exchange
 from exchange.events import Event
 from feeds.feed import Feed
 from firmquote import assembly
+from firmquote.audience import Audience
 from firmquote.control.script import Script
 from firmquote.listings import Listings
 from firmquote.market import Market
@@ -37,7 +38,6 @@ class Simulation:
         self.recorders: dict[str, Recorder] = {"listings": self.listings, "reports": self.reporter}
         self.timeline = Timeline(scenario.http.timeline)
         self.counts = Counts()
-        market.listeners += [self.listings.hear, self.reporter.hear, self.timeline.hear]
         self.crowd = Crowd(market, scenario)
         self.roster = assembly.build_roster(scenario, self.crowd.names)
         self.gateway = Gateway(
@@ -48,6 +48,10 @@ class Simulation:
             spool or Spool(),
             scenario.fix.message_log,
         )
+        self._audience = Audience(
+            self.listings, self.reporter, self.timeline, self.feed, self.gateway, self.counts
+        )
+        market.listeners.append(self._audience.hear)
         self._hours = TradingHours(market, scenario.clock, self.listings)
         self._script = Script(market, self.crowd, self.roster, scenario)
 
@@ -80,6 +84,6 @@ class Simulation:
 
     def _connect(self) -> None:
         self.feed.now = self.market.now
-        self.market.listeners += [self.feed.publish, self.gateway.publish, self.counts.hear]
+        self._audience.live = True
         storage = self.scenario.storage
         self.market.submit(Retain(storage.finished_orders, storage.order_ids, storage.trades))

@@ -1,8 +1,10 @@
 """The latest events, kept as they came. Nothing is put into words until someone asks."""
 
-from collections import deque
 from collections.abc import Iterator
 from typing import Final
+
+from librt.vecs import vec
+from mypy_extensions import i64
 
 from exchange.events import Accepted, ChangeRejected, Event, QuotesAnswered, Rejected
 
@@ -10,31 +12,36 @@ _TEXT_PER_EVENT: Final = 256  # this much of a member's text takes the room of o
 
 
 class Timeline:
-    """Events are numbered from 1. It keeps about `most`, and always the last command's."""
+    """Events are numbered from 1. It keeps up to `most`, and fewer of those that weigh more."""
 
     def __init__(self, most: int) -> None:
         self.last = 0
-        self._room = most
-        self._batches: deque[tuple[list[Event], int, int]] = deque()
+        self._forgotten = 0
+        self._most = self._room = most
+        # A ring, where an event's number gives its place.
+        self._events: list[Event | None] = [None] * most
+        self._times = vec[i64]([0] * most)
+        self._weights = vec[i64]([0] * most)
 
     def hear(self, events: list[Event], now: int) -> None:
-        if events:
-            self.last += len(events)
-            weight = len(events) + _baggage(events[0])
+        weight = 1 + _baggage(events[0]) if events else 0
+        for event in events:
             self._room -= weight
-            while self._room < 0 and self._batches:
-                self._room += self._batches.popleft()[2]
-            self._batches.append((events, now, weight))
+            while self._room < 0 and self._forgotten < self.last:
+                self._forgotten += 1
+                self._room += self._weights[self._forgotten % self._most]
+                self._events[self._forgotten % self._most] = None
+            self.last += 1
+            place = self.last % self._most
+            self._events[place], self._times[place], self._weights[place] = event, now, weight
+            weight = 1
 
     def backwards(self, after: int = 0) -> Iterator[tuple[int, int, Event]]:
         """Number, time and event, newest first. Read it before the market moves again."""
-        number = self.last
-        for events, now, _ in reversed(self._batches):
-            for event in reversed(events):
-                if number <= after:
-                    return
-                yield number, now, event
-                number -= 1
+        for number in range(self.last, max(after, self._forgotten), -1):
+            event = self._events[number % self._most]
+            assert event is not None
+            yield number, int(self._times[number % self._most]), event
 
 
 def _baggage(event: Event) -> int:

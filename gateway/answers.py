@@ -11,7 +11,7 @@ from exchange.events import (
     QuotesCancelled,
 )
 from exchange.reasons import Reason, RefusalError
-from gateway.codec import Message
+from gateway.message import Message
 from gateway.reports import STATUS_CODES
 from gateway.session import Session
 from gateway.symbology import for_version

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from gateway.codec import Message
 from gateway.limits import Limits
+from gateway.message import Message
 from gateway.session import Outbox, Session, WallClock
 
 

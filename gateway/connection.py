@@ -6,11 +6,12 @@ import structlog
 
 from exchange.prices import SECOND
 from gateway.application import Application
-from gateway.codec import Message, Parser
+from gateway.codec import Parser
 from gateway.dictionary import FIX44
 from gateway.early import EarlyMessages
 from gateway.logon import RESET_REMEDY, check_is_logon, check_terms, refusing_logout
 from gateway.members import LogonRefusedError
+from gateway.message import Message, no_message
 from gateway.session import Outbox, Session
 from gateway.session_rules import (
     Resend,
@@ -104,7 +105,7 @@ class Connection:
         unframed = self.session is None and self._parser.skipped > _NOISE_BEFORE_LOGON
         if unframed and not outbox.closing:
             remedy = "send a Logon that starts with 8=FIX; check the port and the use of TLS"
-            self._refuse(Message("", ""), LogonRefusedError("not FIX", remedy))
+            self._refuse(no_message(), LogonRefusedError("not FIX", remedy))
 
     def tick(self) -> None:
         """Call a few times a second: heartbeats and time-outs."""
@@ -115,7 +116,7 @@ class Connection:
                 if self._heard_anything:
                     why = "no whole Logon came within fix.logon_timeout"
                     remedy = "check BodyLength (9), and that SOH separates the fields"
-                    self._refuse(Message("", ""), LogonRefusedError(why, remedy))
+                    self._refuse(no_message(), LogonRefusedError(why, remedy))
                 self.outbox.close()
             return
         if self._early.by_number and now - self._gap_asked > _RESEND_PATIENCE:

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from exchange.commands import Command, NewOrder, Refuse, StartPip
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Capacity
-from gateway.codec import Message
+from gateway.message import Message, message_of
 from gateway.order_fields import read_price, read_quantity, unsupported
 
+_OF_BOTH_SIDES = (40, 44, 55, 57, 100, 167, 200, 201, 202, 205, 541)
 _OF_ONE_SIDE = (1, 11, 38, 54, 77, 204)
 
 
@@ -38,15 +39,12 @@ def read_cross(message: Message, read_order: Callable[[Message], Command]) -> Co
 
 
 def _one_side(cross: Message, side: dict[int, str], customer: bool) -> Message:
-    order = Message(cross.raw, cross.version)
-    order.kind = "D"
-    for tag in (40, 44, 55, 57, 100, 167, 200, 201, 202, 205, 541):
-        if tag in cross.fields:
-            order.fields[tag] = cross.fields[tag]
+    fields = {35: "D"} | {tag: cross.get(tag) for tag in _OF_BOTH_SIDES if cross.has(tag)}
     if customer:
-        order.fields[204] = "0"
-    order.fields.update({tag: side[tag] for tag in _OF_ONE_SIDE if tag in side})
-    return order
+        fields[204] = "0"
+    return message_of(
+        cross.version, fields | {tag: side[tag] for tag in _OF_ONE_SIDE if tag in side}
+    )
 
 
 def _read_auction(request: StartPip, message: Message) -> None:
@@ -61,8 +59,8 @@ def _read_auction(request: StartPip, message: Message) -> None:
             raise unsupported(tag, fields[tag], words)
     request.auto_match = message.get(9040) == "1"
     if 9461 in fields:
-        request.surrender = read_quantity(fields, 9461)
+        request.surrender = read_quantity(9461, fields[9461])
     if 9044 in fields:
         if not request.auto_match:
             raise RefusalError(Reason.UNSUPPORTED, "an auto-match limit (9044) needs 9040=1")
-        request.auto_match_limit = read_price(fields, 9044)
+        request.auto_match_limit = read_price(9044, fields[9044])

@@ -1,7 +1,8 @@
 """Messages that came ahead of a gap in their numbers."""
 
-from gateway.codec import Message, Parser
+from gateway.codec import Parser
 from gateway.limits import Limits
+from gateway.message import Message
 
 
 class EarlyMessages:

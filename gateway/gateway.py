@@ -35,20 +35,14 @@ from exchange.events import (
 from exchange.reasons import Reason, RefusalError
 from gateway import answers
 from gateway.application import Application
-from gateway.codec import Message
 from gateway.history import History
 from gateway.limits import Limits
 from gateway.market_data import MarketData
 from gateway.members import DROP_COPY, LogonRefusedError, Profile, Roster
+from gateway.message import Message
 from gateway.message_log import MessageLog
 from gateway.notices import Notices
-from gateway.reports import (
-    copy_marks,
-    execution_id,
-    order_report,
-    reject_report,
-    unknown_order_report,
-)
+from gateway.reports import send_reject, send_report, unknown_order_report
 from gateway.requests import Requests
 from gateway.securities import Securities
 from gateway.session import COMP_ID, Session
@@ -203,7 +197,7 @@ class Gateway(Application):
         for event in events:
             if isinstance(event, OrderEvent):
                 if not isinstance(event, Noted):
-                    self._report(event, time)
+                    self._report(event, self._market_time.encoded)
             elif isinstance(event, (Quoted, Traded)):
                 continue
             elif isinstance(event, (TradeBusted, TradeCorrected)):
@@ -214,24 +208,22 @@ class Gateway(Application):
                 self._answer(event, time)
         if self._market_data.by_symbol:
             trades = [event for event in events if isinstance(event, Traded)]
-            self._market_data.update(self._exchange.changed, trades)
+            self._market_data.update(self._exchange.changed.all(), trades)
 
-    def _report(self, event: OrderEvent, time: str) -> None:
+    def _report(self, event: OrderEvent, time: bytes) -> None:
         name = event.terms.member
         session = self.sessions.get(name)
         if session is None:
             return  # a simulated trader
         self.reports += 1
-        exec_id = execution_id(event, self.reports)
         # Only the extra tags can say what a repricing changed.
         repriced = isinstance(event, Repriced)
         if session.profile.extra_tags or not repriced:
-            session.send("8", order_report(event, session, exec_id, time))
+            send_report(session, event, self.reports, time)
         if self._drop_copies and not isinstance(event, StatusGiven):
             for copy in self._drop_copies.get(session.profile.firm, {}).values():
                 if copy.profile.extra_tags or not repriced:
-                    report = order_report(event, copy, exec_id, time)
-                    copy.send("8", report + copy_marks(name, copy.is_42))
+                    send_report(copy, event, self.reports, time, name)
 
     def _answer(self, event: Event, time: str) -> None:
         session = self.sessions.get(_addressee(event))
@@ -241,7 +233,7 @@ class Gateway(Application):
             answers.acknowledge_quotes(session, event)
         elif isinstance(event, Rejected):
             self.reports += 1
-            session.send("8", reject_report(event, session.is_42, f"E{self.reports}", time))
+            send_reject(session, event, self.reports, time)
         elif isinstance(event, ChangeRejected):
             answers.reject_change(session, event)
         elif isinstance(event, QuotesCancelled):

@@ -2,9 +2,10 @@
 
 from typing import Final
 
-from gateway.codec import Message, frame
+from gateway.codec import frame
 from gateway.dictionary import FIX42, FIX44
 from gateway.members import LogonRefusedError
+from gateway.message import Message
 from gateway.session import COMP_ID
 from gateway.validation import Fault
 from gateway.values import whole_number

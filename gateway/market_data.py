@@ -10,7 +10,7 @@ from exchange.listing import Listing
 from exchange.prices import BUY, SELL, format_price
 from exchange.reasons import Reason, RefusalError
 from exchange.venues import Venue
-from gateway.codec import Message
+from gateway.message import Message
 from gateway.order_fields import venue_of
 from gateway.session import Session
 from gateway.symbology import as_sent, for_version, named_listings, named_series

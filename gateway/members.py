@@ -8,7 +8,7 @@ from typing import Final
 
 from exchange.commands import Admit
 from exchange.terms import SelfTrade
-from gateway.codec import Message
+from gateway.message import Message
 
 TRADER: Final = "trader"
 MAKER: Final = "maker"
@@ -112,4 +112,4 @@ def _same(secret: str, sent: str) -> bool:
 
 
 def _asked(logon: Message, tag: int, default: bool) -> bool:
-    return logon.get(tag) == "Y" if tag in logon.fields else default
+    return logon.get(tag) == "Y" if logon.has(tag) else default

@@ -13,7 +13,7 @@ from exchange.events import (
 from exchange.prices import BUY, format_price
 from exchange.reasons import RefusalError
 from exchange.terms import Phase
-from gateway.codec import Message
+from gateway.message import Message
 from gateway.session import Session
 from gateway.symbology import named_listings
 from gateway.values import TimeWriter

@@ -2,6 +2,9 @@
 
 from typing import Final
 
+from librt.strings import BytesWriter
+from mypy_extensions import u8
+
 from exchange.commands import MARKET, NewOrder
 from exchange.events import (
     Accepted,
@@ -18,30 +21,17 @@ from exchange.events import (
     StatusGiven,
     StatusUnknown,
 )
-from exchange.prices import BUY, SELL, format_price
+from exchange.prices import BUY, format_price
 from exchange.reasons import Reason
 from exchange.terms import Liquidity, Status, TimeInForce
 from gateway.session import Session
 from gateway.symbology import for_version
 from gateway.values import format_average
+from gateway.writing import put_number, put_price, put_text
 
-STATUS_CODES: Final = {
-    Status.NEW: "0",
-    Status.PARTIALLY_FILLED: "1",
-    Status.FILLED: "2",
-    Status.CANCELLED: "4",
-    Status.PENDING_CANCEL: "6",
-    Status.EXPIRED: "C",
-    Status.PENDING_REPLACE: "E",
-}
-_TIME_IN_FORCE_CODES: Final = {
-    TimeInForce.DAY: "0",
-    TimeInForce.GTC: "1",
-    TimeInForce.IOC: "3",
-    TimeInForce.FOK: "4",
-    TimeInForce.AT_OPEN: "2",
-    TimeInForce.AT_CLOSE: "7",
-}
+# OrdStatus (39) by Status, and TimeInForce (59) by TimeInForce, in the order of their numbers.
+STATUS_CODES: Final = "0124C6E"
+_TIME_IN_FORCE_CODES: Final = "013427"
 _LIQUIDITY_FLAGS: Final = {
     Liquidity.ADDED: "A",
     Liquidity.REMOVED: "R",
@@ -63,95 +53,161 @@ _OTHER: Final = (0, 99)
 _NEW_ON_42: Final = "20=0\x01"
 
 
-def execution_id(event: OrderEvent, serial: int) -> str:
-    """A fill's ID names its trade and side, so that a user can find the trade by it."""
-    if isinstance(event, Filled):
-        return _fill_id(event.trade_id, event.terms, 0)
-    if isinstance(event, FillCorrected):
-        return _fill_id(event.trade_id, event.terms, event.corrections)
-    return f"E{serial}"
-
-
-def _fill_id(trade_id: int, terms: NewOrder, corrections: int) -> str:
-    name = f"T{trade_id}{'B' if terms.side == BUY else 'S'}"
-    return f"{name}.{corrections}" if corrections else name
-
-
-def order_report(event: OrderEvent, session: Session, exec_id: str, time: str) -> str:
+def send_report(
+    session: Session, event: OrderEvent, serial: int, time: bytes, copy_of: str = ""
+) -> None:
+    """`serial` numbers a report that is not a fill. `copy_of` makes it a drop copy."""
     terms, is_42 = event.terms, session.is_42
-    status = STATUS_CODES[event.status]
-    ids = f"11={terms.client_id}\x01"
-    transaction = _NEW_ON_42 if is_42 else ""
-    detail = ""
-    if isinstance(event, Accepted):
-        kind = "0"
-    elif isinstance(event, Filled):
-        kind = "F" if not is_42 else "2" if event.status is Status.FILLED else "1"
-        detail = f"32={event.size}\x0131={format_price(event.price)}\x0130={event.venue.name}\x01"
-    elif isinstance(event, Cancelled):
-        kind = status
-        if event.request_id:
-            ids = f"11={event.request_id}\x0141={terms.client_id}\x01"
-        else:
-            detail = f"58={event.reason.value}\x01"
+    out = session.begin(b"35=8\x0134=")
+    out.write(b"37=")
+    put_number(out, event.order_id)
+    _put_ids(out, event, serial)
+    _put_kind(out, event, is_42)
+    _put_naming(out, terms, is_42)
+    out.write(b"38=")
+    put_number(out, event.quantity)
+    on_close_42 = is_42 and terms.time_in_force is TimeInForce.AT_CLOSE
+    _put_pricing(out, terms.price, on_close_42)
+    out.write(b"\x0159=")
+    _put_code(out, _TIME_IN_FORCE_CODES, TimeInForce.DAY if on_close_42 else terms.time_in_force)
+    out.write(b"\x01151=")
+    put_number(out, event.leaves)
+    out.write(b"\x0114=")
+    put_number(out, event.filled)
+    out.write(b"\x016=")
+    if event.filled == 0:
+        out.append(ord("0"))
+    elif event.notional % event.filled:
+        put_text(out, format_average(event.notional, event.filled))
+    else:
+        put_price(out, event.notional // event.filled)
+    out.write(b"\x0160=")
+    out.write(time)
+    out.append(1)
+    if isinstance(event, Filled):
+        _put_sale(out, event.size, event.price, event.venue.name)
+    elif not isinstance(event, Accepted):
+        _put_reason(out, event)
+    if session.profile.extra_tags:
+        put_text(out, _extra_tags(event))
+    if copy_of:
+        put_text(out, _copy_marks(copy_of, is_42))
+    session.finish(out)
+
+
+def _put_code(out: BytesWriter, codes: str, number: int) -> None:
+    out.append(u8(ord(codes[number])))
+
+
+def _put_ids(out: BytesWriter, event: OrderEvent, serial: int) -> None:
+    client_id, original_id = event.terms.client_id, ""
+    if isinstance(event, (Cancelled, Pending)) and event.request_id:
+        client_id, original_id = event.request_id, client_id
     elif isinstance(event, Replaced):
-        kind = "5"
-        status = "5" if is_42 and event.status is Status.NEW else status
-        ids += f"41={event.original_id}\x01"
-    elif isinstance(event, Pending):
-        kind = status
-        ids = f"11={event.request_id}\x0141={terms.client_id}\x01"
-    elif isinstance(event, Repriced):
-        kind, detail = "D", "378=3\x01"
-    elif isinstance(event, Reentered):
-        kind, detail = "D", "378=4\x0158=entered again as a new order after the hold\x01"
+        original_id = event.original_id
+    out.write(b"\x0111=")
+    put_text(out, client_id)
+    if original_id:
+        out.write(b"\x0141=")
+        put_text(out, original_id)
+    out.write(b"\x0117=")
+    if isinstance(event, Filled):
+        _put_fill_id(out, event.trade_id, event.terms, 0)
     elif isinstance(event, FillCorrected):
-        kind = status if is_42 else "G"
-        transaction = "20=2\x01" if is_42 else ""
-        detail = (
-            f"19={_fill_id(event.trade_id, terms, event.corrections - 1)}\x01"
-            f"32={event.new_size}\x0131={format_price(event.new_price)}\x01"
-            f"30={event.venue.name}\x0158=trade corrected\x01"
-        )
+        _put_fill_id(out, event.trade_id, event.terms, event.corrections)
+    elif isinstance(event, StatusGiven):
+        out.append(ord("0"))
+    else:
+        out.append(ord("E"))
+        put_number(out, serial)
+    out.append(1)
+
+
+def _put_fill_id(out: BytesWriter, trade_id: int, terms: NewOrder, corrections: int) -> None:
+    """It names the trade and the side, so that a user can find the trade by it."""
+    out.append(ord("T"))
+    put_number(out, trade_id)
+    out.write(b"B" if terms.side == BUY else b"S")
+    if corrections:
+        put_text(out, f".{corrections}")
+
+
+def _put_kind(out: BytesWriter, event: OrderEvent, is_42: bool) -> None:
+    """ExecTransType (20), ExecType (150) and OrdStatus (39)."""
+    kind = status = ord(STATUS_CODES[event.status])
+    transaction = b"20=0\x01"
+    if isinstance(event, Accepted):
+        kind = ord("0")
+    elif isinstance(event, Filled):
+        kind = ord("F") if not is_42 else ord("2") if event.status is Status.FILLED else ord("1")
+    elif isinstance(event, (Cancelled, Pending)):
+        pass
+    elif isinstance(event, Replaced):
+        kind = ord("5")
+        status = kind if is_42 and event.status is Status.NEW else status
+    elif isinstance(event, (Repriced, Reentered)):
+        kind = ord("D")
+    elif isinstance(event, FillCorrected):
+        kind, transaction = status if is_42 else ord("G"), b"20=2\x01"
     elif isinstance(event, FillBusted):
-        kind = status if is_42 else "H"
-        transaction = "20=1\x01" if is_42 else ""
-        detail = (
-            f"19={_fill_id(event.trade_id, terms, event.corrections)}\x0132={event.size}\x01"
-            f"31={format_price(event.price)}\x0130={event.venue.name}\x0158=trade busted\x01"
-        )
+        kind, transaction = status if is_42 else ord("H"), b"20=1\x01"
     else:
         assert isinstance(event, StatusGiven)
-        kind, exec_id = status if is_42 else "I", "0"
-        transaction = "20=3\x01" if is_42 else _status_request(event)
-    if session.profile.extra_tags:
-        detail += _extra_tags(event)
-    return (
-        f"37={event.order_id}\x01{ids}17={exec_id}\x01{transaction}150={kind}\x0139={status}\x01"
-        f"{_naming(terms, is_42)}38={event.quantity}\x01{_handling(terms, is_42)}"
-        f"151={event.leaves}\x01"
-        f"14={event.filled}\x016={format_average(event.notional, event.filled)}\x01"
-        f"60={time}\x01{detail}"
-    )
+        kind, transaction = status if is_42 else ord("I"), b"20=3\x01"
+        put_text(out, "" if is_42 else _status_request(event))
+    if is_42:
+        out.write(transaction)
+    out.write(b"150=")
+    out.append(u8(kind))
+    out.write(b"\x0139=")
+    out.append(u8(status))
+    out.append(1)
 
 
-def _naming(terms: NewOrder, is_42: bool) -> str:
-    # A side that we do not support is in the memo, as it was sent.
-    side = "54=1\x01" if terms.side == BUY else "54=2\x01" if terms.side == SELL else ""
-    return for_version(terms.memo, is_42) + ("54=5\x01" if terms.short_sale else side)
+def _put_naming(out: BytesWriter, terms: NewOrder, is_42: bool) -> None:
+    put_text(out, for_version(terms.memo, is_42))
+    if terms.short_sale:
+        out.write(b"54=5\x01")
+    elif terms.side:  # one that we do not support is in the memo, as it was sent
+        out.write(b"54=1\x01" if terms.side == BUY else b"54=2\x01")
 
 
-def _pricing(terms: NewOrder) -> str:
-    if terms.price == MARKET:
-        return "40=1\x01"
-    return f"40=2\x0144={format_price(terms.price)}\x01" if terms.price else ""
+def _put_pricing(out: BytesWriter, price: int, on_close_42: bool) -> None:
+    if price == MARKET:
+        out.write(b"\x0140=5" if on_close_42 else b"\x0140=1")
+    elif price:
+        out.write(b"\x0140=B\x0144=" if on_close_42 else b"\x0140=2\x0144=")
+        put_price(out, price)
 
 
-def _handling(terms: NewOrder, is_42: bool) -> str:
-    if is_42 and terms.time_in_force is TimeInForce.AT_CLOSE:
-        price = "40=5" if terms.price == MARKET else f"40=B\x0144={format_price(terms.price)}"
-        return f"{price}\x0159=0\x01"
-    return f"{_pricing(terms)}59={_TIME_IN_FORCE_CODES[terms.time_in_force]}\x01"
+def _put_sale(out: BytesWriter, size: int, price: int, venue: str) -> None:
+    out.write(b"32=")
+    put_number(out, size)
+    out.write(b"\x0131=")
+    put_price(out, price)
+    out.write(b"\x0130=")
+    put_text(out, venue)
+    out.append(1)
+
+
+def _put_reason(out: BytesWriter, event: OrderEvent) -> None:
+    if isinstance(event, Cancelled):
+        if not event.request_id:
+            put_text(out, f"58={event.reason.value}\x01")
+    elif isinstance(event, Repriced):
+        out.write(b"378=3\x01")
+    elif isinstance(event, Reentered):
+        out.write(b"378=4\x0158=entered again as a new order after the hold\x01")
+    elif isinstance(event, FillBusted):
+        corrected = isinstance(event, FillCorrected)
+        out.write(b"19=")
+        _put_fill_id(out, event.trade_id, event.terms, event.corrections - corrected)
+        out.append(1)
+        if isinstance(event, FillCorrected):
+            _put_sale(out, event.new_size, event.new_price, event.venue.name)
+        else:
+            _put_sale(out, event.size, event.price, event.venue.name)
+        out.write(b"58=trade corrected\x01" if corrected else b"58=trade busted\x01")
 
 
 def _status_request(event: StatusGiven) -> str:
@@ -173,14 +229,17 @@ def _extra_tags(event: OrderEvent) -> str:
     return f"9690={format_price(event.ranked)}\x019691={format_price(event.shown)}\x01"
 
 
-def reject_report(event: Rejected, is_42: bool, exec_id: str, time: str) -> str:
-    terms = event.terms
+def send_reject(session: Session, event: Rejected, serial: int, time: str) -> None:
+    terms, is_42 = event.terms, session.is_42
     code = _REJECT_CODES.get(event.reason, _OTHER)[0 if is_42 else 1]
-    return (
-        f"37=NONE\x0111={terms.client_id}\x0117={exec_id}\x01{_NEW_ON_42 if is_42 else ''}"
-        f"150=8\x0139=8\x01103={code}\x01{_naming(terms, is_42)}38={terms.quantity}\x01"
-        f"{_pricing(terms)}151=0\x0114=0\x016=0\x0160={time}\x0158={event.text}\x01"
-    )
+    out = session.begin(b"35=8\x0134=")
+    put_text(out, f"37=NONE\x0111={terms.client_id}\x0117=E{serial}\x01")
+    put_text(out, f"{_NEW_ON_42 if is_42 else ''}150=8\x0139=8\x01103={code}\x01")
+    _put_naming(out, terms, is_42)
+    put_text(out, f"38={terms.quantity}")
+    _put_pricing(out, terms.price, False)
+    put_text(out, f"\x01151=0\x0114=0\x016=0\x0160={time}\x0158={event.text}\x01")
+    session.finish(out)
 
 
 def unknown_order_report(event: StatusUnknown, is_42: bool, time: str) -> str:
@@ -199,7 +258,7 @@ def unknown_order_report(event: StatusUnknown, is_42: bool, time: str) -> str:
     )
 
 
-def copy_marks(member: str, is_42: bool) -> str:
+def _copy_marks(member: str, is_42: bool) -> str:
     """Tells a drop copy session whose order this is."""
     if is_42:
         return f"109={member}\x01"

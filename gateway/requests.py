@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import i64, mypyc_attr
+
 from exchange.commands import (
     AskStatus,
     CancelOrder,
@@ -18,9 +20,9 @@ from exchange.directory import Directory
 from exchange.instruments import unpadded
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Capacity
-from gateway.codec import Message
 from gateway.crosses import read_cross
 from gateway.members import MAKER, Profile
+from gateway.message import Message
 from gateway.order_fields import (
     SIDES,
     inherit,
@@ -30,18 +32,27 @@ from gateway.order_fields import (
     unsupported,
     venue_of,
 )
-from gateway.symbology import as_sent, is_spelled_out, named_series
+from gateway.symbology import NAMING_TAGS, any_naming, as_sent, named_series
 from gateway.values import scaled
 
 _SPELLINGS_KEPT: Final = 250_000
 _MASS_CANCEL_ALL: Final = "7"
 
 
+@mypyc_attr(acyclic=True)
+class Spelling:
+    """The series that some fields name, and the way to repeat them."""
+
+    def __init__(self, fields: dict[int, str]) -> None:
+        self.symbol = named_series(fields)
+        self.memo = as_sent(fields)
+
+
 class Requests:
     def __init__(self, directory: Directory, longest_id: int) -> None:
         self._directory = directory
         self._longest_id = longest_id
-        self._spellings: dict[str, tuple[str, str]] = {}
+        self._spellings: dict[str, Spelling] = {}
 
     def command_for(self, profile: Profile, message: Message) -> Command | None:
         """None if the message is not about orders or quotes. Raises RefusalError."""
@@ -69,15 +80,21 @@ class Requests:
             return AskStatus(profile.name, "", message.get(584))
         return None
 
-    def _spelling(self, fields: dict[int, str]) -> tuple[str, str]:
-        """The series and the way to repeat it. Orders share these strings, to save memory."""
-        if is_spelled_out(fields) or 167 in fields:
-            return named_series(fields), as_sent(fields)
-        sent = fields.get(55, "")
+    def _spelling(self, message: Message) -> Spelling:
+        if any_naming(message):
+            return Spelling(message.fields)
+        return self._plain_spelling(message.get(55))
+
+    def _plain_spelling(self, sent: str) -> Spelling:
+        """Orders share its strings, to save memory and hashing."""
         known = self._spellings.get(sent)
         if known is None:
-            known = named_series(fields), as_sent(fields)
-            if known[0] in self._directory.listings and len(self._spellings) < _SPELLINGS_KEPT:
+            known = Spelling({55: sent} if sent else {})
+            listing = self._directory.listings.get(known.symbol) or self._directory.stocks.get(sent)
+            if listing is not None:
+                if len(self._spellings) >= _SPELLINGS_KEPT:
+                    self._spellings.clear()
+                known.symbol = listing.instrument.symbol
                 self._spellings[sent] = known
         return known
 
@@ -87,7 +104,8 @@ class Requests:
         if profile.role == MAKER:
             terms.capacity = Capacity.MARKET_MAKER
         try:
-            terms.symbol, terms.memo = self._spelling(message.fields)
+            spelling = self._spelling(message)
+            terms.symbol, terms.memo = spelling.symbol, spelling.memo
             if old is not None:
                 inherit(terms, old)
             self._check_id(terms.client_id)
@@ -110,7 +128,7 @@ class Requests:
         cancel = CancelOrder(profile.name, message.get(11), message.get(41), "", side)
         try:
             self._check_id(cancel.client_id)
-            cancel.symbol = self._spelling(message.fields)[0]
+            cancel.symbol = self._spelling(message).symbol
         except RefusalError as refusal:
             return Refuse(cancel, refusal.reason, refusal.text)
         return cancel
@@ -129,31 +147,53 @@ class Requests:
 
     def _mass_quote(self, profile: Profile, message: Message) -> Command:
         entries: list[QuoteEntry] = []
-        for fields in message.entries(299, (302,)):
-            entry = QuoteEntry(fields[299], "", 0, 0, 0, 0)
-            entry.set_id = fields.get(302, entry.set_id)
-            try:
-                entry.symbol, entry.memo = self._spelling(fields)
-                entry.bid, entry.bid_size = _quote_side(fields, 132, 134, message.get(293))
-                entry.offer, entry.offer_size = _quote_side(fields, 133, 135, message.get(294))
-            except RefusalError as refusal:
-                entry.fault = refusal
-                entry.symbol = entry.symbol or unpadded(fields.get(55, ""))
-                entry.memo = as_sent(fields)
-            entries.append(entry)
+        set_id, tags = "1", message.tags
+        for at in range(i64(len(tags))):
+            if tags[at] == 302:
+                set_id = message.values[at]
+            elif tags[at] == 299:
+                entries.append(self._quote_entry(message, at, set_id))
         venue = venue_of(message)
         return MassQuote(profile.name, message.get(117), venue, entries, message.get(301))
 
-
-def _quote_side(
-    fields: dict[int, str], price_tag: int, size_tag: int, default_size: str
-) -> tuple[int, int]:
-    price = read_price(fields, price_tag) if price_tag in fields else 0
-    if size_tag not in fields:
-        if price == 0:
-            return 0, 0
-        fields[size_tag] = default_size
-    return price, read_quantity(fields, size_tag)
+    def _quote_entry(self, message: Message, start: i64, set_id: str) -> QuoteEntry:
+        tags, values = message.tags, message.values
+        symbol = bid = offer = bid_size = offer_size = ""
+        naming: dict[int, str] | None = None
+        for at in range(start + 1, i64(len(tags))):
+            tag = tags[at]
+            if tag == 299:
+                break
+            if tag == 55:
+                symbol = values[at]
+            elif tag == 132:
+                bid = values[at]
+            elif tag == 133:
+                offer = values[at]
+            elif tag == 134:
+                bid_size = values[at]
+            elif tag == 135:
+                offer_size = values[at]
+            elif tag in NAMING_TAGS:
+                naming = (naming or {}) | {tag: values[at]}
+        if naming is not None and symbol:
+            naming[55] = symbol
+        entry = QuoteEntry(values[start], "", 0, 0, 0, 0)
+        entry.set_id = set_id
+        try:
+            spelling = self._plain_spelling(symbol) if naming is None else Spelling(naming)
+            entry.symbol, entry.memo = spelling.symbol, spelling.memo
+            entry.bid = read_price(132, bid) if bid else 0
+            if bid_size or entry.bid:
+                entry.bid_size = read_quantity(134, bid_size or message.get(293))
+            entry.offer = read_price(133, offer) if offer else 0
+            if offer_size or entry.offer:
+                entry.offer_size = read_quantity(135, offer_size or message.get(294))
+        except RefusalError as refusal:
+            entry.fault = RefusalError(refusal.reason, refusal.text)  # without its traceback
+            entry.symbol = entry.symbol or unpadded(symbol)
+            entry.memo = entry.memo or as_sent(naming or {})
+        return entry
 
 
 def _cancel_quotes(profile: Profile, message: Message) -> Command:
@@ -178,6 +218,6 @@ def _cancel_orders(profile: Profile, message: Message) -> Command:
             allowed = "1 with a Symbol (55), 2 with an UnderlyingSymbol (311), or 7 for all"
             raise unsupported(530, kind, allowed)
     side = SIDES.get(message.get(54), 0)
-    if side == 0 and 54 in message.fields:
+    if side == 0 and message.has(54):
         raise unsupported(54, message.get(54), "1 buy or 2 sell")
     return CancelOrders(profile.name, message.get(11), scope, venue_of(message), side, kind)

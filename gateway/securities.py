@@ -6,7 +6,7 @@ from exchange.directory import Directory
 from exchange.instruments import Instrument, Series
 from exchange.prices import format_price
 from exchange.reasons import RefusalError
-from gateway.codec import Message
+from gateway.message import Message
 from gateway.session import Session
 from gateway.symbology import in_full, named_series
 

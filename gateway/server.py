@@ -8,10 +8,10 @@ import structlog
 
 from exchange.prices import SECOND
 from exchange.timers import NEVER
-from gateway.codec import Message
 from gateway.connection import Connection
 from gateway.faults import FaultyWire, FixFault
 from gateway.gateway import Gateway
+from gateway.message import Message
 from gateway.session import Outbox, Session
 
 _log: Final = structlog.get_logger()

@@ -1,15 +1,17 @@
 """A member's sequence numbers and sent messages, which outlive its connections."""
 
-from collections import deque
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from exchange.prices import SECOND
-from gateway.codec import frame
+from gateway.codec import Framer
 from gateway.dictionary import FIX42, SOH
 from gateway.history import History, number_of
 from gateway.members import Profile
 from gateway.message_log import MessageLog
 from gateway.values import TimeWriter
+from gateway.writing import put_number, put_text
 
 COMP_ID: Final = "FIRMQUOTE"
 _RECENT: Final = 200
@@ -22,11 +24,13 @@ class WallClock:
     def __init__(self) -> None:
         self.now = 0
         self.stamp = ""
+        self.encoded = b""
         self._writer = TimeWriter()
 
     def set(self, now: int) -> None:
         self.now = now
         self.stamp = self._writer.write(now)
+        self.encoded = self._writer.encoded
 
 
 class Outbox:
@@ -74,8 +78,11 @@ class Session:
         self.last_sent = 0
         self.rate_credit_at = 0
         # The latest messages, for the console: text came in, and bytes went out.
-        self.recent: deque[str | bytes] = deque(maxlen=_RECENT)
+        self._recent: list[object] = [None] * _RECENT
+        self._recent_count = 0
+        self._framer = Framer(version)
         self._ids = f"49={COMP_ID}\x0156={profile.name}\x01"
+        self._after_number = f"\x01{self._ids}52=".encode()
         self.history = history
         # For a journal: the list to join on a change, and what has changed since it last looked.
         self.changes: list[Session] | None = None
@@ -97,15 +104,37 @@ class Session:
 
     def heard(self, raw: str) -> None:
         self.note_change()
-        self.recent.append(raw if len(raw) <= _RECENT_BYTES else raw[:_RECENT_BYTES])
+        self._remember(raw if len(raw) <= _RECENT_BYTES else raw[:_RECENT_BYTES])
         if self.log is not None:
             self.log.add(self.clock.stamp, raw)
 
+    def _remember(self, message: object) -> None:
+        self._recent[self._recent_count % _RECENT] = message
+        self._recent_count += 1
+
+    def recent(self) -> list[str | bytes]:
+        oldest = self._recent_count % _RECENT
+        ring = self._recent[oldest:] + self._recent[:oldest]
+        return [message for message in ring if isinstance(message, (str, bytes))]
+
     def send(self, kind: str, body: str, resendable: bool = True) -> None:
-        """Numbers a message and keeps it for resend, whether or not the member is connected."""
-        stamp = self.clock.stamp
-        fields = f"35={kind}\x0134={self.next_out}\x01{self._ids}52={stamp}\x01{body}"
-        data = frame(self.version, fields)
+        out = self.begin(f"35={kind}\x0134=".encode())
+        put_text(out, body)
+        self.finish(out, resendable)
+
+    def begin(self, up_to_number: bytes) -> BytesWriter:
+        """The header of the next message. The caller adds the body, and calls `finish`."""
+        out = BytesWriter()
+        out.write(up_to_number)
+        put_number(out, self.next_out)
+        out.write(self._after_number)
+        out.write(self.clock.encoded)
+        out.append(1)
+        return out
+
+    def finish(self, out: BytesWriter, resendable: bool = True) -> None:
+        """Keeps the message for resend, whether or not the member is connected."""
+        data = self._framer.frame(out.getvalue())
         self.next_out += 1
         self.note_change()
         if resendable:
@@ -118,7 +147,7 @@ class Session:
         if self.outbox is not None:
             self.outbox.put(data)
             self.last_sent = self.clock.now
-            self.recent.append(data if len(data) <= _RECENT_BYTES else data[:_RECENT_BYTES])
+            self._remember(data if len(data) <= _RECENT_BYTES else data[:_RECENT_BYTES])
             if self.log is not None:
                 self.log.add(self.clock.stamp, data.decode("latin-1"))
 
@@ -147,7 +176,7 @@ class Session:
     def _write_duplicate(self, kind: str, number: int, first_sent: str, body: str) -> None:
         times = f"52={self.clock.stamp}\x01122={first_sent}\x01"
         fields = f"35={kind}\x0134={number}\x0143=Y\x01{self._ids}{times}{body}"
-        self._write(frame(self.version, fields))
+        self._write(self._framer.frame(fields.encode("latin-1")))
 
     def within_rate(self) -> bool:
         """Spends one message of an allowance that refills evenly and holds one second's worth."""

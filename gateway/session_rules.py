@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from gateway.codec import Message
+from gateway.message import Message
 from gateway.session import COMP_ID, Session
 from gateway.validation import BAD_COMP_ID, BAD_TYPE, BAD_VALUE, Fault
 from gateway.values import whole_number
@@ -16,7 +16,7 @@ def too_low(session: Session, number: int) -> str:
 
 
 def lacks_original_time(message: Message) -> bool:
-    return message.kind != "4" and 122 not in message.fields
+    return message.kind != "4" and not message.has(122)
 
 
 def check_comp_ids(session: Session, message: Message) -> Fault | None:

@@ -9,11 +9,18 @@ from exchange.instruments import Instrument, Series, is_osi_strike, osi_symbol, 
 from exchange.listing import Listing
 from exchange.prices import DOLLAR, format_price
 from exchange.reasons import Reason, RefusalError
+from gateway.message import Message
 from gateway.values import parse_date, scaled
 
-_NAMING_TAGS: Final = (55, 200, 205, 541, 201, 202)
+NAMING_TAGS: Final = (167, 200, 205, 541, 201, 202)  # besides 55
 _MATURITY: Final = re.compile("(?<=\x01)(?:(?:200|205|541)=[^\x01]*\x01)+")
 _HINT: Final = "name a series by its OSI symbol, or by root, 200+205 or 541, 201 and 202"
+
+
+def any_naming(message: Message) -> bool:
+    """Whether Symbol (55) has company."""
+    maturity = message.has(200) or message.has(541)
+    return maturity or message.has(167) or message.has(201) or message.has(202)
 
 
 def is_spelled_out(fields: dict[int, str]) -> bool:
@@ -70,7 +77,7 @@ def as_sent(fields: dict[int, str]) -> str:
     text = f"55={fields.get(55, '[N/A]')}\x01"
     if fields.get(167) in ("OPT", "CS"):
         text += f"167={fields[167]}\x01"
-    return text + "".join(f"{tag}={fields[tag]}\x01" for tag in _NAMING_TAGS[1:] if tag in fields)
+    return text + "".join(f"{tag}={fields[tag]}\x01" for tag in NAMING_TAGS[1:] if tag in fields)
 
 
 def for_version(echo: str, is_42: bool) -> str:

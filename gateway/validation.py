@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from gateway.codec import Message
+from mypy_extensions import i64
+
 from gateway.dictionary import (
     ADMIN_BODIES,
     FIX42,
@@ -21,6 +22,7 @@ from gateway.dictionary import (
     describe,
 )
 from gateway.limits import Limits
+from gateway.message import Message
 from gateway.values import TimeReader, is_decimal, parse_date, whole_number, why_not_decimal
 
 # SessionRejectReason (373)
@@ -75,6 +77,7 @@ def _format_of(tag: int) -> int:
 _FORMATS: Final = bytes(_format_of(tag) for tag in range(_TABLE_SIZE))
 _IN_HEADER: Final = bytes(tag in HEADER for tag in range(_TABLE_SIZE))
 _SHOWN_CHARACTERS: Final = 40
+_LARGEST_NOTED: Final = 16_384  # a note keeps its message's values in memory
 # What the gateway may keep or repeat. Text, passwords and tags that it does not know may be long.
 _KEPT_TAGS: Final = frozenset(NAMES) - {58, 553, 554}
 
@@ -89,6 +92,10 @@ class Fault:
 
 def missing(tag: int) -> Fault:
     return Fault(TAG_MISSING, tag, f"Required tag missing: {describe(tag)}")
+
+
+def _no_value(tag: int) -> Fault:
+    return Fault(NO_VALUE, tag, f"Tag specified without a value: {describe(tag)}")
 
 
 def check_limits(message: Message, limits: Limits) -> Fault | None:
@@ -124,12 +131,39 @@ class Validator:
 
     def check(self, message: Message) -> Fault | None:
         """The first fault, in the order of the fields."""
+        layout = message.layout
+        if layout.passed_by is self and layout.passed[0] == message.kind:
+            fault = self._check_new_values(message, layout.passed)
+        else:
+            fault = self._check_whole(message)
+        # What follows from the tags alone now holds for every message with these tags.
+        if fault is None and message.kind in REQUIRED and len(message.raw) <= _LARGEST_NOTED:
+            layout.passed_by, layout.passed = self, message.values
+        return fault
+
+    def _check_new_values(self, message: Message, passed: list[str]) -> Fault | None:
+        for index in range(i64(len(passed))):
+            value = message.values[index]
+            if not value:
+                return _no_value(message.tags[index])
+            tag = message.tags[index]
+            if tag < _TABLE_SIZE and _FORMATS[tag] != _TEXT and value != passed[index]:
+                fault = self._check_format(message, index)
+                if fault is not None:
+                    return fault
+        return None
+
+    def _check_whole(self, message: Message) -> Fault | None:
         kind = message.kind
         required = REQUIRED.get(kind)
         if kind not in self._types and not kind.startswith("U"):
             return Fault(BAD_TYPE, 35, f"Invalid MsgType: {self._version} has no 35={_brief(kind)}")
         fault = self._check_fields(message, required is not None)
-        if fault is None and len(message.fields) != len(message.tags) and required is not None:
+        if (
+            fault is None
+            and len(message.layout.places) != len(message.tags)
+            and required is not None
+        ):
             fault = _check_repeats(message)
         if fault is None:
             fault = _first_missing(message, REQUIRED_HEADER)
@@ -147,7 +181,7 @@ class Validator:
             if tag < 1:
                 return Fault(INVALID_TAG, tag, f"Invalid tag number: {tag}")
             if not value:
-                return Fault(NO_VALUE, tag, f"Tag specified without a value: {describe(tag)}")
+                return _no_value(tag)
             if tag < _TABLE_SIZE and _IN_HEADER[tag]:
                 if in_body and (self._strict or tag in REQUIRED_HEADER):
                     text = f"Tag out of order: {describe(tag)} belongs in the header"
@@ -161,14 +195,16 @@ class Validator:
                     fault = self._check_belongs(tag, allowed)
                     if fault is not None:
                         return fault
-            form = _FORMATS[tag] if tag < _TABLE_SIZE else _TEXT
-            if form != _TEXT:
-                fault = self._check_value(tag, value, form)
-                if fault is None and form == _COUNT:
-                    fault = _check_count(message, index)
+            if tag < _TABLE_SIZE and _FORMATS[tag] != _TEXT:
+                fault = self._check_format(message, index)
                 if fault is not None:
                     return fault
         return None
+
+    def _check_format(self, message: Message, index: int) -> Fault | None:
+        tag = message.tags[index]
+        fault = self._check_value(tag, message.values[index], _FORMATS[tag])
+        return _check_count(message, index) if fault is None and _FORMATS[tag] == _COUNT else fault
 
     def _check_belongs(self, tag: int, allowed: frozenset[int] | None) -> Fault | None:
         if tag > self._last_standard_tag and tag not in NAMES:
@@ -213,7 +249,7 @@ def _brief(value: str) -> str:
 
 def _first_missing(message: Message, tags: list[int]) -> Fault | None:
     for tag in tags:
-        if tag not in message.fields:
+        if not message.has(tag):
             return missing(tag)
     return None
 

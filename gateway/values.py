@@ -3,6 +3,8 @@
 from datetime import UTC, date, datetime
 from typing import Final
 
+from mypy_extensions import i64
+
 from exchange.prices import DOLLAR, SECOND, format_price
 
 NOT_A_TIME: Final = -1
@@ -19,7 +21,7 @@ _AVERAGE_SCALE: Final = 10_000  # four decimals more than a price has
 def whole_number(text: str) -> int:
     """The value of plain digits, or -1 for anything else or a number that is absurdly large."""
     value = 0
-    for index in range(len(text)):
+    for index in range(i64(len(text))):
         code = ord(text[index])
         if code < _ZERO or code > _NINE or value > 10**_MOST_DIGITS:
             return -1
@@ -30,7 +32,7 @@ def whole_number(text: str) -> int:
 def is_decimal(text: str) -> bool:
     """Digits with an optional minus sign and point, which is all that FIX allows."""
     digits = points = 0
-    for index in range(len(text)):
+    for index in range(i64(len(text))):
         code = ord(text[index])
         if _ZERO <= code <= _NINE:
             digits += 1
@@ -59,7 +61,7 @@ def scaled(text: str, unit: int) -> int:
     value = 0
     place = 0
     negative = False
-    for index in range(len(text)):
+    for index in range(i64(len(text))):
         code = ord(text[index])
         if code == _POINT:
             place = unit * 10
@@ -102,9 +104,16 @@ class TimeReader:
     def __init__(self) -> None:
         self._second_text = "19700101-00:00:00"
         self._second = 0
+        self._last_text = ""
+        self._last = NOT_A_TIME
 
     def read(self, text: str) -> int:
         """Nanoseconds since 1970, or NOT_A_TIME."""
+        if text != self._last_text:
+            self._last_text, self._last = text, self._read(text)
+        return self._last
+
+    def _read(self, text: str) -> int:
         if not text.startswith(self._second_text):
             second = _parse_second(text)
             if second < 0:
@@ -147,6 +156,7 @@ class TimeWriter:
         self._second_text = ""
         self._millisecond = -1
         self._text = ""
+        self.encoded = b""  # the last one written
 
     def write(self, time: int) -> str:
         millisecond = time // _MILLISECOND
@@ -157,4 +167,5 @@ class TimeWriter:
                 self._second_text = datetime.fromtimestamp(second, UTC).strftime("%Y%m%d-%H:%M:%S")
             self._millisecond = millisecond
             self._text = f"{self._second_text}.{str(1000 + millisecond % 1000)[1:]}"
+            self.encoded = self._text.encode()
         return self._text

@@ -8,7 +8,7 @@ from typing import Final
 from exchange.book import Book
 from exchange.commands import NewOrder
 from exchange.matcher import Matcher
-from exchange.orders import Order
+from exchange.orders import Itinerary, Order
 from exchange.prices import beyond, reaches, tighter
 from exchange.reasons import Reason
 from exchange.rules.closing import await_close
@@ -52,25 +52,23 @@ def plan(order: Order, strategy: Strategy) -> None:
             steps.append(Step(step.action, names))
         else:
             steps.append(Step(step.action, names))
-    order.itinerary = steps
-    order.leg = 0
-    order.filled_at_start = order.filled
+    order.itinerary = Itinerary(steps, 0, order.filled)
     order.routable = False
 
 
 def travel(matcher: Matcher, order: Order) -> bool:
     """Takes steps until one has to wait. False once the order is an ordinary one where it is."""
-    steps = order.itinerary
-    assert steps is not None
+    way = order.itinerary
+    assert way is not None
     order.book = order.home
-    while order.leg < len(steps):
+    while way.leg < len(way.steps):
         if order.open == 0 or order.pieces or order.doomed is not None:
             return True
-        step = steps[order.leg]
+        step = way.steps[way.leg]
         episode = order.book.episode
         if step.action is not Action.CROSS and episode is not None and episode.admit(order):
             return True
-        order.leg += 1
+        way.leg += 1
         matcher.refresh()
         if step.action is Action.POST or step.action is Action.SEND:
             _move(matcher, order, step.venues[0])
@@ -79,7 +77,7 @@ def travel(matcher: Matcher, order: Order) -> bool:
             if _join_cross(matcher, order):
                 return True
         else:
-            _take_step(matcher, order, step, steps)
+            _take_step(matcher, order, step, way)
     if order.open == 0 or order.pieces or order.doomed is not None:
         return True
     order.itinerary = None
@@ -87,7 +85,7 @@ def travel(matcher: Matcher, order: Order) -> bool:
     return False
 
 
-def _take_step(matcher: Matcher, order: Order, step: Step, steps: list[Step]) -> None:
+def _take_step(matcher: Matcher, order: Order, step: Step, way: Itinerary) -> None:
     action, side, home = step.action, order.side, order.book
     if action is Action.CHECK:
         take(matcher, order, tighter(side, order.limit, home.away(side)), False)
@@ -97,7 +95,7 @@ def _take_step(matcher: Matcher, order: Order, step: Step, steps: list[Step]) ->
         if book is not None and (action is Action.IN_TURN or _within(order, price)):
             visit(matcher, order, book, price)
     elif action is Action.AT_ONCE:
-        _send_wave(matcher, order, step.venues)
+        _send_wave(matcher, order, step.venues, way)
     elif action is Action.SWEEP:
         _sweep(matcher, order, step.venues)
     elif action is Action.COVER:
@@ -105,10 +103,10 @@ def _take_step(matcher: Matcher, order: Order, step: Step, steps: list[Step]) ->
             matcher.cancel(order, Reason.CANNOT_COVER)
     elif action is Action.AGAIN:
         # A fill may have uncovered a venue that had to pass the order up as a trade-through.
-        if order.filled > order.filled_at_start and _protected(order):
-            order.filled_at_start = order.filled
-            while order.leg and _repeatable(steps[order.leg - 1]):
-                order.leg -= 1
+        if order.filled > way.filled_at_start and _protected(order):
+            way.filled_at_start = order.filled
+            while way.leg and _repeatable(way.steps[way.leg - 1]):
+                way.leg -= 1
     else:
         matcher.cancel(order, Reason.NOT_POSTED)
 
@@ -134,7 +132,7 @@ def _protected(order: Order) -> list[Book]:
     return destinations(order.book, [order.book.venue.name, *others], order.side, order.limit)
 
 
-def _send_wave(matcher: Matcher, order: Order, table: list[str]) -> None:
+def _send_wave(matcher: Matcher, order: Order, table: list[str], way: Itinerary) -> None:
     """One price at a time, for as long as the best price is at home or in the table."""
     side, home = order.side, order.book
     bound = tighter(side, order.limit, home.away(side))
@@ -142,7 +140,7 @@ def _send_wave(matcher: Matcher, order: Order, table: list[str]) -> None:
     books = destinations(home, table, side, bound)
     if books and order.open and order.doomed is None:
         send(matcher, order, [(book, book.side(-side).size) for book in books])
-        order.leg -= 1
+        way.leg -= 1
 
 
 def _sweep(matcher: Matcher, order: Order, table: list[str]) -> None:

@@ -98,4 +98,4 @@ async def messages(
     session = runtime.simulation.gateway.sessions.get(member)
     if session is None:
         raise HTTPException(404, f"{member} has not logged on; GET /sessions lists who has")
-    return [decode(message) for message in list(session.recent)[-limit:]]
+    return [decode(message) for message in session.recent()[-limit:]]

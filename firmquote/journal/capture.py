@@ -112,7 +112,8 @@ class Capture:
             [self._name(order) for order in member.live.values()],
             member.finished,
             finished_orders,
-            member.spent,
+            bytes(memoryview(member.used.latest.slots)),
+            bytes(memoryview(member.used.earlier.slots)),
             {symbol: _position(position) for symbol, position in member.positions.items()},
             _position(member.expired),
         )

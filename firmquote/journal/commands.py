@@ -19,13 +19,16 @@ from exchange.commands import (
 from exchange.instruments import OptionClass, Series, Stock
 from exchange.prices import Ticks
 from exchange.reasons import Reason, RefusalError
-from exchange.terms import Improvement
+from exchange.terms import Capacity, Improvement, TimeInForce
 from firmquote.journal import journal_format as stored
 
 # Bound once, because compiled code would otherwise look each up in its module per message.
 _NEW_ORDER: Final = stored.NewOrder
 _CANCEL_ORDER: Final = stored.CancelOrder
 _QUOTE_ENTRY: Final = stored.QuoteEntry
+
+_TIMES_IN_FORCE: Final = list(TimeInForce)
+_CAPACITIES: Final = list(Capacity)
 
 Classes = dict[str, OptionClass]
 
@@ -101,14 +104,19 @@ def store_terms(terms: NewOrder) -> stored.NewOrder:
         )  # fmt: skip
     return _NEW_ORDER(
         terms.member, terms.client_id, terms.symbol, terms.side, terms.quantity, terms.price,
-        terms.venue, terms.time_in_force, terms.capacity, terms.memo, handling,
+        terms.venue, _plain(terms.time_in_force), _plain(terms.capacity), terms.memo, handling,
     )  # fmt: skip
+
+
+def _plain(member: int) -> int:
+    """The encoder takes several times as long over an enum."""
+    return member + 0
 
 
 def load_terms(record: stored.NewOrder) -> NewOrder:
     terms = NewOrder(
         record.member, record.client_id, record.symbol, record.side, record.quantity, record.price,
-        record.venue, record.time_in_force, record.capacity,
+        record.venue, _TIMES_IN_FORCE[record.time_in_force], _CAPACITIES[record.capacity],
     )  # fmt: skip
     terms.memo = record.memo
     handling = record.handling

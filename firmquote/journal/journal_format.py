@@ -11,7 +11,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from exchange.terms import Capacity, ExhaustedSide, Improvement, SelfTrade, TimeInForce
+from exchange.terms import ExhaustedSide, Improvement, SelfTrade
 
 
 class Record(Struct, array_like=True, gc=False):
@@ -44,8 +44,8 @@ class NewOrder(Request, tag="D"):
     quantity: int
     price: int
     venue: str
-    time_in_force: TimeInForce
-    capacity: Capacity
+    time_in_force: int
+    capacity: int
     memo: str
     handling: Handling | None
 

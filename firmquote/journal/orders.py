@@ -4,24 +4,27 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.commands import DO_NOT_ROUTE
-from exchange.orders import Member, Order
+from exchange.orders import Itinerary, Member, Order
 from exchange.reasons import Reason
 from exchange.venues import Action, Step
 from firmquote.journal import snapshot_format as stored
 from firmquote.journal.commands import load_command, load_terms, store_command, store_terms
 
 _ORDER: Final = stored.Order
-_NAMES: Final = {reason: reason.name for reason in Reason}
 _REASONS: Final = {reason.name: reason for reason in Reason}
 
 
 def store_order(order: Order, places: dict[Book, int]) -> stored.Order:
-    ended = "" if order.ended is None else _NAMES[order.ended]
+    ended = "" if order.ended is None else _name(order.ended)
     return _ORDER(
         order.id, store_terms(order.terms), places[order.book], order.is_quote, order.quantity,
         order.open, order.filled, order.notional, ended, order.ranked, order.shown, order.limit,
         order.since, order.fresh, None if _is_plain(order) else _store_progress(order, places),
     )  # fmt: skip
+
+
+def _name(reason: Reason) -> str:
+    return "REQUESTED" if reason is Reason.REQUESTED else reason.name  # `name` is slow
 
 
 def _is_plain(order: Order) -> bool:
@@ -39,14 +42,16 @@ def _is_plain(order: Order) -> bool:
 
 
 def _store_progress(order: Order, places: dict[Book, int]) -> stored.Progress:
-    steps = order.itinerary
-    itinerary = None if steps is None else [(step.action.value, step.venues) for step in steps]
+    way, itinerary = order.itinerary, None
+    if way is not None:
+        steps = [(step.action.value, step.venues) for step in way.steps]
+        itinerary = stored.Itinerary(steps, way.leg, way.filled_at_start)
     pending = None if order.pending is None else store_command(order.pending)
     return stored.Progress(
         places[order.home], order.slid, order.pegged, order.committed, order.sweep, order.paused,
-        order.holds, order.routable, order.cleared_to_route, order.routed_at, itinerary, order.leg,
-        order.filled_at_start, order.pieces, order.away, pending,
-        "" if order.doomed is None else _NAMES[order.doomed],
+        order.holds, order.routable, order.cleared_to_route, order.routed_at, itinerary,
+        order.pieces, order.away, pending,
+        "" if order.doomed is None else _name(order.doomed),
     )  # fmt: skip
 
 
@@ -81,10 +86,10 @@ class OrderLoader:
         order.committed, order.sweep = progress.committed, progress.sweep
         order.paused, order.holds = progress.paused, progress.holds
         order.routable, order.cleared_to_route = progress.routable, progress.cleared_to_route
-        order.routed_at, order.leg = progress.routed_at, progress.leg
-        if progress.itinerary is not None:
-            order.itinerary = [Step(Action(word), venues) for word, venues in progress.itinerary]
-        order.filled_at_start = progress.filled_at_start
+        order.routed_at = progress.routed_at
+        if (way := progress.itinerary) is not None:
+            steps = [Step(Action(word), venues) for word, venues in way.steps]
+            order.itinerary = Itinerary(steps, way.leg, way.filled_at_start)
         order.pieces, order.away = progress.pieces, progress.away
         order.pending = None if progress.pending is None else load_command(progress.pending)
         order.doomed = _REASONS[progress.doomed] if progress.doomed else None

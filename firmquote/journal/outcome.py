@@ -5,6 +5,8 @@ It covers every number that a member or subscriber is told, and no wording.
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from exchange.events import (
     AuctionAnnounced,
     ChangeRejected,
@@ -18,23 +20,23 @@ from exchange.events import (
     Traded,
 )
 
-# Small enough that compiled code never needs a long integer.
+# Small enough that a step never overflows 64 bits.
 _MASK: Final = (1 << 40) - 1
 _FACTOR: Final = 1_000_003
 
 
 def outcome(events: list[Event]) -> int:
-    digest = 0
+    digest: i64 = 0
     for event in events:
         if isinstance(event, OrderEvent):
             if isinstance(event, Noted):
                 continue
-            digest = _mix(digest, event.order_id, int(event.status), event.filled)
+            digest = _mix(digest, event.order_id, event.status, event.filled)
             digest = _mix(digest, event.leaves, event.ranked, event.shown)
             if isinstance(event, Filled):
                 digest = _mix(digest, event.trade_id, event.price, event.fee)
         elif isinstance(event, Quoted):
-            digest = _mix(digest, event.bid, event.bid_size, int(event.condition))
+            digest = _mix(digest, event.bid, event.bid_size, event.condition)
             digest = _mix(digest, event.offer, event.offer_size, 0)
         elif isinstance(event, Traded):
             digest = _mix(digest, event.trade_id, event.price, event.size)
@@ -47,7 +49,7 @@ def outcome(events: list[Event]) -> int:
     return digest
 
 
-def _mix(digest: int, one: int, two: int, three: int) -> int:
+def _mix(digest: i64, one: i64, two: i64, three: i64) -> i64:
     digest = (digest * _FACTOR + (one & _MASK)) & _MASK
     digest = (digest * _FACTOR + (two & _MASK)) & _MASK
     return (digest * _FACTOR + (three & _MASK)) & _MASK

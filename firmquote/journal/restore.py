@@ -1,5 +1,8 @@
 """The market of a snapshot is put into an empty exchange. No rule runs, so none can differ."""
 
+from librt.strings import read_i64_le
+from mypy_extensions import i64
+
 from exchange.book import Book, BookSide, MakerQuote
 from exchange.commands import Admit, Retain
 from exchange.engine import Exchange
@@ -10,6 +13,7 @@ from exchange.orders import Member, Position
 from exchange.rules.routing import RouteTimer, Wave
 from exchange.tally import Tally
 from exchange.timers import Timer
+from exchange.used_ids import Fingerprints
 from exchange.venues import Venue
 from firmquote.journal import snapshot_format as stored
 from firmquote.journal.commands import Classes, load_command, load_series
@@ -97,8 +101,9 @@ class Restore:
                 member.quote_sides += 1
             else:
                 member.orders[order.terms.client_id] = order
-        member.finished, member.spent = record.finished, record.spent
-        member.spent_set = set(member.spent)
+        member.finished = record.finished
+        member.used.latest = _fingerprints(record.latest_ids)
+        member.used.earlier = _fingerprints(record.earlier_ids)
         for at, order_id in enumerate(record.finished_orders):
             if order_id >= 0:
                 member.orders[member.finished[at]] = self._orders.get(order_id)
@@ -151,6 +156,14 @@ class Restore:
             piece.terms = piece.parent.terms
             wave.pieces.append(piece)
         return wave
+
+
+def _fingerprints(data: bytes) -> Fingerprints:
+    table = Fingerprints(len(data) // 8)
+    for slot in range(i64(len(data) // 8)):
+        table.slots[slot] = read_i64_le(data, 8 * slot)
+        table.count += table.slots[slot] != 0
+    return table
 
 
 def _position(record: stored.Position) -> Position:

@@ -24,6 +24,12 @@ from firmquote.journal.journal_format import (
 )
 
 
+class Itinerary(Record):
+    steps: list[tuple[str, list[str]]]
+    leg: int
+    filled_at_start: int
+
+
 class Progress(Record):
     """How far an order has come through rules that most orders never meet."""
 
@@ -37,9 +43,7 @@ class Progress(Record):
     routable: bool
     cleared_to_route: bool
     routed_at: int
-    itinerary: list[tuple[str, list[str]]] | None
-    leg: int
-    filled_at_start: int
+    itinerary: Itinerary | None
     pieces: int
     away: int
     pending: CancelOrder | ReplaceOrder | None
@@ -196,7 +200,8 @@ class Member(Record):
     live: list[int]
     finished: list[str]
     finished_orders: list[int]  # zero for a request that made no order, -1 for an ID forgotten
-    spent: list[str]
+    latest_ids: bytes  # a table of fingerprints, each of eight bytes
+    earlier_ids: bytes
     positions: dict[str, Position]
     expired: Position
 

@@ -69,7 +69,9 @@ class Reporter(Recorder):
             elif isinstance(event, DayStarted):
                 self._start_day(event, now)
         # Depth changes behind the best price without any event.
-        for book in self._exchange.changed:
+        changed = self._exchange.changed
+        for place in range(changed.size):
+            book = changed.at(place)
             if not book.venue.trades_stocks:
                 self.quotes.book_changed(book, now)
         venue = self._isp_venue

@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from firmquote.scenario.fields import Positive, Printable, Section
+from firmquote.scenario.fields import Printable, Section
 
 _YEAR = 366 * 86_400
 
@@ -14,7 +14,7 @@ _YEAR = 366 * 86_400
 class Http(Section):
     token: str = ""
     hosts: list[Printable] = []
-    timeline: Positive = 50_000
+    timeline: int = Field(default=50_000, ge=1, le=10_000_000)
     largest_body: int = Field(default=1 << 20, ge=256)
     longest_advance: Decimal = Field(default=Decimal(400 * 86_400), gt=0, le=100 * _YEAR)
 

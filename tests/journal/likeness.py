@@ -4,14 +4,14 @@ from collections import deque
 from datetime import date
 from enum import Enum
 
-from exchange.book import BookSide
-from exchange.engine import Exchange
+from exchange.book import Books, BookSide
 from exchange.orders import Member, Order
 from exchange.timers import Timer, Timers
+from exchange.used_ids import Fingerprints
 
 PLAIN = (int, str, bytes, float, Enum, date, type(None))
-# Only their order matters, which `running` gives; and scratch space that each call clears.
-SKIPPED = {Timer: {"ticket"}, Exchange: {"changed"}}
+# Only their order matters, which `running` gives.
+SKIPPED = {Timer: {"ticket"}}
 NAMES = {}
 UNORDERED = {Member: "orders", BookSide: "_levels _shown_pegs"}
 
@@ -20,6 +20,10 @@ def attributes(thing):
     """By `dir`, which unlike `vars` also sees those of a compiled class."""
     if isinstance(thing, Timers):
         return {"running": thing.running()}
+    if isinstance(thing, Books):
+        return {}  # empty between calls, or scratch space
+    if isinstance(thing, Fingerprints):
+        return {"slots": list(thing.slots), "count": thing.count}
     if isinstance(thing, Order) and thing.open + thing.away == 0:  # all that can still be asked
         names = "id terms member book side is_quote quantity filled notional ended ranked shown"
         return {name: getattr(thing, name) for name in names.split()}
