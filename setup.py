@@ -21,10 +21,10 @@ COMPILED = """
     firmquote/listings/keeper firmquote/listings/chain
     firmquote/journal/capture firmquote/journal/commands firmquote/journal/orders
     firmquote/journal/outcome firmquote/journal/restore firmquote/journal/sessions
-    firmquote/journal/steps
+    firmquote/journal/steps firmquote/journal/pages firmquote/journal/keeper
+    firmquote/journal/files firmquote/runtime
 """
-# asyncio protocols gain nothing, and the rest runs once.
-INTERPRETED = {"__init__.py", "server.py", "quickfix_xml.py"}
+INTERPRETED = {"__init__.py", "quickfix_xml.py"}
 
 # Nobody reads warnings about generated code, and GCC spends a third of its time on this one.
 QUIET = ["-w", "-Wno-misleading-indentation"]

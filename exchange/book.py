@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
 from typing import TYPE_CHECKING, Final
 
 from exchange.orders import Order
-from exchange.prices import BUY, SELL, Ticks, any_price, beyond, reaches, times
+from exchange.prices import BUY, SELL, Ticks, any_price, beyond, reaches
 from exchange.terms import Capacity
 from exchange.venues import Venue
 
@@ -63,9 +62,7 @@ class BookSide:
         self.dark = dark
         self.ticks = ticks
         self.best: Level | None = None
-        # Keys are price * side, so that the best is last on either side.
-        self._keys: list[int] = []
-        self._levels: dict[int, Level] = {}
+        self._levels: list[Level] = []  # the best is last, where a change is cheapest
         self._shown_pegs: dict[int, Order] = {}
 
         # The top as shown, kept by `refresh`.
@@ -79,13 +76,13 @@ class BookSide:
         self.away_seen = UNSEEN
 
     def add(self, order: Order) -> None:
-        key = times(self.side, order.ranked)
-        level = self._levels.get(key)
-        if level is None:
-            level = self._levels[key] = Level(order.ranked)
-            insort(self._keys, key)
-            if self._keys[-1] == key:
-                self.best = level
+        place = self._place(order.ranked)
+        if place < len(self._levels) and self._levels[place].price == order.ranked:
+            level = self._levels[place]
+        else:
+            level = Level(order.ranked)
+            self._levels.insert(place, level)
+            self.best = self._levels[-1]
         order.level = level
         order.ahead = level.last
         if level.last is None:
@@ -117,21 +114,27 @@ class BookSide:
         if level.first is None:
             self._drop(level)
 
+    def _place(self, price: int) -> int:
+        """How many levels are worse than the price. `bisect` would box a key for each look."""
+        low, high = 0, len(self._levels)
+        while low < high:
+            middle = (low + high) >> 1
+            if beyond(self.side, price, self._levels[middle].price):
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
     def _drop(self, level: Level) -> None:
-        key = times(self.side, level.price)
-        del self._levels[key]
-        if level is self.best:
-            self._keys.pop()
-            self.best = self._levels[self._keys[-1]] if self._keys else None
-        else:
-            self._keys.pop(bisect_left(self._keys, key))
+        self._levels.pop(self._place(level.price))
+        self.best = self._levels[-1] if self._levels else None
 
     def level_at(self, depth: int) -> Level | None:
         """The level that has `depth` better ones ahead of it."""
-        return self._levels[self._keys[-1 - depth]] if depth < len(self._keys) else None
+        return self._levels[-1 - depth] if depth < len(self._levels) else None
 
     def levels(self) -> list[Level]:
-        return [self._levels[key] for key in reversed(self._keys)]
+        return self._levels[::-1]
 
     def orders(self) -> list[Order]:
         return [order for level in self.levels() for order in level.orders()]

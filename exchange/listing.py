@@ -29,6 +29,7 @@ class Listing:
         self.is_stock = isinstance(instrument, Stock)
         self.phase = phase
         self.halted = False
+        self.watched = False  # some order in its books follows the away price
         # A book is made when its venue is first used, so an idle series costs little.
         self.books: list[Book] = []
         self.last_price = 0

@@ -92,6 +92,7 @@ class Matcher:
         """Has a resting order looked at again when the away price moves."""
         side = order.book.side(order.side)
         side.watching[order.id] = order
+        order.book.listing.watched = True
         if side.away_seen != away:
             side.away_seen = UNSEEN
 
@@ -177,6 +178,7 @@ class Matcher:
             parent.away -= size
             order = parent
             role = Liquidity.ROUTED
+        order.traded = True
         order.filled += size
         fee = times(fee, size)
         order.notional += traded.price * size

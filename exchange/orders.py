@@ -101,6 +101,7 @@ class Order:
 
         # The flags stand together, where compiled code packs them.
         self.is_quote = False
+        self.traded = False  # even if that was busted
         self.slid = False
         self.pegged = False
         self.committed = False  # to an auction, so that it cannot be cancelled

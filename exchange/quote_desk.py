@@ -43,34 +43,47 @@ class QuoteDesk:
         old_offer = None if quote is None else quote.offer
         bid = _terms(member, entry, book, BUY, entry.bid, entry.bid_size)
         offer = _terms(member, entry, book, SELL, entry.offer, entry.offer_size)
-        bid_stays = self._keep(old_bid, bid)
-        offer_stays = self._keep(old_offer, offer)
-        if entry.bid_size and not bid_stays:
-            self._add(member, bid, book)
-        if entry.offer_size and not offer_stays:
-            self._add(member, offer, book)
+        new_bid = self._change(old_bid, bid, member, book)
+        new_offer = self._change(old_offer, offer, member, book)
+        if new_bid is not None:
+            self._add(new_bid)
+        if new_offer is not None:
+            self._add(new_offer)
 
-    def _keep(self, old: Order | None, terms: NewOrder) -> bool:
-        """A side keeps its place if its price stands and its size does not grow."""
-        if old is None:
-            return False
-        if terms.price != old.terms.price or not 0 < terms.quantity <= old.open:
+    def _change(
+        self, old: Order | None, terms: NewOrder, member: Member, book: Book
+    ) -> Order | None:
+        """Returns the side that is to arrive, unless the old one stays or none is wanted.
+
+        A side keeps its place if its price stands and its size does not grow.
+        """
+        if old is not None:
+            if terms.price == old.terms.price and 0 < terms.quantity <= old.open:
+                self.matcher.reduce(old, old.open - terms.quantity)
+                old.terms = terms
+                old.quantity = old.filled + terms.quantity
+                return None
+            if terms.quantity and not old.traded:  # no trade refers to it, so it can serve again
+                self.matcher.withdraw(old)
+                del member.live[old.id]
+                member.quote_sides -= 1
+                old.terms = terms
+                old.quantity = old.open = terms.quantity
+                old.renew()
+                return old
             self._pull(old)
-            return False
-        self.matcher.reduce(old, old.open - terms.quantity)
-        old.terms = terms
-        old.quantity = old.filled + terms.quantity
-        return True
+        return Order(0, terms, member, book) if terms.quantity else None
 
-    def _add(self, member: Member, terms: NewOrder, book: Book) -> None:
-        order = Order(self.matcher.next_order_id(), terms, member, book)
+    def _add(self, order: Order) -> None:
+        member, book = order.member, order.book
+        order.id = self.matcher.next_order_id()
         order.is_quote = True
         member.live[order.id] = order
         member.quote_sides += 1
         quote = book.quotes.get(member.name)
         if quote is None:
             quote = book.quotes[member.name] = MakerQuote()
-        if terms.side == BUY:
+        if order.side == BUY:
             quote.bid = order
         else:
             quote.offer = order

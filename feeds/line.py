@@ -73,6 +73,9 @@ class Line:
                 self._kept = self._kept[self._index_of(self.last_sequence - self._history + 1) :]
                 self._kept_from = opra.first_sequence(self._kept[0])
 
+    def is_quiet(self) -> bool:
+        return len(self._messages) == 0 and len(self.finished) == 0
+
     def take(self) -> list[bytes]:
         self.finish_block()
         blocks = self.finished

@@ -30,7 +30,7 @@ class FeedServer:
         self._integrity_due: int | None = None
 
     def protocol(self) -> asyncio.Protocol:
-        return Subscriber(self)
+        return cast(asyncio.Protocol, Subscriber(self))
 
     def start_afresh(self) -> None:
         self.blocks_sent = 0
@@ -55,6 +55,8 @@ class FeedServer:
         """Each block is encoded and framed once, however many subscribe."""
         frames: dict[int, bytes] = {}
         for line in self.feed.lines:
+            if line.is_quiet() and not self._faulty:
+                continue
             blocks = line.take()
             if self._faulty and (faulty := self._faulty.get(line.number)) is not None:
                 blocks = faulty.carry(line, blocks, self.feed.now)
@@ -74,9 +76,7 @@ class FeedServer:
             self.awaiting_flush.pop().plan_turn()
 
     def is_flushed(self) -> bool:
-        for line in self.feed.lines:
-            line.finish_block()
-        return not any(line.finished for line in self.feed.lines)
+        return all(line.is_quiet() for line in self.feed.lines)
 
     def close(self) -> None:
         for subscriber in list(self.subscribers):
@@ -85,7 +85,9 @@ class FeedServer:
             self.udp.close()
 
 
-class Subscriber(asyncio.Protocol):
+class Subscriber:
+    """An asyncio protocol, without the base class, which compiled code cannot inherit from."""
+
     def __init__(self, server: FeedServer) -> None:
         self._server = server
         self.subscription = Subscription(server.feed)

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import json
 import logging
 import shlex
@@ -27,6 +28,7 @@ def launch(name: str, scenario: Scenario, ready_file: Path | None) -> bool:
     _configure_logs()
     _allow_open_files(scenario.fix.connections + scenario.feed.connections + _OTHER_FILES)
     _write_ready_file(ready_file, None)
+    gc.disable()  # building or restoring a market makes many objects, and no garbage
     try:
         with asyncio.Runner(loop_factory=_new_loop) as runner:
             return runner.run(serve(scenario, partial(_ready, name, scenario, ready_file)))
@@ -77,6 +79,7 @@ def _ready(
     loop = asyncio.get_running_loop()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(runtime.stopping.set))
+    gc.enable()
     _write_ready_file(ready_file, ports)
     print(_notice(name, scenario, runtime, ports), flush=True)
 
@@ -112,7 +115,7 @@ def _notice(name: str, scenario: Scenario, runtime: Runtime, ports: Ports) -> st
         f" {len(scenario.venues)} venues, seed {scenario.seed}, {scenario.clock.mode} clock\n"
         f"  FIX   {host}:{ports.fix_port}  (4.2 and 4.4, TargetCompID FIRMQUOTE{tls})\n"
         f"  feed  {host}:{ports.feed_port}  (OPRA binary over TCP{udp})\n"
-        f"  HTTP  http://{host}:{ports.http_port}/openapi.json\n"
+        f"  HTTP  http://{host}:{ports.http_port}/  (the console; the API is at /openapi.json)\n"
         f"Try, in another terminal:  {_program()} tail {next(iter(scenario.options), '')}{options}"
     )
 

@@ -100,8 +100,9 @@ class Runtime:
                 return
             self._jumped = False
         self.simulation.feed.now = self.market.now
-        self.feed.flush()
         self.fix.flush()
+        self.feed.flush()
+        self.fix.flush_barriers()
         self._set_alarm()
         if keeper is not None and keeper.snapshot_is_due():
             keeper.snapshot()

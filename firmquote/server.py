@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import socket
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -27,6 +28,12 @@ class _Http(uvicorn.Server):
     @contextlib.contextmanager
     def capture_signals(self) -> Iterator[None]:
         yield  # signals stop the whole server, so they are not uvicorn's to handle
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        # uvicorn raises if it is asked to close a WebSocket that is already half closed.
+        live = self.server_state.connections
+        live -= {each for each in live if each.transport.is_closing()}
+        await super().shutdown(sockets)
 
 
 async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> bool:

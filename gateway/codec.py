@@ -87,6 +87,8 @@ class Parser:
             keep = max(self._at, len(text) - len(_START) + 1)
             self.skipped += keep - self._at
             self._at = keep
+            if keep == len(text):
+                self._bytes, self._text, self._at = b"", "", 0
             return None
         self.skipped += start - self._at
         self._at = start

@@ -29,9 +29,10 @@ class FixServer:
         self.batch = batch
         self.links: dict[Outbox, Link] = {}
         self.faults: dict[str, list[FixFault]] = {}
+        self._last: list[Link] = []
 
     def protocol(self) -> asyncio.Protocol:
-        return Link(self)
+        return cast(asyncio.Protocol, Link(self))
 
     def start_afresh(self, gateway: Gateway) -> None:
         self.gateway = gateway
@@ -73,20 +74,23 @@ class FixServer:
             link.tick()
 
     def flush(self) -> None:
-        """One write for each connection. An answer to a TestRequest waits for the others."""
+        """One write for each connection, but for those with an answer to a TestRequest."""
         self.gateway.flush_logs()
         unsent = self.gateway.unsent
-        last: list[Link] = []
         for outbox in unsent:
             link = self.links.get(outbox)
             if link is None:
                 outbox.take()
             elif link.connection.barrier:
-                last.append(link)
+                self._last.append(link)
             else:
                 link.write()
         unsent.clear()
-        for link in last:
+
+    def flush_barriers(self) -> None:
+        """Call when all else has been written, the feed too."""
+        while self._last:
+            link = self._last.pop(0)
             link.connection.barrier = False
             link.write()
 
@@ -99,7 +103,9 @@ class FixServer:
             link.close()
 
 
-class Link(asyncio.Protocol):
+class Link:
+    """An asyncio protocol, without the base class, which compiled code cannot inherit from."""
+
     def __init__(self, server: FixServer) -> None:
         self._server = server
         self._closed = False
@@ -142,6 +148,9 @@ class Link(asyncio.Protocol):
             self._server.batch(lambda: self.connection.receive(data))
             if self.connection.busy:
                 self._pace()
+
+    def eof_received(self) -> bool:
+        return False
 
     def pause_writing(self) -> None:
         self._backed_up_since = self._server.gateway.clock.now

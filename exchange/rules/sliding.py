@@ -47,6 +47,9 @@ def follow_away_prices(matcher: Matcher, listing: Listing) -> bool:
 
     One side of one book at a time: its orders must be back before other books look at it.
     """
+    if not listing.watched:
+        return False
+    listing.watched = any(book.bids.watching or book.offers.watching for book in listing.books)
     for book in listing.books:
         if book.bids.watching and _follow(matcher, book.bids, book.away(book.bids.side)):
             return True

@@ -16,29 +16,35 @@ from firmquote.journal import snapshot_format as stored
 from firmquote.journal.commands import store_command, store_series
 from firmquote.journal.episodes import parties, store_episode
 from firmquote.journal.orders import store_order
+from firmquote.journal.pages import Pages
 
+# Bound once, because compiled code would otherwise look each up in its module per record.
 _TRADE: Final = stored.Trade
+_SIDE: Final = stored.Side
 
 
 class Capture:
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
-        self._listings: list[stored.Listing] = []
-        self._books: list[stored.Book] = []
+        self._listings = Pages()
+        self._books = Pages()
         self._places: dict[Book, int] = {}
         self._episodes: dict[Episode, int] = {}
-        self._orders: dict[int, Order] = {}
+        self._orders = Pages()
+        self._finished: set[Order] = set()
 
     def market(self) -> stored.Market:
         exchange = self._exchange
         matcher, directory = exchange.matcher, exchange.directory
         for listing in directory.everything():
             self._add_listing(listing, True)
+        for episode in list(self._episodes):
+            for order in parties(episode):
+                self._name(order)
         members = [self._member(member) for member in directory.members.values()]
-        trades = [self._trade(trade) for trade in matcher.trades.values()]
-        for order in list(self._orders.values()):
-            if order.book not in self._places:
-                self._add_listing(order.book.listing, False)
+        trades = Pages()
+        for trade in matcher.trades.values():
+            trades.add(self._trade(trade))
         return stored.Market(
             now=matcher.now,
             day=exchange.day.day,
@@ -50,11 +56,11 @@ class Capture:
             commands_since_look=exchange.retention.commands,
             venues={name: _venue(venue) for name, venue in directory.venues.items()},
             roots=list(directory.roots),
-            listings=self._listings,
-            books=self._books,
+            listings=self._listings.finish(),
+            books=self._books.finish(),
             members=members,
-            orders=[store_order(order, self._places) for order in self._orders.values()],
-            trades=trades,
+            orders=self._orders.finish(),
+            trades=trades.finish(),
             tallies=[
                 stored.Tally(key[0], key[1], sum_.volume, sum_.open, sum_.high, sum_.low, sum_.last)
                 for key, sum_ in matcher.tallies.items()
@@ -63,13 +69,18 @@ class Capture:
         )
 
     def _name(self, order: Order) -> int:
-        self._orders[order.id] = order
+        """Stores an order that has ended, once. Those that live are stored with their members."""
+        if order.open + order.away == 0 and order not in self._finished:
+            self._finished.add(order)
+            if order.book not in self._places:
+                self._add_listing(order.book.listing, False)
+            self._orders.add(store_order(order, self._places))
         return order.id
 
     def _add_listing(self, listing: Listing, listed: bool) -> None:
         for book in listing.books:
-            self._places[book] = len(self._books)
-            self._books.append(self._book(book))
+            self._places[book] = self._books.count
+            self._books.add(self._book(book))
         it = listing.instrument
         stock = journal_format.Stock(it.symbol, it.primary) if isinstance(it, Stock) else None
         record = stored.Listing(
@@ -78,20 +89,18 @@ class Capture:
             listing.previous_close, listing.opening_price, list(listing.pegged),
             listing.midpoint_seen,
         )  # fmt: skip
-        self._listings.append(record)
+        self._listings.add(record)
 
     def _book(self, book: Book) -> stored.Book:
         episode, last = book.episode, book.published
         if episode is not None:
-            self._episodes[episode] = len(self._books)
-            for order in parties(episode):
-                self._name(order)
+            self._episodes[episode] = self._books.count
         quotes = [
             (name, 0 if q.bid is None else q.bid.id, 0 if q.offer is None else q.offer.id)
             for name, q in book.quotes.items()
         ]
         record = stored.Book(
-            len(self._listings), book.venue.name, _side(book.bids), _side(book.offers), quotes,
+            self._listings.count, book.venue.name, _side(book.bids), _side(book.offers), quotes,
             list(book.on_close), None if episode is None else store_episode(episode), None,
             book.previous_close, book.reopening,
         )  # fmt: skip
@@ -100,6 +109,8 @@ class Capture:
         return record
 
     def _member(self, member: Member) -> stored.Member:
+        for live in member.live.values():
+            self._orders.add(store_order(live, self._places))
         finished_orders: list[int] = []
         for client_id in member.finished:
             order = member.orders.get(client_id)
@@ -109,7 +120,6 @@ class Capture:
                 finished_orders.append(0 if client_id in member.orders else -1)
         return stored.Member(
             store_command(member.settings),
-            [self._name(order) for order in member.live.values()],
             member.finished,
             finished_orders,
             bytes(memoryview(member.used.latest.slots)),
@@ -140,7 +150,7 @@ class Capture:
 
 
 def _side(side: BookSide) -> stored.Side:
-    return stored.Side([order.id for order in side.orders()], list(side.watching), side.away_seen)
+    return _SIDE([order.id for order in side.orders()], list(side.watching), side.away_seen)
 
 
 def _position(position: Position) -> stored.Position:

@@ -24,6 +24,7 @@ from gateway.session import Session
 from gateway.spool import Spool
 
 _log: Final = structlog.get_logger()
+_LARGE: Final = 100_000  # series and live orders
 
 
 class Keeper:
@@ -38,6 +39,7 @@ class Keeper:
         self._log = StepLog()
         self._changes: list[Session] = []
         self._recorded_time = 0
+        self._snapshot_at = scenario.storage.snapshot_every
         self.spool = Spool(str(self._folder.spool))
 
     def open(self, start: int) -> Simulation:
@@ -132,7 +134,7 @@ class Keeper:
         self._recorded_time = now
 
     def snapshot_is_due(self) -> bool:
-        return self._log.work >= self._settings.snapshot_every
+        return self._log.work >= self._snapshot_at
 
     def snapshot(self, stopping: bool = False) -> None:
         """Call after `commit`. If it fails, the journal goes on and nothing is lost."""
@@ -152,6 +154,10 @@ class Keeper:
             self._journal.close()
         self._journal = journal
         self._generation += 1
+        # A large market takes long to write, so it is written less often.
+        directory = self._simulation.exchange.directory
+        size = len(directory.listings) + sum([len(m.live) for m in directory.members.values()])
+        self._snapshot_at = max(self._settings.snapshot_every, size if size > _LARGE else 0)
         self._log.work = 0
         if sync:
             self._folder.sync()

@@ -17,9 +17,10 @@ _REASONS: Final = {reason.name: reason for reason in Reason}
 def store_order(order: Order, places: dict[Book, int]) -> stored.Order:
     ended = "" if order.ended is None else _name(order.ended)
     return _ORDER(
-        order.id, store_terms(order.terms), places[order.book], order.is_quote, order.quantity,
-        order.open, order.filled, order.notional, ended, order.ranked, order.shown, order.limit,
-        order.since, order.fresh, None if _is_plain(order) else _store_progress(order, places),
+        order.id, store_terms(order.terms), places[order.book], order.is_quote, order.traded,
+        order.quantity, order.open, order.filled, order.notional, ended, order.ranked,
+        order.shown, order.limit, order.since, order.fresh,
+        None if _is_plain(order) else _store_progress(order, places),
     )  # fmt: skip
 
 
@@ -71,7 +72,7 @@ class OrderLoader:
         order = Order(record.id, terms, member, book)
         order.is_quote, order.quantity, order.open = record.is_quote, record.quantity, record.open
         order.filled, order.notional = record.filled, record.notional
-        ended = record.ended
+        order.traded, ended = record.traded, record.ended
         order.ended = _REASONS[ended] if ended else None
         order.ranked, order.shown, order.limit = record.ranked, record.shown, record.limit
         order.since, order.fresh = record.since, record.fresh

@@ -9,7 +9,7 @@ from exchange.engine import Exchange
 from exchange.events import Quoted, Traded
 from exchange.instruments import Instrument, Stock
 from exchange.listing import Listing, Trade
-from exchange.orders import Member, Position
+from exchange.orders import Member, Order, Position
 from exchange.rules.routing import RouteTimer, Wave
 from exchange.tally import Tally
 from exchange.timers import Timer
@@ -19,6 +19,7 @@ from firmquote.journal import snapshot_format as stored
 from firmquote.journal.commands import Classes, load_command, load_series
 from firmquote.journal.episodes import Orders, load_episode, pick
 from firmquote.journal.orders import OrderLoader
+from firmquote.journal.pages import read_pages
 
 
 class Restore:
@@ -37,21 +38,23 @@ class Restore:
             _set_venue(directory.venues[name], settings)
         for root in saved.roots:
             directory.roots[root] = []
-        listings = [self._listing(record) for record in saved.listings]
-        for record in saved.books:
+        listing_records = list(read_pages(saved.listings, stored.Listing))
+        book_records = list(read_pages(saved.books, stored.Book))
+        listings = [self._listing(record) for record in listing_records]
+        for record in book_records:
             book = Book(listings[record.listing], directory.venues[record.venue])
             book.listing.books.append(book)
             self._books.append(book)
         members = [self._admit(member) for member in saved.members]
-        for order in saved.orders:
-            self._orders[order.id] = self._loader.load(order)
+        for order in read_pages(saved.orders, stored.Order):
+            self._add(self._loader.load(order))
         for at, member in enumerate(members):
             self._fill_member(member, saved.members[at])
         for at, listing in enumerate(listings):
-            listing.pegged = pick(saved.listings[at].pegged, self._orders)
+            listing.pegged = pick(listing_records[at].pegged, self._orders)
         for at, book in enumerate(self._books):
-            self._fill_book(book, saved.books[at])
-        for trade in saved.trades:
+            self._fill_book(book, book_records[at])
+        for trade in read_pages(saved.trades, stored.Trade):
             matcher.trades[trade.id] = self._trade(trade)
         for sums in saved.tallies:
             tally = matcher.tallies[sums.symbol, sums.venue] = Tally()
@@ -94,13 +97,17 @@ class Restore:
         member = self._directory.members[settings.name] = Member(settings)
         return member
 
-    def _fill_member(self, member: Member, record: stored.Member) -> None:
-        for order_id in record.live:
-            order = member.live[order_id] = self._orders[order_id]
+    def _add(self, order: Order) -> None:
+        self._orders[order.id] = order
+        if order.open + order.away:
+            member = order.member
+            member.live[order.id] = order
             if order.is_quote:
                 member.quote_sides += 1
             else:
                 member.orders[order.terms.client_id] = order
+
+    def _fill_member(self, member: Member, record: stored.Member) -> None:
         member.finished = record.finished
         member.used.latest = _fingerprints(record.latest_ids)
         member.used.earlier = _fingerprints(record.earlier_ids)
@@ -117,6 +124,8 @@ class Restore:
         for maker, bid, offer in record.quotes:
             quote = book.quotes[maker] = MakerQuote()
             quote.bid, quote.offer = orders.get(bid), orders.get(offer)
+        if book.bids.watching or book.offers.watching:
+            book.listing.watched = True
         book.on_close = pick(record.on_close, orders)
         if record.episode is not None:
             book.episode = load_episode(record.episode, self._matcher, book, orders)

@@ -55,6 +55,7 @@ class Order(Record):
     terms: NewOrder
     book: int
     is_quote: bool
+    traded: bool
     quantity: int
     open: int
     filled: int
@@ -197,7 +198,6 @@ class Position(Record):
 
 class Member(Record):
     settings: Admit
-    live: list[int]
     finished: list[str]
     finished_orders: list[int]  # zero for a request that made no order, -1 for an ID forgotten
     latest_ids: bytes  # a table of fingerprints, each of eight bytes
@@ -252,11 +252,12 @@ class Market(Record):
     commands_since_look: int
     venues: dict[str, Venue]
     roots: list[str]
-    listings: list[Listing]
-    books: list[Book]
     members: list[Member]
-    orders: list[Order]
-    trades: list[Trade]
+    # Pages, each an encoded list, so that a large market never exists twice over as objects.
+    listings: list[Raw]
+    books: list[Raw]
+    orders: list[Raw]
+    trades: list[Raw]
     tallies: list[Tally]
     timers: list[AnyTimer]
 

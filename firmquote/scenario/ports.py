@@ -41,7 +41,7 @@ class Fix(Section):
     resend_history: Positive = 200_000
     resend_range: Positive = 500
     subscriptions_per_series: Positive = 32
-    bytes_per_turn: Positive = 128 << 10
+    bytes_per_turn: Positive = 256 << 10
     output_buffer: Positive = 64 << 20
     stall_timeout: Timeout = Decimal(30)
 

@@ -13,7 +13,7 @@ PLAIN = (int, str, bytes, float, Enum, date, type(None))
 # Only their order matters, which `running` gives.
 SKIPPED = {Timer: {"ticket"}}
 NAMES = {}
-UNORDERED = {Member: "orders", BookSide: "_levels _shown_pegs"}
+UNORDERED = {Member: "orders", BookSide: "_shown_pegs"}
 
 
 def attributes(thing):
