@@ -105,6 +105,13 @@ def visit(matcher: Matcher, order: Order, book: Book, limit: int) -> None:
     _dispatch(matcher, order, [_piece(matcher, order, book, order.open, limit)])
 
 
+def carry(matcher: Matcher, order: Order, book: Book) -> None:
+    """Keeps all that is open away for the delay, as a piece that trades nothing when it lands."""
+    piece = _piece(matcher, order, book, order.open, order.limit)
+    piece.open = 0
+    _dispatch(matcher, order, [piece])
+
+
 def _piece(matcher: Matcher, order: Order, book: Book, size: int, limit: int) -> Order:
     matcher.reduce(order, size)
     order.away += size

@@ -13,7 +13,7 @@ from exchange.prices import beyond, reaches, tighter
 from exchange.reasons import Reason
 from exchange.rules.closing import await_close
 from exchange.rules.continuous import take
-from exchange.rules.routing import destinations, send, visit
+from exchange.rules.routing import carry, destinations, send, visit
 from exchange.terms import TimeInForce
 from exchange.venues import Action, Step, Strategy
 
@@ -68,6 +68,8 @@ def travel(matcher: Matcher, order: Order) -> bool:
         episode = order.book.episode
         if step.action is not Action.CROSS and episode is not None and episode.admit(order):
             return True
+        if _sets_out(matcher, order, step):
+            return True
         way.leg += 1
         matcher.refresh()
         if step.action is Action.POST or step.action is Action.SEND:
@@ -83,6 +85,24 @@ def travel(matcher: Matcher, order: Order) -> bool:
     order.itinerary = None
     matcher.refresh()
     return False
+
+
+def _sets_out(matcher: Matcher, order: Order, step: Step) -> bool:
+    """A step that moves the order itself first takes the delay. False once that has passed."""
+    rule, primary = order.home.venue.routing, order.home.listing.primary()
+    if order.cleared_to_route or rule is None or not rule.delay:
+        order.cleared_to_route = False
+        return False
+    book: Book | None = None
+    if step.action is Action.POST or step.action is Action.SEND:
+        book = _accessible(order, step.venues[0])
+    elif step.action is Action.CROSS and primary is not None:
+        book = _accessible(order, primary.venue.name)
+    if book is None or book is order.home:
+        return False
+    order.cleared_to_route = True
+    carry(matcher, order, book)
+    return True
 
 
 def _take_step(matcher: Matcher, order: Order, step: Step, way: Itinerary) -> None:
@@ -181,6 +201,9 @@ def _join_cross(matcher: Matcher, order: Order) -> bool:
     if primary is None or not primary.venue.is_firm():
         if for_a_cross(order.terms):  # it may not trade now instead
             matcher.cancel(order, Reason.CROSS_ENDED)
+        return False
+    if order.terms.time_in_force is TimeInForce.AT_OPEN and primary.is_trading():
+        matcher.cancel(order, Reason.CROSS_ENDED)  # the stock opened while it was on its way
         return False
     _move(matcher, order, primary.venue.name)
     episode = primary.episode

@@ -144,6 +144,33 @@ def test_each_visit_in_turn_takes_the_delay_and_a_cancel_waits_for_it(open_stock
     assert stock.wait(5) == ["a 100 @ 50.10 BX", "x cancelled"]
 
 
+@pytest.mark.parametrize(("strategy", "venue"), [("INET", "NASDAQ"), ("RDOX", "NYSE")])
+def test_moving_the_order_itself_takes_the_delay(open_stock, strategy, venue):
+    stock = open_stock(stock_venues=SLOW)
+    offer(stock, venue)
+    assert route(stock, strategy, 300) == ["a new"]
+    assert route(stock, strategy, 300, name="b") == ["b new"]
+    assert stock.cancel("x", "b") == ["x pending cancel"]
+    assert (stock.wait(0.4), stock.bids()) == ([], {})
+    assert stock.wait(0.1) == [f"a 100 @ 50.10 {venue}", "x cancelled"]
+    assert stock.bids() == {venue: 200}
+    route(stock, strategy, 50, name="c")
+    stock.take_down(venue)
+    assert (stock.wait(0.5), stock.bids()) == ([], {"EDGA": 50})
+
+
+def test_an_order_can_miss_the_cross_on_its_way(open_stock):
+    stock = open_stock(stock_venues=SLOW)
+    stock.halt()
+    stock.sell("s", 500, 50.10, venue="NYSE")
+    route(stock, "ROOC", 100, tags="59=2")
+    stock.wait(0.3)
+    route(stock, "ROOC", 100, tags="59=2", name="late")
+    stock.wait(0.3)
+    assert stock.resume() == ["a 100 @ 50.10 NYSE"]
+    assert stock.wait(0.2) == ["late cancelled"]
+
+
 def test_an_order_posted_away_fills_changes_and_cancels_there(stock):
     route(stock, "INET", 300)
     assert stock.sell("s", 100, 50.10, venue="NASDAQ") == ["s new", "s 100 @ 50.10 NASDAQ"]
