@@ -6,6 +6,7 @@ from exchange.engine import Exchange
 from exchange.events import (
     DayStarted,
     Event,
+    Filled,
     OrderEvent,
     Quoted,
     TradeBusted,
@@ -16,6 +17,7 @@ from exchange.terms import Improvement, Phase
 from firmquote import assembly
 from firmquote.recorder import Recorder
 from firmquote.reports.gather.directed import DirectedOrders
+from firmquote.reports.gather.fees import FeeSplit
 from firmquote.reports.gather.ledger import Ledger
 from firmquote.reports.gather.liquidity import AddedLiquidity
 from firmquote.reports.gather.quotes import QuoteQuality
@@ -38,6 +40,7 @@ class Reporter(Recorder):
         self.quotes = QuoteQuality(
             ledger, [name for name, venue in venues.items() if venue.price_improvement is not None]
         )
+        self.fees = FeeSplit(exchange.matcher)
         self._isp_venue = venues.get(isp.venue)
         self.liquidity = AddedLiquidity(
             exchange,
@@ -53,6 +56,8 @@ class Reporter(Recorder):
             if isinstance(event, Quoted):
                 continue
             if isinstance(event, OrderEvent):
+                if isinstance(event, Filled):
+                    self.fees.hear_fill(event)
                 if event.venue.trades_stocks:
                     self.liquidity.hear(event)
                 elif event.terms.directed_to:
@@ -60,6 +65,7 @@ class Reporter(Recorder):
                 elif event.terms.improvement is Improvement.MAKER:
                     self.directed.hear_maker(event, now)
             elif isinstance(event, Traded):
+                self.fees.hear_trade(event)
                 if event.venue.trades_stocks:
                     self.ledger.today.stock_volume += event.size
             elif isinstance(event, TradeBusted):
@@ -79,6 +85,7 @@ class Reporter(Recorder):
             self.ledger.today.interrupted = True
 
     def _amend(self, old: Traded, price: int, size: int) -> None:
+        self.fees.charge(old, size - old.size)
         if old.venue.trades_stocks:
             self.ledger.today.stock_volume += size - old.size
         else:
@@ -96,6 +103,7 @@ class Reporter(Recorder):
             "quotes": self.quotes.state(),
             "directed": self.directed.state(),
             "liquidity": self.liquidity.state(),
+            "fees": self.fees.state(),
         }
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -103,3 +111,5 @@ class Reporter(Recorder):
         self.quotes.restore(list(state["quotes"]))
         self.directed.restore(state["directed"])
         self.liquidity.restore(state["liquidity"])
+        if "fees" in state:  # the earliest snapshots lack it
+            self.fees.restore(state["fees"])

@@ -6,6 +6,7 @@ from typing import Final
 from exchange.listing import Listing
 from exchange.orders import Member, Position
 from exchange.prices import format_price
+from firmquote.reports.gather.fees import KINDS
 from firmquote.reports.scope import Scope, total
 from firmquote.reports.tables import Row, Table, numbers, table, texts
 
@@ -23,6 +24,10 @@ _POSITION_COLUMNS = [
     *numbers(bought="Bought", sold="Sold", position="Position", mark="Mark ($)"),
     *texts(marked_at="Marked at"),
     *_MONEY,
+]
+_FEE_COLUMNS = [
+    *texts(member="Member", venue="Venue"),
+    *numbers(**{kind: f"{kind.title()} ($)" for kind in KINDS}, fees="Fees ($)"),
 ]
 _NOTE = "Profit is cash plus value less fees. A negative fee is a rebate."
 
@@ -43,8 +48,21 @@ def build(scope: Scope) -> tuple[list[Table], list[str]]:
     tables = [
         table("members", "Members", _MEMBER_COLUMNS, members),
         table("positions", "Positions", _POSITION_COLUMNS, positions),
+        table("fees", "Fees", _FEE_COLUMNS, _fees(scope)),
     ]
     return tables, [_NOTE]
+
+
+def _fees(scope: Scope) -> list[Row]:
+    paid: dict[tuple[str, str], Counter[str]] = {}
+    for (member, venue, root), amounts in sorted(scope.reporter.fees.sums.items()):
+        if any(amounts) and scope.has_member(member) and scope.has_root(root):
+            split = dict(zip(KINDS, amounts, strict=True), fees=sum(amounts))
+            paid.setdefault((member, venue), Counter()).update(split)
+    return [
+        {"member": member, "venue": venue, **{key: format_price(sums[key]) for key in sums}}
+        for (member, venue), sums in paid.items()
+    ]
 
 
 def _accounts(scope: Scope, member: Member) -> list[tuple[Row, Counter[str]]]:

@@ -77,7 +77,7 @@ def test_a_wrong_request_is_told_what_there_is(desk):
         ("pilots", 404, "no report 'pilots'; use one of pilot, surveillance, statement, isp"),
         ("statement?member=B0T", 404, "no member or firm 'B0T'; use one of BOT"),
         ("statement?root=IBM", 404, "no root 'IBM'; use one of AAPL, SPY, XYZ"),
-        ("statement?table=fees", 404, "no table 'fees'; use one of members, positions"),
+        ("statement?table=tax", 404, "no table 'tax'; use one of members, positions, fees"),
         ("isp?month=January", 404, "no month 'January'; use one of 2027-01"),
         ("statement?month=2027-01", 422, "statement has no filter month; it has member, root"),
     ]:

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from copy import copy
+from decimal import Decimal
 from random import Random
 
 import pytest
@@ -135,7 +136,18 @@ def test_with_every_trade_busted_nothing_traded_is_left_in_any_report(seed):
     assert trading.rows("isp", "days")[0]["volume"] == 0
     assert (maker["traded"], maker["improved_percent"], maker["improvement"]) == (0, "0.00", None)
     assert {row["traded"] for row in trading.rows("surveillance", "pairs")} == {0}
-    assert trading.rows("statement", "positions") == []
+    assert trading.rows("statement", "positions") == trading.rows("statement", "fees") == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_split_of_fees_adds_up_to_the_exchanges_accounts(seed):
+    trading = Trading(seed)
+    trading.market.submit(Retain(finished_orders=1000, order_ids=1000, trades=20))
+    trading.run(600)
+    split = trading.rows("statement", "fees")
+    for member in trading.rows("statement", "members"):
+        rows = [row for row in split if row["member"] == member["member"]]
+        assert sum(Decimal(row["fees"]) for row in rows) == Decimal(member["fees"]) != 0
 
 
 def test_within_a_day_it_keeps_no_more_than_the_exchange_does():

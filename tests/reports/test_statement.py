@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 from tests.reports.desk import BUY, SELL, XYZ
 
 DAY = 86_400
@@ -37,6 +40,30 @@ def test_a_routed_stock_hedge_pays_the_taker_and_routing_fees(desk):
     assert members(desk, "root=SPY") == []
 
 
+def test_fees_are_split_by_venue_and_kind_and_follow_busts(desk):
+    def fees(query="member=BOT"):
+        return desk.rows("statement", "fees", "venue maker taker auction routing fees", query)
+
+    desk.quote("MM1", "CBOE", "1.00", 20, "1.20", 20)  # its maker and taker fees are equal
+    desk.order("BOT", BUY, 10, "1.20", "9400=SEEK", venue="NOM")
+    desk.order("BOT", BUY, 1000, "50", "9400=INET", symbol="XYZ", venue="EDGA")
+    desk.order("OTHER", SELL, 1000, "50", symbol="XYZ", venue="NASDAQ")
+    desk.server.http("POST", "/halts", {"symbol": "SPY"})
+    desk.order("BOT", BUY, 100, "500", symbol="SPY", venue="ARCA")
+    desk.order("OTHER", SELL, 100, "500", symbol="SPY", venue="ARCA")
+    desk.server.http("DELETE", "/halts/SPY")
+    assert fees() == [
+        ("ARCA", "0.00", "0.00", "0.05", "0.00", "0.05"),
+        ("CBOE", "0.00", "2.00", "0.00", "1.00", "3.00"),
+        ("NASDAQ", "-2.00", "0.00", "0.00", "0.50", "-1.50"),
+    ]
+    assert desk.rows("statement", "members", "fees", "member=BOT") == [("1.55",)]
+    desk.correct(1, size=4)
+    desk.bust(2)
+    assert fees("member=BOT&root=XYZ") == [("CBOE", "0.00", "0.80", "0.00", "0.40", "1.20")]
+    assert fees("member=MM1") == [("CBOE", "0.80", "0.00", "0.00", "0.00", "0.80")]
+
+
 def test_busts_and_corrections_are_followed(desk):
     buy_ten_calls(desk)
     desk.correct(1, price="1.05", size=4)
@@ -67,3 +94,12 @@ def test_the_member_filter_takes_a_firm(open_desk):
     desk = open_desk(members={"BOT": {"firm": "ACME"}})
     buy_ten_calls(desk)
     assert desk.rows("statement", "members", "member firm", "member=ACME") == [("BOT", "ACME")]
+
+
+def test_a_snapshot_without_the_split_of_fees_opens(start, tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "journal/format-1/stopped", tmp_path / "data")
+    server = start(storage={"data_dir": tmp_path / "data"})
+    server.advance(1)
+    server.http("POST", "/trades/1/bust")
+    whole, _, split = server.http("GET", "/reports/statement?member=BOT")["tables"]
+    assert [each["rows"][0]["fees"] for each in (whole, split)] == ["2.50", "2.50"]
