@@ -154,6 +154,7 @@ def test_moving_the_order_itself_takes_the_delay(open_stock, strategy, venue):
     assert (stock.wait(0.4), stock.bids()) == ([], {})
     assert stock.wait(0.1) == [f"a 100 @ 50.10 {venue}", "x cancelled"]
     assert stock.bids() == {venue: 200}
+    assert stock.cancel("y", "a") == ["y cancelled"]
     route(stock, strategy, 50, name="c")
     stock.take_down(venue)
     assert (stock.wait(0.5), stock.bids()) == ([], {"EDGA": 50})
