@@ -43,7 +43,7 @@ class Bot(fix.Application):
         order.setField(fix.TimeInForce(fix.TimeInForce_IMMEDIATE_OR_CANCEL))
         order.setField(fix.TransactTime())
         order.setField(9400, "SEEK")  # route to a better price on another venue
-        fix.Session.sendToTarget(order, SESSION)
+        fix.Session.sendToTarget(order, session)
 
     def fromApp(self, message, session):
         if message.getHeader().getField(35) != fix.MsgType_ExecutionReport:
