@@ -162,6 +162,7 @@ class Subscriber:
                     )
             except (OSError, ValueError) as error:
                 trouble = f"cannot connect to the feed at {where}: {explain(error)}"
+                trouble += "; is `firmquote serve` running?"
                 level = logging.INFO
             else:
                 opened_at = self._loop.time()

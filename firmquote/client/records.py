@@ -73,7 +73,8 @@ class Order:
     def __str__(self) -> str:
         terms = f"{self.side} {self.quantity} {self.symbol} at {self.price or 'market'}"
         why = f" ({self.reason})" if self.reason else ""
-        return f"order {self.id}, {terms}, is {self.status} with {self.filled} filled{why}"
+        so_far = "" if self.status == "filled" else f" with {self.filled} filled"
+        return f"order {self.id}, {terms}, is {self.status}{so_far}{why}"
 
 
 Event = Fill | Bust | Auction

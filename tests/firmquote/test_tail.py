@@ -107,6 +107,7 @@ async def test_no_server_is_one_line_and_spares_an_earlier_capture(tmp_path):
         port = refusing_port(stack)
         result = await tail("--feed-port", port, "--write", path)
     complaint = f"cannot connect to the feed at 127.0.0.1:{port}: Connection refused"
+    complaint += "; is `firmquote serve` running?"
     assert result == (1, [], [f"firmquote tail: {complaint}"])
     assert path.read_bytes() == b"precious"
 
