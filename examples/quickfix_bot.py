@@ -39,7 +39,7 @@ class Bot(fix.Application):
         order.setField(fix.Side(fix.Side_BUY))
         order.setField(fix.OrderQty(1))
         order.setField(fix.OrdType(fix.OrdType_LIMIT))
-        order.setField(fix.Price(float(self.price)))
+        order.setField(fix.Price(self.price))
         order.setField(fix.TimeInForce(fix.TimeInForce_IMMEDIATE_OR_CANCEL))
         order.setField(fix.TransactTime())
         order.setField(9400, "SEEK")  # route to a better price on another venue
@@ -79,4 +79,4 @@ def main(symbol, price):
 if __name__ == "__main__":
     if len(sys.argv) != 3 or not os.access(SETTINGS["DataDictionary"], os.R_OK):
         sys.exit(__doc__)
-    main(*sys.argv[1:])
+    main(sys.argv[1], float(sys.argv[2]))  # an error inside a callback would hang QuickFIX

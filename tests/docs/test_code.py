@@ -124,7 +124,7 @@ def test_quickfix_trades_with_the_settings_file_as_written(server, tmp_path):
     server.log_on("MM1").quote("SPY270115C00500000", "ISE", offer="1.25", offer_size=5)
     script = """
 import quickfix as fix, quickfix_bot
-settings, bot = fix.SessionSettings("bot.cfg"), quickfix_bot.Bot("SPY270115C00500000", "1.30")
+settings, bot = fix.SessionSettings("bot.cfg"), quickfix_bot.Bot("SPY270115C00500000", 1.30)
 store, log = fix.FileStoreFactory(settings), fix.FileLogFactory(settings)
 initiator = fix.SocketInitiator(bot, store, settings, log)
 initiator.start()

@@ -125,6 +125,14 @@ def test_the_quickfix_bot_is_routed_to_the_best_offer(tmp_path, server, python):
     assert (result.returncode, result.stdout) == (0, f"Bought 1 {SPY} at 1.25 on ISE\n")
 
 
+def test_the_quickfix_bot_ends_on_a_bad_price(tmp_path, server, python):
+    pytest.importorskip("quickfix")
+    (tmp_path / "FIRMQUOTE44.xml").write_text(run(tmp_path, "dictionary", "4.4").stdout)
+    result = python(variables(server), "quickfix_bot.py", SPY, "1,30")
+    assert result.returncode == 1
+    assert "'1,30'" in result.stderr
+
+
 def test_the_installed_plugin_catches_the_bot_that_trusts_a_non_firm_offer(python):
     result = python({}, "-m", "pytest", "--runxfail", "test_non_firm.py")
     assert "fixture 'firmquote' not found" not in result.stdout, "install the project again"
