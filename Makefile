@@ -16,12 +16,13 @@ VERSION := $(shell $(or $(PYTHON),false) -c 'import sys; print("%d.%d" % sys.ver
 RUN_READY := .venv-run/ready-$(VERSION)-$(call checksum,$(SETUP) $(SOURCE))
 DEV_READY := .venv-test/ready-$(VERSION)-$(call checksum,$(SETUP))
 
-.PHONY: help run test lint clean
+.PHONY: help run test lint bench clean
 
 help:
 	@echo "make run     install Firmquote, compiled, and start the default market"
 	@echo "make test    install it editable and run the tests"
 	@echo "make lint    check style, types and imports"
+	@echo "make bench   measure the compiled install, beside its peers where they are installed"
 	@echo "make clean   remove what these installed"
 
 run: $(RUN_READY)
@@ -36,6 +37,10 @@ lint: $(DEV_READY)
 	.venv-test/bin/mypy --strict
 	.venv-test/bin/lint-imports
 
+bench: $(RUN_READY) $(DEV_READY)
+	@.venv-run/bin/python $(INSTALL) liquibook 2>/dev/null || true
+	INTERPRETED_PYTHON=$(abspath .venv-test/bin/python) .venv-run/bin/python bench/run.py $(ARGS)
+
 clean:
 	rm -rf .venv-test .venv-run firmquote.egg-info
 
@@ -47,7 +52,7 @@ endef
 
 $(RUN_READY):
 	$(new_venv)
-	@echo "Installing into $(@D). Compiling takes a minute or so; FIRMQUOTE_COMPILE=0 skips it."
+	@echo "Installing into $(@D). Compiling takes a minute or two; FIRMQUOTE_COMPILE=0 skips it."
 	@$(@D)/bin/python $(INSTALL) .
 	@$(@D)/bin/firmquote --version
 	@touch $@
@@ -56,6 +61,8 @@ $(DEV_READY):
 	$(new_venv)
 	@echo "Installing into $(@D)."
 	@$(@D)/bin/python $(INSTALL) --editable '.[test,lint]'
+	@$(@D)/bin/python $(INSTALL) playwright 2>/dev/null || \
+		echo "playwright did not install, so the console's tests will skip."
 	@$(@D)/bin/python $(INSTALL) quickfix-py 2>/dev/null || \
 		echo "quickfix-py did not install (few platforms have a wheel), so its tests will skip."
 	@touch $@

@@ -22,7 +22,7 @@ COMPILED = """
     firmquote/journal/capture firmquote/journal/commands firmquote/journal/orders
     firmquote/journal/outcome firmquote/journal/restore firmquote/journal/sessions
     firmquote/journal/steps firmquote/journal/pages firmquote/journal/keeper
-    firmquote/journal/files firmquote/runtime
+    firmquote/journal/files firmquote/runtime firmquote/polling
 """
 INTERPRETED = {"__init__.py", "quickfix_xml.py"}
 

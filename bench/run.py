@@ -29,7 +29,8 @@ RATIOS = [
     ("firmquote p50 µs", "ordermatch p50 µs"),
     ("firmquote p99 µs", "ordermatch p99 µs"),
     ("100,000 resting messages/s", "1,000 resting messages/s"),
-    ("100,000 series messages/s", "300 series messages/s"),
+    ("100,000 series, 300 traded messages/s", "300 series messages/s"),
+    ("100,000 series, all traded messages/s", "300 series messages/s"),
     ("50 sessions, 20 subscribers messages/s", "1 sessions, 1 subscribers messages/s"),
     ("engine alone commands/s", "liquibook commands/s"),
 ]

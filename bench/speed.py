@@ -69,7 +69,7 @@ def floor() -> Figures:
 
 def offered() -> Figures:
     found: Figures = {}
-    for rate in (1_000, 10_000, 50_000, 100_000):
+    for rate in (1_000, 10_000, 30_000, 60_000):
         with Firmquote() as server:
             session, flow = Session(server.fix_port), Flow([SPY], 1000)
             subscribers = [Subscriber(server.feed_port)]
@@ -79,9 +79,9 @@ def offered() -> Figures:
     return found
 
 
-def _scaled(series: int, resting: int) -> float:
+def _scaled(series: int, traded: int, resting: int) -> float:
     with Firmquote(chain_of(series)) as server:
-        symbols = server.symbols() if series > 2 else [SPY]
+        symbols = server.symbols()[:: series // traded]
         session, flow = Session(server.fix_port), Flow(symbols, resting)
         subscribers = [Subscriber(server.feed_port)]
         pipelined({session: prepare(session, flow.fill_book())}, subscribers)
@@ -90,11 +90,15 @@ def _scaled(series: int, resting: int) -> float:
 
 
 def depth() -> Figures:
-    return {f"{n:,} resting messages/s": _scaled(2, n) for n in (1_000, 100_000)}
+    return {f"{n:,} resting messages/s": _scaled(2, 1, n) for n in (1_000, 100_000)}
 
 
 def breadth() -> Figures:
-    return {f"{n:,} series messages/s": _scaled(n, 1_000) for n in (300, 100_000)}
+    return {
+        "300 series messages/s": _scaled(300, 300, 1_000),
+        "100,000 series, 300 traded messages/s": _scaled(100_000, 300, 1_000),
+        "100,000 series, all traded messages/s": _scaled(100_000, 100_000, 1_000),
+    }
 
 
 def _mass_quotes(session: Session, venue: str, symbols: list[str], rounds: int) -> bytes:

@@ -209,11 +209,13 @@ class Matcher:
         self.withdraw(order)
         order.settle()
         member = order.member
-        member.live.pop(order.id, None)
         if not order.is_quote:
-            member.finished.append(order.terms.client_id)
+            client_id = order.terms.client_id
+            if member.orders.get(client_id) is order:
+                del member.orders[client_id]
+                member.past.add(client_id, order)
         else:
-            member.quote_sides -= 1
+            del member.quote_sides[order]
             quotes = order.book.quotes
             quote = quotes[order.member.name]
             if order.side == BUY:

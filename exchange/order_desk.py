@@ -58,8 +58,7 @@ class OrderDesk:
 
     def _accept(self, terms: NewOrder, member: Member, book: Book) -> Order:
         order = Order(self.matcher.next_order_id(), terms, member, book)
-        member.live[order.id] = order
-        member.give_id(terms.client_id, order)
+        member.orders[terms.client_id] = order
         self.matcher.events.append(Accepted(order))
         return order
 
@@ -106,7 +105,7 @@ class OrderDesk:
         except RefusalError as refusal:
             self._reject(request, refusal.reason, refusal.text)
             return
-        member.orders[request.client_id] = order
+        member.past.add(request.client_id, order)
         if order.pieces:
             self._defer(order, request, request.client_id)
         else:
@@ -130,8 +129,9 @@ class OrderDesk:
     def _rewrite(self, order: Order, terms: NewOrder) -> None:
         """Less size keeps the order's place. Any other change makes it a newcomer."""
         old = order.terms
-        order.member.give_id(terms.client_id, order)
-        order.member.finished.append(old.client_id)
+        del order.member.orders[old.client_id]
+        order.member.orders[terms.client_id] = order
+        order.member.past.add(old.client_id, order)
         if terms.quantity <= order.quantity and _same_handling(old, terms):
             self.matcher.reduce(order, order.quantity - terms.quantity)
             order.terms = terms
@@ -167,6 +167,8 @@ class OrderDesk:
         elif isinstance(request, ReplaceOrder):
             try:
                 _check_replacement(order, request)
+                if request.terms.client_id in order.member.orders:  # a new day began meanwhile
+                    raise RefusalError(Reason.DUPLICATE_ID)
             except RefusalError as refusal:
                 self._reject(request, refusal.reason, refusal.text)
             else:
@@ -197,7 +199,7 @@ class OrderDesk:
             return
         assert isinstance(request, (CancelOrder, ReplaceOrder))
         sender = request.terms if isinstance(request, ReplaceOrder) else request
-        order = self.directory.members[sender.member].orders.get(request.original_id)
+        order = self.directory.members[sender.member].find(request.original_id)
         self.matcher.events.append(
             ChangeRejected(
                 sender.member,
@@ -230,10 +232,10 @@ class OrderDesk:
     def give_status(self, request: AskStatus) -> None:
         member = self.directory.members[request.member]
         if request.client_id:
-            order = member.orders.get(request.client_id)
+            order = member.find(request.client_id)
             orders = [] if order is None else [order]
         else:
-            orders = [order for order in member.live.values() if not order.is_quote]
+            orders = sorted(member.orders.values(), key=lambda order: order.id)
         for order in orders:
             self.matcher.events.append(StatusGiven(order, request, order is orders[-1]))
         if not orders:
@@ -244,22 +246,18 @@ def _claim(member: Member, client_id: str) -> None:
     if not member.used.add(client_id) or client_id in member.orders:
         text = f"ClOrdID {client_id} was already used today; each request needs a new one"
         raise RefusalError(Reason.DUPLICATE_ID, text)
-    member.orders[client_id] = None
-    member.finished.append(client_id)
 
 
 def _check_room(member: Member) -> None:
     most = member.settings.open_orders
-    if len(member.live) - member.quote_sides >= most:
+    if len(member.orders) >= most:
         text = f"too many open orders; the member's open_orders allows {most}, so cancel some"
         raise RefusalError(Reason.TOO_MANY_ORDERS, text)
 
 
 def _changeable(member: Member, original_id: str, symbol: str, side: int) -> Order:
-    order = member.orders.get(original_id)
+    order = member.find(original_id)
     if order is None:
-        if original_id not in member.orders and member.used.has(original_id):
-            raise RefusalError(Reason.TOO_LATE, f"too late: {original_id} is long finished")
         raise RefusalError(Reason.UNKNOWN_ORDER, f"unknown order {original_id}")
     if order.open + order.away == 0:
         raise RefusalError(Reason.TOO_LATE, _too_late(order))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from mypy_extensions import i32
+
 from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, Admit, Command, NewOrder, ReplaceOrder
 from exchange.prices import any_price
 from exchange.reasons import Reason
@@ -31,33 +33,64 @@ class Position:
         return self.bought - self.sold
 
 
+class PastIds:
+    """Client IDs that no longer name a live order, oldest first, each with its order.
+
+    They are indexed only when one is asked for, because a large dictionary is mostly out of the
+    processor's cache, and many members never ask.
+    """
+
+    def __init__(self) -> None:
+        self.ids: list[str] = []
+        self.orders: list[Order] = []
+        self._index: dict[str, Order] = {}
+        self._indexed = 0
+
+    def add(self, client_id: str, order: Order) -> None:
+        self.ids.append(client_id)
+        self.orders.append(order)
+
+    def find(self, client_id: str) -> Order | None:
+        for at in range(self._indexed, len(self.ids)):
+            self._index[self.ids[at]] = self.orders[at]
+        self._indexed = len(self.ids)
+        return self._index.get(client_id)
+
+    def forget(self, count: int) -> None:
+        for at in range(min(count, self._indexed)):
+            self._index.pop(self.ids[at], None)
+        self._indexed = max(self._indexed - count, 0)
+        del self.ids[:count], self.orders[:count]
+
+
 class Member:
     def __init__(self, settings: Admit) -> None:
         self.name = settings.name
         self.settings = settings
-        # By client ID. A request that made no order maps to None.
-        self.orders: dict[str, Order | None] = {}
-        # The keys above that are not a live order's present ID, oldest first.
-        self.finished: list[str] = []
+        self.orders: dict[str, Order] = {}  # the live orders, by their present client IDs
+        self.quote_sides: dict[Order, None] = {}
+        self.past = PastIds()
         self.used = UsedIds()  # reaches further back
-        self.live: dict[int, Order] = {}
-        self.quote_sides = 0  # among the live
         self.positions: dict[str, Position] = {}
         # The sum of its accounts in series that have expired, each settled at intrinsic value.
         self.expired = Position()
 
+    @property
+    def live(self) -> dict[int, Order]:
+        """Orders and quote sides by ID, oldest first. Made anew each time, so not per message."""
+        found = sorted([*self.orders.values(), *self.quote_sides], key=lambda order: order.id)
+        return {order.id: order for order in found}
+
+    def find(self, client_id: str) -> Order | None:
+        """By any client ID that the order has had, for as long as that is remembered."""
+        order = self.orders.get(client_id)
+        return self.past.find(client_id) if order is None else order
+
     def has_used(self, client_id: str) -> bool:
         return client_id in self.orders or self.used.has(client_id)
 
-    def give_id(self, client_id: str, order: Order) -> None:
-        """The ID of a request that has just been granted now names a live order."""
-        self.orders[client_id] = order
-        if self.finished and self.finished[-1] == client_id:
-            self.finished.pop()
-
     def start_day(self) -> None:
-        self.orders = {o.terms.client_id: o for o in self.live.values() if not o.is_quote}
-        self.finished = []
+        self.past = PastIds()
         self.used = UsedIds()
 
 
@@ -99,7 +132,7 @@ class Order:
         # How far it may go now: its own limit, or a tighter one that a rule has set.
         self.limit = 0
 
-        # The flags stand together, where compiled code packs them.
+        # Compiled code packs these, as they stand together, into 16 bytes.
         self.is_quote = False
         self.traded = False  # even if that was busted
         self.slid = False
@@ -112,12 +145,12 @@ class Order:
         self.holds = False  # what is left at `limit` goes into a hold
         self.routable = False
         self.cleared_to_route = False
+        self.pieces: i32 = 0
 
         self.route_timer: Timer | None = None
         self.routed_at = 0
         self.itinerary: Itinerary | None = None
         self.parent: Order | None = None
-        self.pieces = 0
         self.away = 0
         # What waits for the pieces to return: the member's request, or a rule's cancel.
         self.pending: Command | None = None

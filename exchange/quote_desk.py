@@ -65,8 +65,6 @@ class QuoteDesk:
                 return None
             if terms.quantity and not old.traded:  # no trade refers to it, so it can serve again
                 self.matcher.withdraw(old)
-                del member.live[old.id]
-                member.quote_sides -= 1
                 old.terms = terms
                 old.quantity = old.open = terms.quantity
                 old.renew()
@@ -78,8 +76,7 @@ class QuoteDesk:
         member, book = order.member, order.book
         order.id = self.matcher.next_order_id()
         order.is_quote = True
-        member.live[order.id] = order
-        member.quote_sides += 1
+        member.quote_sides[order] = None
         quote = book.quotes.get(member.name)
         if quote is None:
             quote = book.quotes[member.name] = MakerQuote()

@@ -13,7 +13,7 @@ from exchange.orders import Member
 from exchange.tally import Tally
 
 _COMMANDS_BETWEEN_LOOKS: Final = 256
-_SHARE_AT_ONCE: Final = 128  # one part in this many, to keep each pause short
+_SHARE_AT_ONCE: Final = 64  # one part in this many, to keep each pause short
 
 
 class Retention:
@@ -31,9 +31,12 @@ class Retention:
 
     def _forget(self) -> None:
         limits, members = self.limits, list(self._members.values())
-        excess = sum([len(member.finished) for member in members]) - limits.finished_orders
+        excess = sum([len(member.past.ids) for member in members]) - limits.finished_orders
         while excess > 0:
-            excess -= _forget_orders(_holder(members, False))
+            past = _holder(members, False).past
+            count = len(past.ids) // _SHARE_AT_ONCE + 1
+            past.forget(count)
+            excess -= count
         while sum([member.used.latest.count for member in members]) > limits.order_ids:
             _holder(members, True).used.forget_earlier()
         trades = self._matcher.trades
@@ -56,17 +59,7 @@ def add_to_tally(tallies: dict[tuple[str, str], Tally], trade: Trade) -> None:
 def _holder(members: list[Member], of_ids: bool) -> Member:
     holder, most = members[0], 0
     for member in members:
-        held = member.used.latest.count if of_ids else len(member.finished)
+        held = member.used.latest.count if of_ids else len(member.past.ids)
         if held > most:
             holder, most = member, held
     return holder
-
-
-def _forget_orders(member: Member) -> int:
-    count = len(member.finished) // _SHARE_AT_ONCE + 1
-    for client_id in member.finished[:count]:
-        order = member.orders.pop(client_id, None)
-        if order is not None and order.open + order.away and order.terms.client_id == client_id:
-            member.orders[client_id] = order  # given to it later; it comes by again at its end
-    del member.finished[:count]
-    return count

@@ -65,8 +65,8 @@ class _Server(Collector):
     def _market(self) -> Iterator[Metric]:
         market, counts = self._runtime.market, self._runtime.simulation.counts
         members = market.exchange.directory.members.values()
-        quote_sides = sum(member.quote_sides for member in members)
-        orders = sum(len(member.live) for member in members) - quote_sides
+        quote_sides = sum(len(member.quote_sides) for member in members)
+        orders = sum(len(member.orders) for member in members)
         by_reason = {word(reason): count for reason, count in counts.rejects.items()}
         yield _gauge("market_time_seconds", "Market time since 1970", market.now / SECOND)
         yield _counter("commands", "Commands and timers that the engine ran", counts.commands)

@@ -13,8 +13,10 @@ from exchange.reasons import Reason, RefusalError
 from exchange.timers import NEVER
 from feeds.server import FeedServer
 from feeds.udp import UdpPublisher
+from firmquote import assembly
 from firmquote.journal.keeper import Keeper
 from firmquote.new_york import to_nanoseconds
+from firmquote.polling import Polling
 from firmquote.scenario import Scenario
 from firmquote.simulation import Simulation
 from gateway.server import FixServer
@@ -42,7 +44,8 @@ class Runtime:
         self.market = self.simulation.market
         # Called after a reset, which replaces the simulation and so drops its listeners.
         self.after_reset: list[Callable[[], None]] = []
-        self.fix = FixServer(self.simulation.gateway, self._turn)
+        self.fix = FixServer(self.simulation.gateway, self._fix_turn)
+        self._polling = Polling(assembly.duration(scenario.server.busy_poll))
         self.feed = FeedServer(self.simulation.feed, udp)
         self.speed = _speed(scenario)  # zero while market time moves only on request
         self.stopping = asyncio.Event()
@@ -88,6 +91,10 @@ class Runtime:
         finally:
             if not self._ended:
                 self._send()
+
+    def _fix_turn(self, work: Callable[[], None]) -> None:
+        self._turn(work)
+        self._polling.heard()
 
     def _send(self) -> None:
         """Nothing reaches a client before it is in the journal."""

@@ -8,6 +8,7 @@ from mypy_extensions import i64
 
 from exchange.events import Accepted, ChangeRejected, Event, QuotesAnswered, Rejected
 
+_RUNS: Final = 512
 _TEXT_PER_EVENT: Final = 256  # this much of a member's text takes the room of one event
 
 
@@ -28,13 +29,21 @@ class Timeline:
         for event in events:
             self._room -= weight
             while self._room < 0 and self._forgotten < self.last:
-                self._forgotten += 1
-                self._room += self._weights[self._forgotten % self._most]
-                self._events[self._forgotten % self._most] = None
+                self._forget_some()
             self.last += 1
             place = self.last % self._most
             self._events[place], self._times[place], self._weights[place] = event, now, weight
             weight = 1
+
+    def _forget_some(self) -> None:
+        """A run at a time, so that the processor can fetch these long-unused objects together."""
+        start = (self._forgotten + 1) % self._most
+        count = min(self._most // _RUNS + 1, self.last - self._forgotten, self._most - start)
+        for place in range(start, start + count):
+            self._room += self._weights[place]
+        run = self._events[start : start + count]
+        self._events[start : start + count] = [None] * len(run)
+        self._forgotten += count
 
     def backwards(self, after: int = 0) -> Iterator[tuple[int, int, Event]]:
         """Number, time and event, newest first. Read it before the market moves again."""

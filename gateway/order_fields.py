@@ -1,5 +1,6 @@
 """The fields of an order become its terms."""
 
+from sys import intern
 from typing import Final
 
 from exchange.commands import MARKET, MIDPOINT, NewOrder
@@ -51,7 +52,8 @@ def inherit(terms: NewOrder, old: NewOrder) -> None:
 
 
 def read_order(terms: NewOrder, message: Message, old: NewOrder | None) -> None:
-    terms.venue = venue_of(message)
+    if venue := venue_of(message):
+        terms.venue = intern(venue)  # so that resting orders share it
     if message.has(1) or message.has(77):
         terms.memo = _with_booking(terms.memo, message)
     quantity = message.get(38)

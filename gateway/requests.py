@@ -135,7 +135,7 @@ class Requests:
 
     def _replace(self, profile: Profile, message: Message) -> Command:
         original_id = message.get(41)
-        order = self._directory.members[profile.name].orders.get(original_id)
+        order = self._directory.members[profile.name].find(original_id)
         if order is None:
             # With nothing to inherit the terms cannot be read, and the market says why.
             return ReplaceOrder(original_id, NewOrder(profile.name, message.get(11), "", 0, 0, 0))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from itertools import chain
 from typing import Literal
 
 from fastapi import APIRouter, HTTPException
@@ -103,20 +104,19 @@ def _orders_of(
     found: set[Order | None] = set()
     for member in members:
         if client_id:
-            found.add(member.orders.get(client_id))
+            found.add(member.find(client_id))
         else:
-            found.update(member.live.values(), () if only_open else member.orders.values())
+            found.update(member.orders.values(), () if only_open else member.past.orders)
     return {order for order in found if order is not None}
 
 
 def _find(runtime: Runtime, order_id: int) -> Order | None:
     members = runtime.market.exchange.directory.members.values()
     for member in members:
-        if order_id in member.live:
-            return member.live[order_id]
-    for member in members:
-        for order in reversed(member.orders.values()):
-            if order is not None and order.id == order_id:
+        for order in chain(
+            member.quote_sides, reversed(member.orders.values()), member.past.orders
+        ):
+            if order.id == order_id:
                 return order
     return None
 

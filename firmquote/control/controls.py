@@ -117,7 +117,8 @@ class Controls:
         terms.improvement = _IMPROVEMENTS[request.improvement]
         terms.hidden = MIDPOINT if request.midpoint else price(request.hidden_price or Decimal(0))
         self.send(terms)
-        order = member.orders[terms.client_id]
+        order = member.find(terms.client_id)
+        assert order is not None
         assert order is not None
         return order
 

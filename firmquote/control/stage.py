@@ -55,7 +55,7 @@ class Stage:
     def clear(self) -> None:
         """Removes the last situation and the simulated makers' quotes, and nothing of a user's."""
         controls, members = self.controls, self.controls.directory.members
-        if _CUSTOMER in members and members[_CUSTOMER].live:
+        if _CUSTOMER in members and members[_CUSTOMER].orders:
             request_id = controls.new_id(members[_CUSTOMER], "ctl-cancel")
             controls.send(CancelOrders(_CUSTOMER, request_id, self.symbol))
         quoting = {name for book in self.listing.books for name in book.quotes}

@@ -109,19 +109,12 @@ class Capture:
         return record
 
     def _member(self, member: Member) -> stored.Member:
-        for live in member.live.values():
+        for live in [*member.orders.values(), *member.quote_sides]:
             self._orders.add(store_order(live, self._places))
-        finished_orders: list[int] = []
-        for client_id in member.finished:
-            order = member.orders.get(client_id)
-            if order is not None:
-                finished_orders.append(self._name(order))
-            else:
-                finished_orders.append(0 if client_id in member.orders else -1)
         return stored.Member(
             store_command(member.settings),
-            member.finished,
-            finished_orders,
+            member.past.ids,
+            [self._name(order) for order in member.past.orders],
             bytes(memoryview(member.used.latest.slots)),
             bytes(memoryview(member.used.earlier.slots)),
             {symbol: _position(position) for symbol, position in member.positions.items()},

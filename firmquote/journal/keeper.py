@@ -24,7 +24,8 @@ from gateway.session import Session
 from gateway.spool import Spool
 
 _log: Final = structlog.get_logger()
-_LARGE: Final = 100_000  # series and live orders
+_LARGE: Final = 50_000  # series and live orders
+_LONGEST_TAIL: Final = 1_000_000
 
 
 class Keeper:
@@ -156,8 +157,12 @@ class Keeper:
         self._generation += 1
         # A large market takes long to write, so it is written less often.
         directory = self._simulation.exchange.directory
-        size = len(directory.listings) + sum([len(m.live) for m in directory.members.values()])
-        self._snapshot_at = max(self._settings.snapshot_every, size if size > _LARGE else 0)
+        size = len(directory.listings) + sum(
+            [len(m.orders) + len(m.quote_sides) for m in directory.members.values()]
+        )
+        self._snapshot_at = max(
+            self._settings.snapshot_every, min(3 * size, _LONGEST_TAIL) if size > _LARGE else 0
+        )
         self._log.work = 0
         if sync:
             self._folder.sync()

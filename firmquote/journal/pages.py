@@ -3,30 +3,40 @@
 from collections.abc import Iterator
 from typing import Any, Final
 
-from msgspec import Raw, msgpack
+from msgspec import msgpack
 
 _PAGE: Final = 256
+_SIZE: Final = 4
 
 
 class Pages:
+    """Each page is its size, and then a list in MessagePack."""
+
     def __init__(self) -> None:
         self.count = 0
-        self._pages: list[Raw] = []
+        self._data = bytearray()  # one block, which the system gets back whole
         self._records: list[object] = []
 
     def add(self, record: object) -> None:
         self._records.append(record)
         self.count += 1
         if len(self._records) == _PAGE:
-            self.finish()
+            self._turn_page()
 
-    def finish(self) -> list[Raw]:
-        self._pages.append(Raw(msgpack.encode(self._records)))
+    def _turn_page(self) -> None:
+        page = msgpack.encode(self._records)
+        self._data += len(page).to_bytes(_SIZE, "little") + page
         self._records = []
-        return self._pages
+
+    def finish(self) -> memoryview:
+        self._turn_page()
+        return memoryview(self._data)
 
 
-def read_pages(pages: list[Raw], kind: Any) -> Iterator[Any]:
+def read_pages(data: memoryview, kind: Any) -> Iterator[Any]:
     decode = msgpack.Decoder(list[kind]).decode
-    for page in pages:
-        yield from decode(page)
+    at = 0
+    while at < len(data):
+        end = at + _SIZE + int.from_bytes(data[at : at + _SIZE], "little")
+        yield from decode(data[at + _SIZE : end])
+        at = end

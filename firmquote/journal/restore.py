@@ -101,19 +101,16 @@ class Restore:
         self._orders[order.id] = order
         if order.open + order.away:
             member = order.member
-            member.live[order.id] = order
             if order.is_quote:
-                member.quote_sides += 1
+                member.quote_sides[order] = None
             else:
                 member.orders[order.terms.client_id] = order
 
     def _fill_member(self, member: Member, record: stored.Member) -> None:
-        member.finished = record.finished
+        member.past.ids = record.past_ids
+        member.past.orders = [self._orders[order_id] for order_id in record.past_orders]
         member.used.latest = _fingerprints(record.latest_ids)
         member.used.earlier = _fingerprints(record.earlier_ids)
-        for at, order_id in enumerate(record.finished_orders):
-            if order_id >= 0:
-                member.orders[member.finished[at]] = self._orders.get(order_id)
         member.positions = {symbol: _position(each) for symbol, each in record.positions.items()}
         member.expired = _position(record.expired)
 

@@ -198,8 +198,8 @@ class Position(Record):
 
 class Member(Record):
     settings: Admit
-    finished: list[str]
-    finished_orders: list[int]  # zero for a request that made no order, -1 for an ID forgotten
+    past_ids: list[str]
+    past_orders: list[int]
     latest_ids: bytes  # a table of fingerprints, each of eight bytes
     earlier_ids: bytes
     positions: dict[str, Position]
@@ -253,11 +253,11 @@ class Market(Record):
     venues: dict[str, Venue]
     roots: list[str]
     members: list[Member]
-    # Pages, each an encoded list, so that a large market never exists twice over as objects.
-    listings: list[Raw]
-    books: list[Raw]
-    orders: list[Raw]
-    trades: list[Raw]
+    # In pages, so that a large market never exists twice over as objects.
+    listings: memoryview
+    books: memoryview
+    orders: memoryview
+    trades: memoryview
     tallies: list[Tally]
     timers: list[AnyTimer]
 

@@ -20,6 +20,7 @@ class Server(Section):
     fix_port: Port = 9878
     feed_port: Port = 9879
     http_port: Port = 9880
+    busy_poll: Decimal = Field(default=Decimal("0.0003"), ge=0, le=1)
 
 
 class Fix(Section):

@@ -29,8 +29,8 @@ class Improvers:
         venues = desk.directory.venues.values()
         self._auctioning = [venue for venue in venues if venue.pip is not None]
         self._directing = [venue for venue in venues if venue.price_improvement is not None]
-        # The latest market maker price improving orders, as member and order ID.
-        self._advertised: list[tuple[str, int]] = []
+        # The latest market maker price improving orders, as member and client ID.
+        self._advertised: list[tuple[str, str]] = []
 
     def begin(self, settings: Traders) -> None:
         desk = self._desk
@@ -77,7 +77,7 @@ class Improvers:
     def _hear(self, events: list[Event], now: int) -> None:
         for event in events:
             if isinstance(event, Accepted) and event.terms.improvement is Improvement.MAKER:
-                self._advertised.append((event.terms.member, event.order_id))
+                self._advertised.append((event.terms.member, event.terms.client_id))
                 del self._advertised[:-_WATCHED]
             elif isinstance(event, AuctionAnnounced) and event.kind == PIP and not event.update:
                 self._desk.later(100, 600, partial(self._answer, event))
@@ -107,15 +107,15 @@ class Improvers:
 
     def _withdraw(self, maker: str, client_id: str) -> None:
         order = self._desk.directory.members[maker].orders.get(client_id)
-        if order is not None and order.open:
+        if order is not None:
             self._desk.send(CancelOrder(maker, self._desk.next_id(), client_id))
 
     def _direct(self) -> None:
         """To a maker that shows the best price. The broker does not know its hidden one."""
         desk = self._desk
         found: list[Order] = []
-        for name, order_id in self._advertised:
-            order = desk.directory.members[name].live.get(order_id)
+        for name, client_id in self._advertised:
+            order = desk.directory.members[name].orders.get(client_id)
             if order is not None and order.shown == order.book.listing.best(order.side):
                 found.append(order)
         if found:

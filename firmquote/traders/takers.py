@@ -37,7 +37,7 @@ class Takers:
         desk.now_and_then(settings.hold_interval, self._force_hold)
         desk.now_and_then(settings.market_exhaust_interval, self._exhaust_market)
         desk.now_and_then(settings.halt_interval, self._halt)
-        for order in self._directory.members[NAME].live.values():  # left by a run that stopped
+        for order in self._directory.members[NAME].orders.values():  # left by a run that stopped
             now, symbol = self._market.now, order.terms.symbol
             self._market.schedule(now + _PATIENCE, partial(self._give_up, order.terms.client_id))
             if order.terms.price == MARKET and order.book.listing.halted:
@@ -115,5 +115,5 @@ class Takers:
 
     def _give_up(self, client_id: str) -> None:
         order = self._directory.members[NAME].orders.get(client_id)
-        if order is not None and order.open + order.away:
+        if order is not None:
             self._market.submit(CancelOrder(NAME, self._desk.next_id(), client_id))

@@ -20,6 +20,11 @@ STEPS = 400
 OVER = (Status.FILLED, Status.CANCELLED, Status.EXPIRED)
 
 
+def is_live(order):
+    member = order.member
+    return order in member.quote_sides or member.orders.get(order.terms.client_id) is order
+
+
 def firm_tops(listing):
     return {
         (book.venue.name, side): book.side(side).price
@@ -108,7 +113,7 @@ def check_books(listing):
                 assert level.size == sum(order.open for order in level.orders()) > 0
                 assert level.quotes == sum(order.is_quote for order in level.orders())
                 for order in level.orders():
-                    assert order.open > 0 and order.id in order.member.live
+                    assert order.open > 0 and is_live(order)
                     shown[order.shown] += order.open
             del shown[0]
             if side.dark:

@@ -5,15 +5,15 @@ from datetime import date
 from enum import Enum
 
 from exchange.book import Books, BookSide
-from exchange.orders import Member, Order
+from exchange.orders import Member, Order, PastIds
 from exchange.timers import Timer, Timers
 from exchange.used_ids import Fingerprints
 
 PLAIN = (int, str, bytes, float, Enum, date, type(None))
-# Only their order matters, which `running` gives.
-SKIPPED = {Timer: {"ticket"}}
+# Only their order matters, which `running` gives; and an index that is filled on demand.
+SKIPPED = {Timer: {"ticket"}, Member: {"live"}, PastIds: {"_index", "_indexed"}}
 NAMES = {}
-UNORDERED = {Member: "orders", BookSide: "_shown_pegs"}
+UNORDERED = {BookSide: "_shown_pegs"}
 
 
 def attributes(thing):
@@ -34,6 +34,8 @@ def attributes(thing):
         own = [name for name in dir(thing) if not name.startswith("__")]
         NAMES[type(thing)] = [name for name in own if not callable(getattr(thing, name))]
     found = {name: getattr(thing, name) for name in NAMES[type(thing)] if name not in skipped}
+    if isinstance(thing, Member):
+        found["quote_sides"] = list(thing.quote_sides)
     for name in UNORDERED.get(type(thing), "").split():
         found[name] = dict(sorted(found[name].items()))
     return found

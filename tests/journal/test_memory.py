@@ -22,10 +22,10 @@ def test_a_flood_is_forgotten_but_not_live_orders_or_a_quiet_members(start):
     flood.ask(order("live", 1, 1, "1.00"), f"35=G|11=renamed|41=live|{order('', 1, 2, '1.00')[9:]}")
     churn(flood, 600)
     member = server.runtime.market.exchange.directory.members["FLOOD"]
-    assert len(member.orders) < 50 + 256 and member.used.earlier.count <= 400 + 256
+    assert len(member.past.ids) < 50 + 256 and member.used.earlier.count <= 400 + 256
     assert only(quiet.ask("35=H|11=q|54=1"), 39) == ["39=4"]
     assert only(flood.ask("35=F|11=x|41=renamed"), 150) == ["150=4"]
-    assert only(flood.ask("35=F|11=y|41=n400"), 35, 102) == ["35=9|102=0"]
+    assert only(flood.ask("35=F|11=y|41=n400"), 35, 102) == ["35=9|102=1"]
     assert only(flood.ask(order("n400", 1, 1, "0.50")), 103) == ["103=6"]
     assert only(flood.ask(order("n0", 1, 1, "0.50")), 150) == ["150=0"]
 

@@ -25,7 +25,7 @@ class Moves:
         """A new size or hidden price is no move. Nor is it one if the NBBO comes to the order."""
         terms = event.terms
         last = self._by_order.get(event.order_id)
-        order = self._exchange.directory.members[terms.member].live.get(event.order_id)
+        order = self._exchange.directory.members[terms.member].orders.get(terms.client_id)
         if order is not None and (last is None or last.price != terms.price):
             best = order.book.listing.best(terms.side)
             at_nbbo = best > 0 and reaches(terms.side, terms.price, best)
@@ -42,9 +42,9 @@ class Moves:
     def start_day(self) -> None:
         """Forgets orders that a replace made ordinary, whose end was therefore not heard."""
         members = self._exchange.directory.members
-        for order_id, move in list(self._by_order.items()):
-            if order_id not in members[move.maker].live:
-                self.ended(order_id)
+        makers = {move.maker for move in self._by_order.values()}
+        live = {order.id for name in makers for order in members[name].orders.values()}
+        self._by_order = {key: move for key, move in self._by_order.items() if key in live}
 
     def state(self) -> list[list[Any]]:
         return [[key, move.maker, move.price, move.time] for key, move in self._by_order.items()]
