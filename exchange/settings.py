@@ -3,12 +3,14 @@
 from exchange.commands import ChangeTicks, ChangeVenue, SetDirectedList, SetRoutingTable
 from exchange.directory import Directory
 from exchange.reasons import Reason, RefusalError
+from exchange.rules.outage import come_back, go_down
 from exchange.rules.strategies import TABLE
 from exchange.terms import Improvement
 
 
 def change_venue(directory: Directory, command: ChangeVenue) -> None:
     venue = directory.venue(command.name)
+    was_down = venue.down
     if command.firm is not None:
         venue.firm = command.firm
     if command.down is not None:
@@ -19,6 +21,10 @@ def change_venue(directory: Directory, command: ChangeVenue) -> None:
         book = listing.book_at(venue)
         if book is not None:
             directory.matcher.touch(book)
+            if venue.down and not was_down:
+                go_down(directory.matcher, book)
+            elif was_down and not venue.down:
+                come_back(directory.matcher, book)
 
 
 def set_directed_list(directory: Directory, command: SetDirectedList) -> None:

@@ -1,5 +1,7 @@
 """Waiting for the open, and the plain single-price cross that opens most venues."""
 
+from typing import Final
+
 from exchange.book import Book
 from exchange.episode import Episode
 from exchange.events import OfficialPrice
@@ -11,6 +13,8 @@ from exchange.prices import BUY, SELL
 from exchange.reasons import Reason
 from exchange.rules.single_price import best_cross, execute, limit_range
 from exchange.terms import Condition, Sale, TimeInForce
+
+DELAYED: Final = "delayed opening"
 
 
 class Waiting(Episode):
@@ -71,6 +75,9 @@ class Rotation(Waiting):
         super().__init__("opening", matcher, book, Condition.ROTATION)
 
     def begin(self) -> None:
+        if self.book.venue.down:
+            delay_opening(self.matcher, self.book)
+            return
         super().begin()
         # A timer, so that each venue opens only when the one before it has come to rest.
         self.matcher.start(self, 0)
@@ -95,6 +102,11 @@ class Rotation(Waiting):
                 self.matcher.cancel(order, Reason.CROSS_ENDED)
             else:
                 self.matcher.waiting.append(order)
+
+
+def delay_opening(matcher: Matcher, book: Book) -> None:
+    """Until the venue, which is down, comes back."""
+    Waiting(DELAYED, matcher, book, Condition.ROTATION).begin()
 
 
 def set_opening_price(matcher: Matcher, listing: Listing, crossed_at: int) -> None:

@@ -136,6 +136,10 @@ class Pit:
         best = bbo.bid if self.mirrored else bbo.offer
         return best and f"{self.price(best.price)} {best.participant}"
 
+    def take_down(self, venue, down=True):
+        self.server.http("PATCH", f"/venues/{venue}", {"down": down})
+        return self.reports()
+
     def halt(self):
         self.server.http("POST", "/halts", {"symbol": self.symbol})
 

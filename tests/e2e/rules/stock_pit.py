@@ -28,6 +28,3 @@ class StockPit(Pit):
     def official(self, key):
         (state,) = (each for each in self.server.http("GET", "/stocks") if each["symbol"] == "XYZ")
         return state[key] and self.price(state[key])
-
-    def take_down(self, venue, down=True):
-        self.server.http("PATCH", f"/venues/{venue}", {"down": down})

@@ -230,6 +230,11 @@ def test_a_halt_ends_it_with_the_customer_filled(pit):
     assert begin(pit, names="de") == ["d rejected", "e rejected"] and pit.last[103] == "2"
 
 
+def test_so_does_an_outage(pit):
+    begin(pit)
+    assert won(pit.take_down("BOX"), "c") == ["100 @ 1.20"]
+
+
 def test_so_does_the_close(open_pit):
     pit = open_pit(clock={"calendar": "new-york", "start": "2027-01-04T15:59:59.5"})
     begin(pit)
