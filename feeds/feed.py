@@ -7,6 +7,7 @@ from exchange.events import (
     DayEnded,
     DayStarted,
     Event,
+    Listed,
     Quoted,
     Summary,
     TradeBusted,
@@ -50,6 +51,7 @@ class Feed:
         self._threshold = settings.size_threshold
         self._bbos: dict[Series, SeriesBbo] = {}
         self._transactions = 0
+        self.in_day = False  # between days, the next morning's open interest names new series
 
     def publish(self, events: list[Event], now: int) -> None:
         self.now = now
@@ -70,11 +72,15 @@ class Feed:
                 self._start_day(event)
             elif isinstance(event, DayEnded):
                 self._end_day(event.summaries)
+            elif isinstance(event, Listed) and self.in_day:
+                for listed in event.series:
+                    self._open_interest(listed, opra.OPRA, 0)
 
     def start_afresh(self, now: int) -> None:
         """Forgets every quote, and says so with a reset on each line."""
         self._bbos.clear()
         self._transactions = 0
+        self.in_day = False
         for line in self.lines:
             line.restart(opra.RESET, 1, now)
 
@@ -104,17 +110,23 @@ class Feed:
             line.add_alone(opra.control(kind, participant), self.now)
 
     def _start_day(self, event: DayStarted) -> None:
+        self.in_day = True
         self._bbos.clear()
         for line in self.lines:
             line.restart(opra.START_OF_DAY, 0, self.now)
         self._control(opra.START_OF_OPEN_INTEREST)
         for series, venue, contracts in event.open_interest:
-            key, participant = opra.SeriesKey(series), ord(venue.participant)
-            message = opra.open_interest(key, participant, contracts, self._next_id())
-            self.line_of[series.root].add(message, self.now)
+            self._open_interest(series, ord(venue.participant), contracts)
         self._control(opra.END_OF_OPEN_INTEREST)
 
+    def _open_interest(self, series: Series, participant: int, contracts: int) -> None:
+        message = opra.open_interest(
+            opra.SeriesKey(series), participant, contracts, self._next_id()
+        )
+        self.line_of[series.root].add(message, self.now)
+
     def _end_day(self, summaries: list[Summary]) -> None:
+        self.in_day = False
         for participant in sorted({summary.venue.participant for summary in summaries}):
             self._control(opra.START_OF_SUMMARIES, ord(participant))
             for each in summaries:

@@ -3,6 +3,7 @@
 from exchange.commands import Retain, Withdraw
 from exchange.engine import Exchange
 from exchange.events import Event
+from exchange.terms import Phase
 from feeds.feed import Feed
 from firmquote import assembly
 from firmquote.audience import Audience
@@ -67,6 +68,7 @@ class Simulation:
     def resume(self) -> None:
         self._connect()
         self.feed.start_afresh(self.market.now)
+        self.feed.in_day = self.exchange.day.phase is not Phase.CLOSED
         self.repeat_quotes([])
         for name, session in self.gateway.sessions.items():
             if session.profile.cancel_on_disconnect and name in self.exchange.directory.members:

@@ -28,6 +28,7 @@ def test_a_strike_added_as_the_stock_moves_trades_and_is_on_the_feed(server):
     bot, maker, feed = server.log_on("BOT"), server.log_on("MM1"), server.subscribe("XYZ")
     assert only(bot.ask(order("early", new, 1, 1)), 150) == ["150=8"]
     maker.quote("XYZ", "NYSE", 54.99, 100, 55.01, 100)
+    assert (new, "OpenInterest") in [(m.symbol, type(m).__name__) for m in feed.ask()]
     maker.quote(new, "NOM", 0.9, 100, 1, 100)
     assert only(bot.ask(order("b", new, 1, 1)), 150) == ["150=0", "150=F"]
     assert quoted(feed) == {new}

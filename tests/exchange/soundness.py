@@ -8,7 +8,7 @@ from collections import Counter
 from itertools import product
 
 from exchange import events as said
-from exchange.commands import MARKET, MIDPOINT, EndDay, OpenMarket, Resume, StartPip
+from exchange.commands import MARKET, MIDPOINT, ChangeVenue, EndDay, OpenMarket, Resume, StartPip
 from exchange.orders import UNPEGGED
 from exchange.prices import BUY, SELL, beyond, reaches
 from exchange.terms import Improvement, Liquidity, Status, TimeInForce
@@ -182,7 +182,8 @@ def check_flow(flow, delay):
         bid, offer = listing.best(BUY), listing.best(SELL)
         assert flow.unruly or not offer or bid < offer, "the NBBO is locked or crossed"
 
-    for command in (OpenMarket(), Resume(flow.symbol)):
+    back = [ChangeVenue(book.venue.name, down=False) for book in listing.books if book.venue.down]
+    for command in (*back, OpenMarket(), Resume(flow.symbol)):
         floor.do(command)
         ledger.record(floor.events)
     floor.wait(600)
