@@ -5,6 +5,7 @@ from typing import Any, Final
 from exchange.events import Filled, Traded
 from exchange.matcher import Matcher
 from exchange.orders import Order
+from exchange.prices import times
 from exchange.terms import Liquidity
 
 KINDS: Final = ("maker", "taker", "auction", "routing")
@@ -54,7 +55,7 @@ class FeeSplit:
             sums[_ROUTING] += home.fees.routing * size
             rate -= home.fees.routing
         kind = _AUCTION if adder == _NEITHER else _MAKER if adder == order.side else _TAKER
-        sums[kind] += rate * size
+        sums[kind] += times(rate, size)
 
     def state(self) -> dict[str, Any]:
         return {
