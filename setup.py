@@ -30,6 +30,8 @@ INTERPRETED = {"__init__.py", "quickfix_xml.py"}
 QUIET = ["-w", "-Wno-misleading-indentation"]
 # mypyc writes one large C file, so that calls can be inlined. This shares it among the cores.
 PARALLEL = ["-flto=auto"]
+# Otherwise every call, even within the library, goes through a table and none is inlined.
+DIRECT = ["-fvisibility=hidden", "-fno-plt"]
 
 
 def can_compile(flags: list[str]) -> bool:
@@ -70,7 +72,7 @@ def extensions(folder: str) -> list[Extension]:
         group_name="firmquote",
         target_dir=folder,
     )
-    for extra in (QUIET, PARALLEL):
+    for extra in (QUIET, PARALLEL, DIRECT):
         if can_compile(extra):
             library.extra_compile_args = [*library.extra_compile_args, *extra]
             library.extra_link_args = [*library.extra_link_args, *extra]

@@ -63,6 +63,29 @@ def frame(version: str, body: str) -> bytes:
     return Framer(version).frame(body.encode("latin-1", "replace"))
 
 
+def split_frames(data: bytes) -> list[bytes]:
+    """Takes apart messages that we framed ourselves."""
+    frames: list[bytes] = []
+    start = 0
+    while start < len(data):
+        at = _find_soh(data, start, len(data)) + 3
+        length = 0
+        while data[at] != 1:
+            length = length * 10 + data[at] - 48
+            at += 1
+        frames.append(data[start : at + length + _TRAILER_SIZE])
+        start = at + length + _TRAILER_SIZE
+    return frames
+
+
+def number_of(frame: bytes) -> int:
+    """The MsgSeqNum of a message that we framed ourselves, where it is the fourth field."""
+    at = 0
+    for _ in range(3):
+        at = _find_soh(frame, at, len(frame)) + 1
+    return int(frame[at + 3 : _find_soh(frame, at, len(frame))])
+
+
 class Parser:
     def __init__(self, largest: int) -> None:
         self.largest = largest

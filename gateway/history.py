@@ -3,17 +3,13 @@
 from typing import Final
 
 import structlog
-from msgspec import msgpack
+from librt.strings import BytesWriter
 
+from gateway.codec import number_of, split_frames
 from gateway.spool import PAGE, Spool, Stored
+from gateway.writing import emptied
 
 _log: Final = structlog.get_logger()
-_PACKING: Final = 5  # at most, for a list and for each of its items
-
-
-def number_of(frame: bytes) -> int:
-    start = frame.index(b"\x0134=") + 4
-    return int(frame[start : frame.index(b"\x01", start)])
 
 
 class Chunk:
@@ -31,23 +27,25 @@ class History:
         self._spool = spool
         self._most = most
         self.chunks: list[Chunk] = []
-        self.latest: list[bytes] = []
+        self.latest = BytesWriter()  # whole messages, one after another
         self.oldest = 1  # no message from this number on has been dropped
-        self._size = _PACKING
+        self._count = 0
+        self._first = self._last = 0
 
-    def add(self, frame: bytes) -> None:
-        size = len(frame) + _PACKING
-        if self.latest and (self._size + size > PAGE or 4 * len(self.latest) >= self._most):
+    def add(self, frame: bytes, number: int) -> None:
+        if self._count and (len(self.latest) + len(frame) > PAGE or 4 * self._count >= self._most):
             self._spill()
-        self.latest.append(frame)
-        self._size += size
+        if self._count == 0:
+            self._first = number
+        self._last = number
+        self._count += 1
+        self.latest.write(frame)
 
     def _spill(self) -> None:
-        frames, chunks = self.latest, self.chunks
-        stored = self._spool.put(msgpack.encode(frames))
-        chunks.append(Chunk(number_of(frames[0]), number_of(frames[-1]), len(frames), stored))
-        self.latest = []
-        self._size = _PACKING
+        chunks, stored = self.chunks, self._spool.put(self.latest.getvalue())
+        chunks.append(Chunk(self._first, self._last, self._count, stored))
+        self.latest = emptied(self.latest)
+        self._count = 0
         kept = 1  # the message that is about to be added
         for chunk in chunks:
             kept += chunk.count
@@ -62,16 +60,17 @@ class History:
         for chunk in self.chunks:
             if chunk.last >= first and chunk.first <= last:
                 try:
-                    frames += msgpack.decode(self._spool.get(chunk.stored))
+                    frames += split_frames(self._spool.get(chunk.stored))
                 except OSError as error:
                     lost = f"{chunk.first} to {chunk.last}"
                     _log.error("cannot read the resend history", messages=lost, why=str(error))
-        return [frame for frame in frames + self.latest if first <= number_of(frame) <= last]
+        frames += split_frames(self.latest.getvalue())
+        return [frame for frame in frames if first <= number_of(frame) <= last]
 
     def clear(self) -> None:
         for chunk in self.chunks:
             self._spool.release(chunk.stored)
         self.chunks = []
-        self.latest = []
+        self.latest = BytesWriter()
         self.oldest = 1
-        self._size = _PACKING
+        self._count = 0

@@ -8,6 +8,7 @@ import structlog
 
 from exchange.prices import SECOND
 from exchange.timers import NEVER
+from gateway.codec import split_frames
 from gateway.connection import Connection
 from gateway.faults import FaultyWire, FixFault
 from gateway.gateway import Gateway
@@ -225,7 +226,7 @@ class Link:
         if self._closed or transport.is_closing():
             outbox.take()
             return
-        self._server.gateway.sent += len(outbox.frames)
+        self._server.gateway.sent += outbox.count
         data = self._through_faults() if self._server.faults or self._wire else outbox.take()
         wire = self._wire
         if self.waiting() > self._server.gateway.limits.output_buffer:
@@ -269,8 +270,7 @@ class Link:
         wire, now = self._wire or FaultyWire(), self._server.gateway.clock.now
         if outbox.closing and not wire.cut:
             return wire.release(NEVER) + outbox.take()  # no fault keeps back a Logout
-        wire.carry(outbox.frames, [fault for fault in faults if fault.kind != "reject"], now)
-        outbox.take()
+        wire.carry(split_frames(outbox.take()), [f for f in faults if f.kind != "reject"], now)
         data = wire.release(now)
         self._wire = None if wire.is_clear(now) and not wire.cut else wire
         self._set_alarm(now if wire.cut else wire.next_due())

@@ -5,13 +5,13 @@ from typing import Final
 from librt.strings import BytesWriter
 
 from exchange.prices import SECOND
-from gateway.codec import Framer
+from gateway.codec import Framer, number_of
 from gateway.dictionary import FIX42, SOH
-from gateway.history import History, number_of
+from gateway.history import History
 from gateway.members import Profile
 from gateway.message_log import MessageLog
 from gateway.values import TimeWriter
-from gateway.writing import put_number, put_text
+from gateway.writing import emptied, put_number, put_text
 
 COMP_ID: Final = "FIRMQUOTE"
 _RECENT: Final = 200
@@ -37,14 +37,16 @@ class Outbox:
     """What one connection has yet to write. It joins `unsent` when it has something."""
 
     def __init__(self, unsent: list["Outbox"]) -> None:
-        self.frames: list[bytes] = []
+        self._data = BytesWriter()
+        self.count = 0
         self.size = 0
         self.closing = False
         self._unsent = unsent
         self._listed = False
 
     def put(self, data: bytes) -> None:
-        self.frames.append(data)
+        self._data.write(data)
+        self.count += 1
         self.size += len(data)
         self._enlist()
 
@@ -58,9 +60,9 @@ class Outbox:
             self._unsent.append(self)
 
     def take(self) -> bytes:
-        data = b"".join(self.frames)
-        self.frames.clear()
-        self.size = 0
+        data = self._data.getvalue()
+        self._data = emptied(self._data)
+        self.count = self.size = 0
         self._listed = False
         return data
 
@@ -88,14 +90,14 @@ class Session:
         self.changes: list[Session] | None = None
         self.changed = False
         self.restarted = True
-        self.unstored: list[bytes] = []
+        self.unstored = BytesWriter()
         self.stored_profile: Profile | None = None
 
     def reset(self) -> None:
         self.next_in = self.next_out = 1
         self.history.clear()
         self.restarted = True
-        self.unstored = []
+        self.unstored = BytesWriter()
 
     def note_change(self) -> None:
         if not self.changed and self.changes is not None:
@@ -138,9 +140,9 @@ class Session:
         self.next_out += 1
         self.note_change()
         if resendable:
-            self.history.add(data)
+            self.history.add(data, self.next_out - 1)
             if self.changed:
-                self.unstored.append(data)
+                self.unstored.write(data)
         self._write(data)
 
     def _write(self, data: bytes) -> None:

@@ -8,7 +8,16 @@ from mypy_extensions import i64, u8
 from exchange.prices import CENT, DOLLAR, format_price
 
 _ZERO: Final = 48
+_ROOM_KEPT: Final = 1 << 16
 _SMALL: Final = 10**15
+
+
+def emptied(out: BytesWriter) -> BytesWriter:
+    """The same buffer, unless that has grown too large to keep."""
+    if len(out) > _ROOM_KEPT:
+        return BytesWriter()
+    out.truncate(0)
+    return out
 
 
 def put_text(out: BytesWriter, text: str) -> None:

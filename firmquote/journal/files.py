@@ -15,6 +15,7 @@ _MAGIC: Final = b"FIRMQUOT"
 _HEADER: Final = Struct("<8sI")  # the magic and the format, as in every format to come
 _MARK: Final = b"\xf1FQ\n"
 _RECORD: Final = Struct("<4sII")  # the mark, the payload's size and its CRC-32
+_WORTH_A_CALL: Final = 1 << 16  # from this size, a second write costs less than a copy
 _LOW: Final = 0xFFFFFFFF
 
 HEADER_SIZE: Final = _HEADER.size
@@ -38,7 +39,12 @@ class Writer:
 
     def append(self, payload: bytes) -> None:
         # Seeding the checksum with the offset also catches a record that has moved.
-        self._write(_RECORD.pack(_MARK, len(payload), crc32(payload, self.size & _LOW)) + payload)
+        head = _RECORD.pack(_MARK, len(payload), crc32(payload, self.size & _LOW))
+        if len(payload) < _WORTH_A_CALL:
+            self._write(head + payload)
+        else:
+            self._write(head)
+            self._write(payload)
 
     def _write(self, data: bytes) -> None:
         done = self._file.write(data)

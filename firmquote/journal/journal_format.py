@@ -247,7 +247,7 @@ class SessionChange(Record):
     restarted: bool
     next_in: int
     next_out: int
-    sent: list[bytes]
+    sent: bytes  # whole messages, one after another
 
 
 class Batch(Record):

@@ -6,11 +6,13 @@ from typing import Any, Final
 from exchange.terms import SelfTrade
 from firmquote.journal import snapshot_format
 from firmquote.journal.journal_format import SessionChange
+from gateway.codec import number_of, split_frames
 from gateway.gateway import Gateway
 from gateway.history import Chunk
 from gateway.members import Profile
 from gateway.session import Session
 from gateway.spool import Stored
+from gateway.writing import emptied
 
 _CHANGE: Final = SessionChange
 
@@ -23,10 +25,10 @@ def take_changes(sessions: list[Session]) -> list[SessionChange]:
         settings = None if profile is session.stored_profile else _store_profile(profile)
         change = _CHANGE(
             profile.name, session.version, settings, session.restarted, session.next_in,
-            session.next_out, session.unstored,
+            session.next_out, session.unstored.getvalue(),
         )  # fmt: skip
         changes.append(change)
-        session.stored_profile, session.unstored = profile, []
+        session.stored_profile, session.unstored = profile, emptied(session.unstored)
         session.changed = session.restarted = False
     sessions.clear()
     return changes
@@ -45,8 +47,8 @@ def apply_change(gateway: Gateway, change: SessionChange) -> Session:
     if change.restarted:
         session.history.clear()
     session.next_in, session.next_out = change.next_in, change.next_out
-    for frame in change.sent:
-        session.history.add(frame)
+    for frame in split_frames(change.sent):
+        session.history.add(frame, number_of(frame))
     session.stored_profile, session.restarted = session.profile, False
     return session
 
@@ -55,7 +57,7 @@ def store_session(session: Session) -> snapshot_format.Session:
     history, profile = session.history, session.profile
     state = SessionChange(
         profile.name, session.version, _store_profile(profile), False, session.next_in,
-        session.next_out, history.latest,
+        session.next_out, history.latest.getvalue(),
     )  # fmt: skip
     chunks = [
         snapshot_format.Chunk(

@@ -128,7 +128,8 @@ def test_500_sessions_and_100_subscribers_fit_by_default(tmp_path):
     )
 
 
-def test_a_flood_takes_turns_with_another_member(server):
+def test_a_flood_takes_turns_with_another_member(start):
+    server = start(fix={"bytes_per_turn": 128 << 10})  # less than the flood and its answers
     flood, other = server.log_on("FLOOD"), server.log_on("OTHER")
     # The loop is held until both have sent, so that the order of events is certain.
     sent = threading.Event()

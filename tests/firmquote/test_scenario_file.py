@@ -91,7 +91,11 @@ def test_an_unknown_encoding_is_not_guessed(data, expected):
         ("extend = 1", "extend: unknown key", "did you mean extends?"),
         ("venues.NOM.fees.makr = 1", "venues.NOM.fees.makr: unknown key", "did you mean maker?"),
         ("members.A.rol = 1", "members.A.rol: unknown key", "did you mean role?"),
-        ("server.zzz = 1", "server.zzz: unknown key", "use host, fix_port, feed_port, http_port"),
+        (
+            "server.zzz = 1",
+            "server.zzz: unknown key",
+            "use host, fix_port, feed_port, http_port, busy_poll",
+        ),
         ("venues.PHXL.hold = 1", "venues.PHXL.opra_id: is missing", "did you mean PHLX?"),
         ("venues.nom.opra_id = 'A'", "venues.nom: must be up to 16 capital", "did you mean NOM?"),
         ("venues.CBEO = false", "venues.CBEO: false removes a table", "did you mean CBOE?"),

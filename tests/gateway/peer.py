@@ -6,6 +6,7 @@ from exchange.prices import SECOND
 from firmquote.new_york import to_nanoseconds
 from firmquote.scenario_file import load_scenario
 from firmquote.simulation import Simulation
+from gateway.codec import split_frames
 from gateway.connection import Connection
 
 SPY = "SPY270115C00500000"
@@ -87,8 +88,7 @@ class Peer:
 
     def read(self):
         """What the gateway wrote, less the fields that every message has."""
-        frames = list(self.connection.outbox.frames)
-        self.connection.outbox.take()
+        frames = split_frames(self.connection.outbox.take())
         found = []
         for frame in frames:
             fields = frame.decode("latin-1").split("\x01")[:-1]

@@ -13,6 +13,7 @@ import pytest
 
 from exchange.commands import BustTrade, Command, CorrectTrade, EndDay, Halt, Resume, StartDay
 from exchange.prices import SECOND
+from gateway.codec import split_frames
 from gateway.quickfix_xml import data_dictionary
 from tests.gateway.peer import SPY, Acceptor
 
@@ -181,7 +182,11 @@ def play(version, wanted, steps, logon_tags=""):
                 kind, _, body = text.partition("|")
                 text = f"{kind}|34={peer.connection.session.next_in}|{body}"
             peer.connection.receive(peer.encode(text))
-    sent = [each.decode() for peer in peers.values() for each in peer.connection.outbox.frames]
+    sent = [
+        each.decode()
+        for peer in peers.values()
+        for each in split_frames(peer.connection.outbox.take())
+    ]
     fields = {each.split(":")[-1] for each in wanted.split("|") if applies(each, version)}
     assert any(fields <= set(message.split("\x01")) for message in sent), sent
     return sent
