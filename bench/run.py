@@ -31,7 +31,7 @@ RATIOS = [
     ("100,000 resting messages/s", "1,000 resting messages/s"),
     ("100,000 series, 300 traded messages/s", "300 series messages/s"),
     ("100,000 series, all traded messages/s", "300 series messages/s"),
-    ("50 sessions, 20 subscribers messages/s", "1 sessions, 1 subscribers messages/s"),
+    ("50 FIX, 20 feed messages/s", "1 FIX, 1 feed messages/s"),
     ("engine alone commands/s", "liquibook commands/s"),
 ]
 ISOLATED = [

@@ -152,7 +152,7 @@ def _crowd(sessions: int, subscribers: int) -> Figures:
             )
             load[session] = prepare(session, flow.take(MESSAGES // sessions))
         name, rate = (
-            f"{sessions} sessions, {subscribers} subscribers",
+            f"{sessions} FIX, {subscribers} feed",
             MESSAGES / pipelined(load, readers),
         )
         return {f"{name} messages/s": rate, f"{name} peak MB": server.memory("VmHWM") / 1e6}

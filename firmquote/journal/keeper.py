@@ -141,8 +141,8 @@ class Keeper:
         """Call after `commit`. If it fails, the journal goes on and nothing is lost."""
         try:
             self._start_generation(False, stopping or self._settings.fsync)
-        except OSError as error:
-            _log.error("cannot write a snapshot", folder=str(self._folder.path), why=error.strerror)
+        except Exception as error:
+            _log.error("cannot write a snapshot", folder=str(self._folder.path), exc_info=error)
             self._log.work = 0
 
     def _start_generation(self, fresh: bool, sync: bool) -> None:

@@ -135,3 +135,21 @@ def test_a_strict_member_is_held_to_the_standard(version):
         order(2, more=f"{whole}|5001=x"), order(3), order(4, more=f"{whole}|9400=DNR")
     )
     assert only(answers, 371, 373, 150) == ["371=5001|373=0", "371=60|373=1", "150=0"]
+
+
+def test_a_layout_that_has_passed_once_has_its_new_values_checked(version):
+    bot = Acceptor(version).log_on()
+    terms = "54={}|38={}|40=2|44={}"
+    bot.send(order(2, "a", terms.format(1, 10, "1.00")))
+    answers = bot.send(
+        order(3, "b", terms.format(1, 10, "1e0")),
+        order(4, "c", terms.format("x", 10, "1.00")),
+        order(5, "", terms.format(1, 10, "1.00")),
+        order(6, "d", terms.format(1, 10, "1.00")).replace("35=D", "35=G"),
+    )
+    assert only(answers, 371, 373) == [
+        "371=44|373=6",
+        "371=54|373=5",
+        "371=11|373=4",
+        "371=41|373=1",
+    ]
