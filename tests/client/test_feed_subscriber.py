@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import firmquote
 from firmquote.client import Bbo, Best, DecodeError, FeedError, Subscriber
 from firmquote.client.retry import back_off
 from tests.client import blocks as b
@@ -190,6 +191,8 @@ async def test_it_must_be_entered_exactly_once(server):
 def test_it_imports_without_site_packages_and_loads_none_of_the_server():
     code = "import sys, firmquote.client; print(*sys.modules)"
     run = [sys.executable, "-S", "-c", code]
-    loaded = subprocess.check_output(run, cwd=Path(__file__).parents[2], text=True).split()
+    loaded = subprocess.check_output(
+        run, cwd=Path(firmquote.__file__).parents[1], text=True
+    ).split()
     ours = [name for name in loaded if name.startswith(("firmquote.", "exchange", "feeds", "gate"))]
     assert ours and all(name.startswith("firmquote.client") for name in ours)

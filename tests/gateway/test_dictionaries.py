@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+import gateway
 from exchange.commands import BustTrade, Command, CorrectTrade, EndDay, Halt, Resume, StartDay
 from exchange.prices import SECOND
 from gateway.codec import split_frames
@@ -240,6 +241,6 @@ def test_extra_tags_need_our_dictionary(printed, version, wanted, steps):
 
 
 def test_every_type_that_the_gateway_sends_has_a_row():
-    sources = (Path(__file__).parents[2] / "gateway").glob("*.py")
+    sources = Path(gateway.__file__).parent.glob("*.py")
     sent = {kind for each in sources for kind in re.findall(r'send\(\s*"(\w+)"', each.read_text())}
     assert {"8", "A"} <= sent <= {re.search(r"35=(\w+)", row[0])[1] for row in VARIANTS}
