@@ -14,6 +14,7 @@ from firmquote import scenario
 from firmquote.scenario.erroneous import ErroneousTrades
 from firmquote.scenario.stock_venues import parse_step
 from firmquote.scenario.venues import Fees
+from firmquote.words import constant_name
 from gateway.limits import Limits
 from gateway.members import Profile, Roster
 
@@ -24,10 +25,6 @@ def price(dollars: Decimal) -> int:
 
 def duration(seconds: Decimal) -> int:
     return round(seconds * SECOND)
-
-
-def constant_name(word: str) -> str:
-    return word.upper().replace("-", "_")
 
 
 def _table(rows: list[tuple[Decimal, Decimal]]) -> venues.PriceTable:

@@ -9,8 +9,8 @@ from prometheus_client.registry import Collector
 
 from exchange.prices import SECOND
 from firmquote import __version__
-from firmquote.api.views import word
 from firmquote.runtime import Runtime
+from firmquote.words import word
 
 CONTENT_TYPE: Final = "text/plain; version=0.0.4; charset=utf-8"
 

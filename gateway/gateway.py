@@ -69,8 +69,8 @@ class Gateway(Application):
     ) -> None:
         super().__init__(limits)
         self.connected: dict[str, Session] = {}
-        # By member, how many of its next requests an injected fault turns down.
-        self.forced_rejects: dict[str, int] = {}
+        # The members whose next request an injected fault turns down.
+        self.forced_rejects: set[str] = set()
         self.spool = spool
         self.changes: list[Session] | None = None
         self._exchange = exchange
@@ -165,10 +165,10 @@ class Gateway(Application):
             answers.refuse(session, message, error)
 
     def _forced_reject(self, name: str) -> RefusalError | None:
-        left = self.forced_rejects.pop(name, 0)
-        if left > 1:
-            self.forced_rejects[name] = left - 1
-        return RefusalError(Reason.INJECTED) if left else None
+        if name not in self.forced_rejects:
+            return None
+        self.forced_rejects.remove(name)
+        return RefusalError(Reason.INJECTED)
 
     def _seen(self, session: Session, message: Message) -> bool:
         member = self._exchange.directory.members[session.profile.name]

@@ -49,11 +49,11 @@ class FixServer:
 
     def _screen(self, session: Session, message: Message) -> None:
         name, forced = session.profile.name, self.gateway.forced_rejects
-        forced.pop(name, None)  # left over if the last request was refused for another reason
+        forced.discard(name)  # left over if the last request was refused for another reason
         if message.kind in _REJECTABLE:
             for fault in self.faults.get(name, ()):
                 if fault.kind == "reject" and fault.strikes():
-                    forced[name] = 1
+                    forced.add(name)
                     return
 
     def review_faults(self) -> None:

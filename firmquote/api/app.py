@@ -24,11 +24,11 @@ from firmquote.api import (
     timeline,
     trades,
     venues,
-    views,
 )
 from firmquote.api.guard import Guard, warn_if_exposed
 from firmquote.control.controls import RejectedError
 from firmquote.runtime import Runtime
+from firmquote.words import word
 
 _TOPICS = (
     *(market, books, orders, members, trades, timeline, stream),
@@ -113,7 +113,7 @@ async def _refused(request: Request, error: Exception) -> Response:
     assert isinstance(error, RefusalError | RejectedError)
     missing = isinstance(error, RefusalError) and error.reason in _NOT_FOUND
     status = 404 if missing else 503 if error.reason is Reason.STOPPED else 409
-    return _problem(status, detail=error.text, reason=views.word(error.reason))
+    return _problem(status, detail=error.text, reason=word(error.reason))
 
 
 async def _invalid(request: Request, error: Exception) -> Response:

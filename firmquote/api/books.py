@@ -14,6 +14,7 @@ from firmquote.api import models, views
 from firmquote.api.live import Live
 from firmquote.api.paging import Limit
 from firmquote.new_york import to_datetime
+from firmquote.words import word
 
 router = APIRouter(tags=["market"])
 
@@ -82,7 +83,7 @@ def _level(level: Level) -> PriceLevel:
                 member=order.member.name,
                 size=order.open,
                 shown_price=None if order.book.venue.dark else views.price_or_none(order.shown),
-                capacity=views.word(order.terms.capacity),
+                capacity=word(order.terms.capacity),
                 quote=order.is_quote,
             )
         )

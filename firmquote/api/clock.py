@@ -5,10 +5,11 @@ from weakref import WeakKeyDictionary
 from fastapi import APIRouter, HTTPException
 
 from firmquote import assembly, new_york
-from firmquote.api import models, views
+from firmquote.api import models
 from firmquote.api.live import Live
 from firmquote.runtime import Runtime
 from firmquote.simulation import Simulation
+from firmquote.words import word
 
 router = APIRouter(tags=["clock"])
 
@@ -32,7 +33,7 @@ async def clock(runtime: Live) -> models.ClockState:
         mode="real" if runtime.speed else "manual",
         paused=not runtime.speed,
         speed=_speed(runtime),
-        phase=views.word(market.exchange.day.phase),
+        phase=word(market.exchange.day.phase),
     )
 
 

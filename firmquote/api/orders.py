@@ -19,6 +19,7 @@ from firmquote.control.controls import RejectedError
 from firmquote.new_york import to_datetime
 from firmquote.runtime import Runtime
 from firmquote.scenario.actions import OrderRequest, QuoteRequest
+from firmquote.words import word
 from gateway.values import format_average
 
 router = APIRouter(tags=["orders"])
@@ -80,10 +81,10 @@ def _state(event: OrderEvent, ended: Reason | None) -> OrderState:
         side=views.side_name(terms.side),
         quantity=event.quantity,
         price=views.price_or_none(max(terms.price, 0)),
-        time_in_force=views.word(terms.time_in_force),
-        capacity=views.word(terms.capacity),
+        time_in_force=word(terms.time_in_force),
+        capacity=word(terms.capacity),
         routing=terms.routing,
-        status=views.word(event.status),
+        status=word(event.status),
         filled=filled,
         leaves=event.leaves,
         average_price=format_average(event.notional, filled) if filled else None,
@@ -179,7 +180,7 @@ async def orders(
             return False
         if status == "open":
             return order.open + order.away > 0
-        return not status or status == views.word(order.status())
+        return not status or status == word(order.status())
 
     found = filter(wanted, _orders_of(named, client_id, status == "open"))
     return [_view(order) for order in page(found, lambda each: each.id, after, limit, newest)]

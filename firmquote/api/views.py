@@ -1,6 +1,5 @@
 """The market's objects as the HTTP API shows them."""
 
-from enum import Enum
 from typing import Literal
 
 from exchange.book import Book
@@ -12,10 +11,7 @@ from feeds.feed import Feed
 from feeds.line import Line
 from firmquote.api import models
 from firmquote.new_york import to_datetime
-
-
-def word(constant: Enum) -> str:
-    return constant.name.lower().replace("_", "-")
+from firmquote.words import word
 
 
 def price_or_none(price: int) -> str | None:

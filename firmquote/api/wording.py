@@ -7,8 +7,9 @@ from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, NewOrder
 from exchange.prices import BUY, format_price
 from exchange.reasons import Reason
 from exchange.terms import Condition, Improvement, Liquidity, TimeInForce
-from firmquote.api.views import price_or_none, side_name, word
+from firmquote.api.views import price_or_none, side_name
 from firmquote.new_york import to_datetime
+from firmquote.words import word
 
 Entry = dict[str, Any]
 

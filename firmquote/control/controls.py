@@ -12,10 +12,11 @@ from exchange.orders import Member, Order
 from exchange.prices import BUY, SELL
 from exchange.reasons import Reason
 from exchange.terms import Capacity, ExhaustedSide, Improvement, TimeInForce
-from firmquote.assembly import constant_name, price
+from firmquote.assembly import price
 from firmquote.market import Market
 from firmquote.scenario import Scenario, actions
 from firmquote.traders.crowd import Crowd
+from firmquote.words import constant_name
 from gateway.members import DROP_COPY, LogonRefusedError, Roster
 from gateway.symbology import as_sent
 
@@ -118,7 +119,6 @@ class Controls:
         terms.hidden = MIDPOINT if request.midpoint else price(request.hidden_price or Decimal(0))
         self.send(terms)
         order = member.find(terms.client_id)
-        assert order is not None
         assert order is not None
         return order
 

@@ -10,6 +10,7 @@ from exchange.commands import MARKET, NewOrder
 from exchange.prices import BUY, SELL, format_price
 from firmquote.new_york import to_datetime
 from firmquote.spreadsheet import as_text
+from firmquote.words import word
 
 Row = dict[str, str | int | None]
 
@@ -33,7 +34,6 @@ _ORDER_EVENTS: dict[type[said.OrderEvent], str] = {
 
 class Export:
     def __init__(self, what: str, as_csv: bool, file: TextIO) -> None:
-        self.rows = 0
         self._columns = _COLUMNS[what].split()
         self._find: Callable[[list[said.Event]], Iterator[Row]]
         self._find = _order_rows if what == "orders" else _trade_rows
@@ -50,15 +50,10 @@ class Export:
                 self._file.write(json.dumps(row) + "\n")
             else:
                 self._csv.writerow([_cell(name, value) for name, value in row.items()])
-            self.rows += 1
 
 
 def _cell(name: str, value: str | int | None) -> str | int | None:
     return as_text(value) if isinstance(value, str) and name not in _NUMBERS else value
-
-
-def _word(name: str) -> str:
-    return name.lower().replace("_", "-")
 
 
 def _terms(terms: NewOrder) -> Row:
@@ -70,8 +65,8 @@ def _terms(terms: NewOrder) -> Row:
         "side": {BUY: "buy", SELL: "sell"}.get(terms.side),
         "price": None if terms.price == MARKET else format_price(terms.price),
         "quantity": terms.quantity,
-        "time_in_force": _word(terms.time_in_force.name),
-        "capacity": _word(terms.capacity.name),
+        "time_in_force": word(terms.time_in_force),
+        "capacity": word(terms.capacity),
     }
 
 
@@ -86,7 +81,7 @@ def _order_rows(events: list[said.Event]) -> Iterator[Row]:
         elif isinstance(event, said.OrderEvent) and type(event) in _ORDER_EVENTS:
             row = _terms(event.terms) | _fill(event)
             row |= {"event": _ORDER_EVENTS[type(event)], "order_id": event.order_id}
-            row |= {"venue": event.venue.name, "status": _word(event.status.name)}
+            row |= {"venue": event.venue.name, "status": word(event.status)}
             row |= {"quantity": event.quantity, "filled": event.filled, "leaves": event.leaves}
             if isinstance(event, said.Cancelled):
                 row["text"] = event.reason.value

@@ -111,5 +111,4 @@ class Reporter(Recorder):
         self.quotes.restore(list(state["quotes"]))
         self.directed.restore(state["directed"])
         self.liquidity.restore(state["liquidity"])
-        if "fees" in state:  # the earliest snapshots lack it
-            self.fees.restore(state["fees"])
+        self.fees.restore(state["fees"])

@@ -7,6 +7,7 @@ from typing import Any, Final
 from firmquote.client import BlockingTrader, ControlError, Controller, SessionError
 from firmquote.client.controller import Json
 from firmquote.testing.process import HOST, ServerProcess
+from firmquote.text_file import printable
 
 _EVENTS_SHOWN: Final = 100
 _LOG_LINES_SHOWN: Final = 20
@@ -88,7 +89,7 @@ class Sandbox(Controller):
             ("Firmquote timeline", timeline or ["Nothing has happened."]),
             ("Firmquote warnings", log[-_LOG_LINES_SHOWN:]),
         ]
-        return [(title, "\n".join(map(_printable, lines))) for title, lines in sections if lines]
+        return [(title, "\n".join(map(printable, lines))) for title, lines in sections if lines]
 
     def _close(self) -> None:
         for member in self._members:
@@ -98,7 +99,3 @@ class Sandbox(Controller):
 def _line(event: Json) -> str:
     rule = f" [{event['rule']}]" if event.get("rule") else ""
     return f"{event['time'][11:].rpartition('-')[0]} {event['type']:<7} {event['text']}{rule}"
-
-
-def _printable(text: str) -> str:
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

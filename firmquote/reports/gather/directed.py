@@ -10,6 +10,7 @@ from exchange.terms import Improvement, Liquidity
 from firmquote.reports.gather.arrival import Arrival, Fill, restore_arrival
 from firmquote.reports.gather.ledger import Counts, Ledger, Route, add
 from firmquote.reports.gather.moves import NO_MOVE, Moves
+from firmquote.words import word
 
 NO_MAKER: Final = ""
 
@@ -50,8 +51,7 @@ class DirectedOrders:
         # The tag is free text, and a key for each mistake in it would grow without bound.
         named = self._exchange.directory.members.get(terms.directed_to)
         maker = named.name if named is not None and named.settings.maker else NO_MAKER
-        capacity = terms.capacity.name.lower().replace("_", "-")
-        return (event.venue.name, root_of(terms.symbol), maker, terms.member, capacity)
+        return (event.venue.name, root_of(terms.symbol), maker, terms.member, word(terms.capacity))
 
     def _counts(self, route: Route) -> Counts:
         return self._ledger.today.directed.setdefault(route, {})
