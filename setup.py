@@ -13,18 +13,18 @@ from setuptools import Distribution, Extension, find_packages, setup
 from setuptools.errors import BaseError, CCompilerError
 
 PACKAGES = ["exchange", "feeds", "gateway", "firmquote"]
-# All that runs for each message or each simulated quote.
-COMPILED = """
-    exchange/**/* feeds/* gateway/* firmquote/traders/* firmquote/reports/gather/*
-    firmquote/market firmquote/recorder firmquote/timeline firmquote/metrics
-    firmquote/audience firmquote/reports/reporter
-    firmquote/listings/keeper firmquote/listings/chain
-    firmquote/journal/capture firmquote/journal/commands firmquote/journal/orders
-    firmquote/journal/outcome firmquote/journal/restore firmquote/journal/sessions
-    firmquote/journal/steps firmquote/journal/pages firmquote/journal/keeper
-    firmquote/journal/files firmquote/runtime firmquote/polling
-"""
-INTERPRETED = {"__init__.py", "quickfix_xml.py"}
+# All that runs for each message or each simulated quote. A new module in these is compiled too.
+COMPILED_FOLDERS = "exchange feeds gateway firmquote/journal firmquote/runtime firmquote/simulation"
+# Within those, what runs rarely or leans on pydantic, msgspec or Decimal.
+INTERPRETED = {
+    "gateway/wire": "quickfix_xml.py",
+    "firmquote/journal": """broadcast.py episodes.py export.py folder.py journal_format.py
+        recovery.py replay.py scenarios.py snapshot_format.py""",
+    "firmquote/runtime": "faults.py listening.py preflight.py prometheus.py tls.py",
+    "firmquote/simulation": """control engine_settings.py scenario_check.py simulation.py
+        trading_hours.py""",
+    "firmquote/simulation/listings": "dollar_strikes.py ladder.py penny_pilot.py",
+}
 
 # Nobody reads warnings about generated code, and GCC spends a third of its time on this one.
 QUIET = ["-w", "-Wno-misleading-indentation"]
@@ -49,6 +49,20 @@ def can_compile(flags: list[str]) -> bool:
     return True
 
 
+def compiled_modules() -> list[str]:
+    folders = [Path(name) for name in COMPILED_FOLDERS.split()]
+    left = [Path(folder, name) for folder, names in INTERPRETED.items() for name in names.split()]
+    for path in [*folders, *left]:
+        if not path.exists():
+            sys.exit(f"setup.py names {path}, which is gone.")
+    return [
+        path.as_posix()
+        for folder in folders
+        for path in sorted(folder.rglob("*.py"))
+        if path.name != "__init__.py" and not any(map(path.is_relative_to, left))
+    ]
+
+
 def extensions(folder: str) -> list[Extension]:
     choice = os.environ.get("FIRMQUOTE_COMPILE")
     # An editable install would leave extensions in the tree that hide later edits.
@@ -61,12 +75,10 @@ def extensions(folder: str) -> list[Extension]:
         return []
     from mypyc.build import mypycify
 
-    found = [path for name in COMPILED.split() for path in sorted(Path().glob(f"{name}.py"))]
-    modules = [path.as_posix() for path in found if path.name not in INTERPRETED]
     # The build has few of our dependencies, and CI checks the types in full.
     flags = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
     library, *shims = mypycify(
-        [*flags, f"--cache-dir={os.devnull}", *modules],
+        [*flags, f"--cache-dir={os.devnull}", *compiled_modules()],
         opt_level="2",
         debug_level="0",
         group_name="firmquote",

@@ -8,9 +8,9 @@ from flow import Flow, Request
 from speed import MESSAGES, SPY, Figures
 
 from exchange.commands import Admit, CancelOrder, Command, NewOrder
-from firmquote.new_york import to_nanoseconds
-from firmquote.scenario_file import load_scenario
-from firmquote.simulation import Simulation
+from firmquote.common.new_york import to_nanoseconds
+from firmquote.scenario.loading import load_scenario
+from firmquote.simulation.simulation import Simulation
 
 
 def _requests() -> list[Request]:

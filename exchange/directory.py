@@ -108,7 +108,7 @@ class Directory:
 
     def live_orders(self, member: Member, scopes: list[str], venue: str) -> list[Order]:
         """A member's orders and quote sides. No scopes, or no venue, means all."""
-        found = [*member.orders.values(), *member.quote_sides]
+        found = member.live()
         if scopes:
             symbols = {each.instrument.symbol for scope in scopes for each in self.in_scope(scope)}
             found = [order for order in found if order.book.listing.instrument.symbol in symbols]
@@ -117,7 +117,7 @@ class Directory:
             found = [
                 order for order in found if wanted is order.book.venue or wanted is order.home.venue
             ]
-        return sorted(found, key=lambda order: order.id)
+        return found
 
     def book(self, listing: Listing, venue: Venue) -> Book:
         book = listing.book_at(venue)

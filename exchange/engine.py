@@ -107,7 +107,7 @@ class Exchange:
         elif isinstance(command, Admit):
             self.directory.members.setdefault(command.name, Member(command)).settings = command
         elif isinstance(command, Withdraw):
-            for order in list(self.directory.members[command.member].live.values()):
+            for order in self.directory.members[command.member].live():
                 if not order.committed:
                     self.matcher.cancel(order, Reason.DISCONNECTED)
         else:

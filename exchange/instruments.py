@@ -6,6 +6,8 @@ from typing import Final
 
 from exchange.prices import CENT, Ticks
 
+SHARES_PER_CONTRACT: Final = 100
+
 _OSI: Final = re.compile(r"([A-Z0-9]{1,6}) *([0-9]{6}[CP][0-9]{8})")
 _PRICE_UNITS_PER_OSI_UNIT: Final = 10  # OSI counts a strike in tenths of a cent
 

@@ -75,11 +75,9 @@ class Member:
         # The sum of its accounts in series that have expired, each settled at intrinsic value.
         self.expired = Position()
 
-    @property
-    def live(self) -> dict[int, Order]:
-        """Orders and quote sides by ID, oldest first. Made anew each time, so not per message."""
-        found = sorted([*self.orders.values(), *self.quote_sides], key=lambda order: order.id)
-        return {order.id: order for order in found}
+    def live(self) -> list[Order]:
+        """Orders and quote sides, oldest first. Made anew each time, so not per message."""
+        return sorted([*self.orders.values(), *self.quote_sides], key=lambda order: order.id)
 
     def find(self, client_id: str) -> Order | None:
         """By any client ID that the order has had, for as long as that is remembered."""

@@ -12,6 +12,7 @@ from exchange.matcher import Matcher
 from exchange.orders import Member
 from exchange.tally import Tally
 
+DEFAULT_LIMITS: Final = Retain(finished_orders=40_000, order_ids=500_000, trades=20_000)
 _COMMANDS_BETWEEN_LOOKS: Final = 256
 _SHARE_AT_ONCE: Final = 64  # one part in this many, to keep each pause short
 
@@ -20,7 +21,7 @@ class Retention:
     def __init__(self, matcher: Matcher, members: dict[str, Member]) -> None:
         self._matcher = matcher
         self._members = members
-        self.limits = Retain(40_000, 500_000, 20_000)
+        self.limits = DEFAULT_LIMITS
         self.commands = 0
 
     def count_command(self) -> None:

@@ -65,7 +65,7 @@ def change_ticks(directory: Directory, command: ChangeTicks) -> None:
     matcher, ticks = directory.matcher, listings[0].instrument.ticks
     for listing in listings:
         listing.conclude_auctions()
-    live = [order for member in directory.members.values() for order in member.live.values()]
+    live = [order for member in directory.members.values() for order in member.live()]
     ticks.small, ticks.large = command.small, command.large
     for order in sorted([each for each in live if each.book.ticks is ticks], key=lambda o: o.id):
         if order.pegged:

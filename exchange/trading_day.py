@@ -21,8 +21,8 @@ from exchange.matcher import Matcher
 from exchange.reasons import Reason
 from exchange.retention import add_to_tally
 from exchange.rules.closing import close_stock
-from exchange.rules.opening import Rotation, set_opening_price
-from exchange.rules.opening_imbalance import ImbalanceOpening
+from exchange.rules.opening import set_opening_price
+from exchange.rules.opening_imbalance import begin_opening
 from exchange.tally import Tally
 from exchange.terms import Phase, TimeInForce
 
@@ -118,11 +118,7 @@ class TradingDay:
             set_opening_price(self.matcher, listing, 0)
         for book in sorted(listing.books, key=_turn_to_open):
             book.reopening = previous is Phase.HALTED
-            rule = book.venue.opening
-            if rule is None:
-                Rotation(self.matcher, book).begin()
-            else:
-                ImbalanceOpening(self.matcher, book, rule).begin()
+            begin_opening(self.matcher, book)
 
     def end(self, stay_open: bool, next_day: date) -> DayEnded:
         """Returns the day's last event, which must follow the quotes that this changes."""
@@ -132,7 +128,7 @@ class TradingDay:
             self._close_stock(listing)
         ended = DayEnded(self._summaries())
         for member in self.directory.members.values():
-            for order in list(member.live.values()):
+            for order in member.live():
                 if _expires(order.book.listing, next_day):
                     self.matcher.cancel(order, Reason.SERIES_EXPIRED)
                 elif order.terms.time_in_force is not TimeInForce.GTC:

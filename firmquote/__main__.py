@@ -20,9 +20,9 @@ def main() -> None:
     # Neither imports nor trading leave much cyclic garbage, and a collection walks every order.
     gc.set_threshold(100_000, 20, 20)
     sys.meta_path.insert(0, _OursFirst())
-    from firmquote import cli
+    from firmquote.cli import app
 
-    cli.main()
+    app.main()
 
 
 if __name__ == "__main__":

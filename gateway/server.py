@@ -8,12 +8,12 @@ import structlog
 
 from exchange.prices import SECOND
 from exchange.timers import NEVER
-from gateway.codec import split_frames
-from gateway.connection import Connection
-from gateway.faults import FaultyWire, FixFault
-from gateway.gateway import Gateway
-from gateway.message import Message
-from gateway.session import Outbox, Session
+from gateway.application.gateway import Gateway
+from gateway.session.connection import Connection
+from gateway.session.faults import FaultyWire, FixFault
+from gateway.session.session import Outbox, Session
+from gateway.wire.codec import split_frames
+from gateway.wire.message import Message
 
 _log: Final = structlog.get_logger()
 # Closing a socket that has unread input resets it, and the peer may then lose our Logout.

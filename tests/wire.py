@@ -9,10 +9,10 @@ from http.client import HTTPConnection
 
 import simplefix
 
+from firmquote.cli.server import serve
 from firmquote.client import Administrative
-from firmquote.client.feed_framing import FrameReader
-from firmquote.scenario_file import load_scenario
-from firmquote.server import serve
+from firmquote.client.feed.framing import FrameReader
+from firmquote.scenario.loading import load_scenario
 
 HOST = "127.0.0.1"
 PATIENCE = 20  # seconds; only a failing test waits this long

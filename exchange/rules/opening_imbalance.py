@@ -168,3 +168,9 @@ class ImbalanceOpening(Rotation):
             else:
                 self.matcher.waiting.append(order)
         self.matcher.waiting.extend(held)
+
+
+def begin_opening(matcher: Matcher, book: Book) -> None:
+    """By the venue's own rule, or else with a plain cross."""
+    rule = book.venue.opening
+    (Rotation(matcher, book) if rule is None else ImbalanceOpening(matcher, book, rule)).begin()

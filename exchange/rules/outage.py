@@ -5,7 +5,7 @@ from typing import Final
 from exchange.book import Book
 from exchange.matcher import Matcher
 from exchange.rules.opening import DELAYED, Rotation, Waiting, delay_opening
-from exchange.rules.opening_imbalance import ImbalanceOpening
+from exchange.rules.opening_imbalance import begin_opening
 from exchange.terms import Condition, Phase
 
 OUTAGE: Final = "outage"
@@ -22,8 +22,8 @@ def go_down(matcher: Matcher, book: Book) -> None:
 
 
 def come_back(matcher: Matcher, book: Book) -> None:
-    episode, rule = book.episode, book.venue.opening
+    episode = book.episode
     if episode is not None and episode.name == OUTAGE:
         matcher.waiting.extend(episode.abandon())
     elif episode is not None and episode.name == DELAYED:
-        (Rotation(matcher, book) if rule is None else ImbalanceOpening(matcher, book, rule)).begin()
+        begin_opening(matcher, book)

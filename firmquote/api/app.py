@@ -26,9 +26,9 @@ from firmquote.api import (
     venues,
 )
 from firmquote.api.guard import Guard, warn_if_exposed
-from firmquote.control.controls import RejectedError
-from firmquote.runtime import Runtime
-from firmquote.words import word
+from firmquote.common.enum_names import word
+from firmquote.runtime.runtime import Runtime
+from firmquote.simulation.control.controls import RejectedError
 
 _TOPICS = (
     *(market, books, orders, members, trades, timeline, stream),

@@ -13,8 +13,8 @@ from exchange.prices import SECOND, format_price
 from firmquote.api import models, views
 from firmquote.api.live import Live
 from firmquote.api.paging import Limit
-from firmquote.new_york import to_datetime
-from firmquote.words import word
+from firmquote.common.enum_names import word
+from firmquote.common.new_york import to_datetime
 
 router = APIRouter(tags=["market"])
 

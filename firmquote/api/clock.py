@@ -4,12 +4,13 @@ from weakref import WeakKeyDictionary
 
 from fastapi import APIRouter, HTTPException
 
-from firmquote import assembly, new_york
 from firmquote.api import models
 from firmquote.api.live import Live
-from firmquote.runtime import Runtime
-from firmquote.simulation import Simulation
-from firmquote.words import word
+from firmquote.common import new_york
+from firmquote.common.enum_names import word
+from firmquote.runtime.runtime import Runtime
+from firmquote.simulation import engine_settings
+from firmquote.simulation.simulation import Simulation
 
 router = APIRouter(tags=["clock"])
 
@@ -59,7 +60,7 @@ async def advance(runtime: Live, body: models.Advance) -> models.ClockState:
     longest = runtime.simulation.scenario.http.longest_advance
     if body.seconds > longest:
         raise HTTPException(422, f"seconds: http.longest_advance allows {longest:f} in one call")
-    duration = assembly.duration(body.seconds)
+    duration = engine_settings.duration(body.seconds)
     if new_york.to_datetime(runtime.market.now + duration).year > _LAST_YEAR:
         raise HTTPException(409, f"market time cannot pass the year {_LAST_YEAR}")
     await runtime.advance(duration)

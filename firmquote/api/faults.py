@@ -5,8 +5,9 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Request
 from pydantic import Field
 
+from firmquote.api.feed import line_numbered
 from firmquote.api.live import Live
-from firmquote.faults import MOST_FAULTS, Fault, FaultRequest, Faults
+from firmquote.runtime.faults import MOST_FAULTS, Fault, FaultRequest, Faults
 
 router = APIRouter(tags=["faults"])
 
@@ -41,9 +42,8 @@ def _find(faults: Faults, fault_id: int) -> Fault:
 @router.post("/faults")
 async def inject_fault(runtime: Live, faults: Injected, body: FaultRequest) -> FaultState:
     """Aims a fault at one FIX member, who need not have logged on yet, or at one feed line."""
-    lines = len(runtime.feed.feed.lines)
-    if body.line is not None and body.line > lines:
-        raise HTTPException(404, f"no line {body.line}; the lines are 1 to {lines}")
+    if body.line is not None:
+        line_numbered(runtime.feed.feed, body.line)
     if body.member in runtime.simulation.roster.reserved:
         raise HTTPException(409, f"{body.member} is a simulated trader, and has no FIX session")
     if len(faults.by_id) >= MOST_FAULTS:

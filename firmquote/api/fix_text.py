@@ -5,7 +5,7 @@ from typing import Final, Literal
 
 from pydantic import BaseModel, Field
 
-from gateway.dictionary import NAMES, SOH
+from gateway.wire.dictionary import NAMES, SOH
 
 # RawData may hold a credential, and SOH too, so it is masked up to the next field.
 _SECRET: Final = re.compile(

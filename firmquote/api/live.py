@@ -6,8 +6,8 @@ from typing import Annotated, TypeVar
 from fastapi import Depends, Request
 
 from exchange.commands import Command
-from firmquote.control.controls import Controls
-from firmquote.runtime import Runtime
+from firmquote.runtime.runtime import Runtime
+from firmquote.simulation.control.controls import Controls
 
 T = TypeVar("T")
 

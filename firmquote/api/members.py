@@ -5,17 +5,15 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query
 from pydantic import BaseModel, Field
 
-from exchange.instruments import root_of, unpadded
+from exchange.instruments import SHARES_PER_CONTRACT, root_of, unpadded
 from exchange.orders import Position
 from exchange.prices import format_price
 from firmquote.api.fix_text import FixMessage, decode
 from firmquote.api.live import Live
 from firmquote.api.paging import AfterName, Limit, page
-from gateway.session import Session
+from gateway.session.session import Session
 
 router = APIRouter(tags=["members"])
-
-_SHARES_PER_CONTRACT = 100
 
 
 class PositionState(BaseModel):
@@ -48,7 +46,7 @@ def _position(member: str, symbol: str, position: Position) -> PositionState:
         net=position.net(),
         bought=position.bought,
         sold=position.sold,
-        cash=format_price(position.cash * (_SHARES_PER_CONTRACT if root_of(symbol) else 1)),
+        cash=format_price(position.cash * (SHARES_PER_CONTRACT if root_of(symbol) else 1)),
         fees=format_price(position.fees),
     )
 

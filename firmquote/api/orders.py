@@ -12,15 +12,15 @@ from exchange.events import Accepted, Cancelled, ChangeRejected, Event, OrderEve
 from exchange.instruments import unpadded
 from exchange.orders import Member, Order
 from exchange.reasons import Reason
-from firmquote.api import models, views, wording
+from firmquote.api import explanations, models, views
 from firmquote.api.live import Live, act
 from firmquote.api.paging import After, Limit, Newest, page
-from firmquote.control.controls import RejectedError
-from firmquote.new_york import to_datetime
-from firmquote.runtime import Runtime
+from firmquote.common.enum_names import word
+from firmquote.common.new_york import to_datetime
+from firmquote.runtime.runtime import Runtime
 from firmquote.scenario.actions import OrderRequest, QuoteRequest
-from firmquote.words import word
-from gateway.values import format_average
+from firmquote.simulation.control.controls import RejectedError
+from gateway.wire.values import format_average
 
 router = APIRouter(tags=["orders"])
 
@@ -212,9 +212,9 @@ async def explain(runtime: Live, order_id: int) -> Explanation:
     steps = []
     for number, now, event in history:
         if isinstance(event, OrderEvent):
-            rule, text = wording.step(event)
+            rule, text = explanations.step(event)
         else:
-            rule, text = "order entry", wording.entry(number, now, event)["text"]
+            rule, text = "order entry", explanations.entry(number, now, event)["text"]
         steps.append(Step(time=to_datetime(now), rule=rule, text=text))
     complete = bool(history) and isinstance(history[0][2], Accepted)
     return Explanation(order=state, steps=steps, complete=complete)

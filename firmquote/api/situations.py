@@ -7,9 +7,9 @@ from pydantic import BaseModel, Field
 
 from firmquote.api import models, views
 from firmquote.api.live import Live, act
-from firmquote.control.situations import SITUATIONS, cause
-from firmquote.new_york import to_datetime
+from firmquote.common.new_york import to_datetime
 from firmquote.scenario.actions import SituationName, SituationRequest
+from firmquote.simulation.control.situations import SITUATIONS, cause
 
 router = APIRouter(tags=["situations"])
 

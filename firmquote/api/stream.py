@@ -15,10 +15,10 @@ from fastapi import APIRouter, HTTPException, Query, WebSocket, WebSocketDisconn
 
 from exchange.events import Event, Quoted
 from exchange.listing import Listing
-from firmquote.api import views, wording
+from firmquote.api import explanations, views
 from firmquote.api.timeline import TYPES, Filter
-from firmquote.new_york import to_datetime
-from firmquote.runtime import Runtime
+from firmquote.common.new_york import to_datetime
+from firmquote.runtime.runtime import Runtime
 
 router = APIRouter()
 
@@ -87,7 +87,7 @@ class Reader:
         if missed:
             yield {"type": "missed", "count": missed}
         while rows:
-            yield wording.entry(*rows.pop())
+            yield explanations.entry(*rows.pop())
         if self._interval and not self._wanted.types.isdisjoint(("quote", "nbbo")):
             yield from self._latest_quotes()
 
@@ -142,7 +142,7 @@ class Reader:
         if "quote" in self._wanted.types:
             for book in listing.books:
                 if book.published is not None and book.published not in sent:
-                    found.append({"type": "quote"} | about | wording.quote(book.published))
+                    found.append({"type": "quote"} | about | explanations.quote(book.published))
         if "nbbo" in self._wanted.types:
             found.append({"type": "nbbo"} | about | views.nbbo(listing).model_dump())
         return found

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from exchange.events import Event
 from exchange.instruments import root_of, unpadded
-from firmquote.api import wording
+from firmquote.api import explanations
 from firmquote.api.live import Live
 from firmquote.api.paging import After, Limit
 
@@ -72,7 +72,7 @@ class Filter:
         return not self.symbols or symbol in self.symbols or root_of(symbol) in self.symbols
 
     def wants(self, event: Event) -> bool:
-        kind, symbol, member = wording.subject(event)
+        kind, symbol, member = explanations.subject(event)
         if kind not in self.types or (self._member and member != self._member):
             return False
         if kind == "halt" and any(root_of(each) == symbol for each in self.symbols):
@@ -92,4 +92,4 @@ async def timeline(
     """The latest events that match, oldest first. `types` and `symbol` are lists with commas."""
     wanted = Filter(types, symbol, member, TYPES)
     found = (row for row in runtime.simulation.timeline.backwards(after) if wanted.wants(row[2]))
-    return [wording.entry(*row) for row in islice(found, limit)][::-1]
+    return [explanations.entry(*row) for row in islice(found, limit)][::-1]

@@ -8,10 +8,10 @@ from exchange.commands import BustTrade, CorrectTrade
 from exchange.instruments import unpadded
 from exchange.prices import format_price
 from exchange.rules.busts import standing_trade
-from firmquote import assembly
 from firmquote.api import models, views
 from firmquote.api.live import Live, submit
 from firmquote.api.paging import After, Limit, Newest, page
+from firmquote.simulation import engine_settings
 
 router = APIRouter(tags=["trades"])
 
@@ -50,7 +50,8 @@ async def bust(runtime: Live, trade_id: int) -> models.TradeRecord:
 async def correct(runtime: Live, trade_id: int, body: models.Correction) -> models.TradeRecord:
     """Changes a trade's price or lowers its size. The feed cancels it and reports it again."""
     submit(
-        runtime, CorrectTrade(trade_id, assembly.price(body.price or Decimal(0)), body.size or 0)
+        runtime,
+        CorrectTrade(trade_id, engine_settings.price(body.price or Decimal(0)), body.size or 0),
     )
     return views.trade(runtime.market.exchange.matcher.trades[trade_id])
 
@@ -62,8 +63,8 @@ async def review(
     """Busts a trade if it is as far from the reference price as the scenario's thresholds."""
     market, body = runtime.market, body or models.ReviewRequest()
     trade = standing_trade(market.exchange.matcher, trade_id)
-    rule = assembly.build_review_rule(runtime.simulation.scenario.erroneous_trades)
-    reference = trade.reference if body.reference is None else assembly.price(body.reference)
+    rule = engine_settings.build_review_rule(runtime.simulation.scenario.erroneous_trades)
+    reference = trade.reference if body.reference is None else engine_settings.price(body.reference)
     finding = rule.review(trade, reference, market.now)
     if finding.erroneous and not body.dry_run:
         submit(runtime, BustTrade(trade_id))

@@ -10,8 +10,8 @@ from exchange.venues import Venue
 from feeds.feed import Feed
 from feeds.line import Line
 from firmquote.api import models
-from firmquote.new_york import to_datetime
-from firmquote.words import word
+from firmquote.common.enum_names import word
+from firmquote.common.new_york import to_datetime
 
 
 def price_or_none(price: int) -> str | None:

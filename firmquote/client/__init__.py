@@ -1,6 +1,5 @@
 """Clients for a Firmquote server. The names in `__all__` are the public API; modules are not."""
 
-from firmquote.client.blocking import BlockingTrader
 from firmquote.client.controller import Controller
 from firmquote.client.errors import (
     ControlError,
@@ -9,10 +8,8 @@ from firmquote.client.errors import (
     RejectedError,
     SessionError,
 )
-from firmquote.client.feed_subscriber import Subscriber
-from firmquote.client.fix_requests import OrderOptions
-from firmquote.client.opra_codes import Condition, ControlType, SaleType
-from firmquote.client.opra_messages import (
+from firmquote.client.feed.opra_codes import Condition, ControlType, SaleType
+from firmquote.client.feed.opra_messages import (
     Administrative,
     Bbo,
     Best,
@@ -26,9 +23,12 @@ from firmquote.client.opra_messages import (
     SeriesMapping,
     Summary,
 )
+from firmquote.client.feed.subscriber import Subscriber
+from firmquote.client.fix.blocking import BlockingTrader
+from firmquote.client.fix.records import Auction, Bust, Fill, Order
+from firmquote.client.fix.requests import OrderOptions
+from firmquote.client.fix.trader import Trader
 from firmquote.client.prices import Price
-from firmquote.client.records import Auction, Bust, Fill, Order
-from firmquote.client.trader import Trader
 
 __all__ = [
     "Administrative",

@@ -8,9 +8,9 @@ from typing import TextIO
 from exchange import events as said
 from exchange.commands import MARKET, NewOrder
 from exchange.prices import BUY, SELL, format_price
-from firmquote.new_york import to_datetime
-from firmquote.spreadsheet import as_text
-from firmquote.words import word
+from firmquote.common.enum_names import word
+from firmquote.common.new_york import to_datetime
+from firmquote.common.spreadsheet import as_text
 
 Row = dict[str, str | int | None]
 

@@ -7,7 +7,7 @@ from struct import Struct
 from typing import Final
 from zlib import crc32
 
-from firmquote.errors import UserError
+from firmquote.common.errors import UserError
 
 FORMAT: Final = 1
 

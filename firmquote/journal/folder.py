@@ -8,7 +8,7 @@ from pathlib import Path
 
 from msgspec import DecodeError, msgpack
 
-from firmquote.errors import UserError
+from firmquote.common.errors import UserError
 from firmquote.journal.files import HEADER_SIZE, Reader, Writer
 from firmquote.journal.snapshot_format import Snapshot
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from msgspec import DecodeError, Raw, msgpack
 
 from firmquote import __version__
-from firmquote.errors import UserError
+from firmquote.common.errors import UserError
+from firmquote.common.new_york import to_datetime
 from firmquote.journal.capture import Capture
 from firmquote.journal.files import Reader
 from firmquote.journal.folder import unreadable
@@ -14,8 +15,7 @@ from firmquote.journal.restore import Restore
 from firmquote.journal.sessions import store_session
 from firmquote.journal.snapshot_format import Market, Snapshot
 from firmquote.journal.steps import DivergedError, redo
-from firmquote.new_york import to_datetime
-from firmquote.simulation import Simulation
+from firmquote.simulation.simulation import Simulation
 
 _BATCH = msgpack.Decoder(Batch)
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from firmquote.errors import UserError
+from firmquote.common.errors import UserError
 from firmquote.journal import recovery
 from firmquote.journal.files import Reader
 from firmquote.journal.folder import Folder
 from firmquote.journal.journal_format import Batch
 from firmquote.journal.scenarios import load_scenario
 from firmquote.journal.snapshot_format import Snapshot
-from firmquote.market import Listener
-from firmquote.simulation import Simulation
+from firmquote.simulation.market import Listener
+from firmquote.simulation.simulation import Simulation
 
 
 class Replay:

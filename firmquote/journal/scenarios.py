@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from firmquote.errors import UserError
+from firmquote.common.errors import UserError
 from firmquote.scenario import Scenario
 
 # These say how to run and not what the market is, so they may change between runs.

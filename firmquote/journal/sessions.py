@@ -6,13 +6,13 @@ from typing import Any, Final
 from exchange.terms import SelfTrade
 from firmquote.journal import snapshot_format
 from firmquote.journal.journal_format import SessionChange
-from gateway.codec import number_of, split_frames
-from gateway.gateway import Gateway
-from gateway.history import Chunk
-from gateway.members import Profile
-from gateway.session import Session
-from gateway.spool import Stored
-from gateway.writing import emptied
+from gateway.application.gateway import Gateway
+from gateway.session.history import Chunk
+from gateway.session.members import Profile
+from gateway.session.session import Session
+from gateway.session.spool import Stored
+from gateway.wire.codec import number_of, split_frames
+from gateway.wire.writing import emptied
 
 _CHANGE: Final = SessionChange
 

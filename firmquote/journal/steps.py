@@ -10,6 +10,7 @@ from exchange.reasons import RefusalError
 from firmquote.journal import journal_format as stored
 from firmquote.journal.commands import load_command, store_command
 from firmquote.journal.outcome import outcome
+from firmquote.simulation.market import CommandLog
 
 _STEP: Final = stored.Step
 
@@ -23,7 +24,7 @@ class DivergedError(Exception):
         self.request = request
 
 
-class StepLog:
+class StepLog(CommandLog):
     """`work` counts commands and quote entries: what a restart would have to do again."""
 
     def __init__(self) -> None:

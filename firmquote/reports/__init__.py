@@ -1,4 +1,1 @@
-"""Reports on what the market has done.
-
-`gather` runs for each event and only counts. The modules here turn its counts into tables.
-"""
+"""Turns the figures that `simulation.gather` counts into tables."""

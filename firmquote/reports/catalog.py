@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from firmquote import new_york
+from firmquote.common import new_york
 from firmquote.reports import investor_support, pilot, statement, surveillance
 from firmquote.reports.scope import NotFoundError, Scope
 from firmquote.reports.tables import Report, Table
-from firmquote.simulation import Simulation
+from firmquote.simulation.simulation import Simulation
 
 
 @dataclass

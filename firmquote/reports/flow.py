@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from exchange.prices import BUY, format_price
-from firmquote import new_york
-from firmquote.reports.gather.arrival import Arrival
-from firmquote.reports.gather.ledger import Counts, Route, month_of
+from firmquote.common import new_york
 from firmquote.reports.scope import Scope, total
 from firmquote.reports.tables import Row, numbers, texts
+from firmquote.simulation.gather.arrival import Arrival
+from firmquote.simulation.gather.ledger import Counts, Route, month_of
 
 ORDER_COLUMNS = [
     *texts(time="Time", sender="Sender", client_id="ClOrdID", maker="Maker"),

@@ -3,9 +3,9 @@
 import csv
 import io
 
-from firmquote.client.feed_text import printable
+from firmquote.common.spreadsheet import as_text
+from firmquote.common.text_file import printable
 from firmquote.reports.tables import Cell, Column, Report, Table
-from firmquote.spreadsheet import as_text
 
 
 def to_text(report: Report) -> str:

@@ -8,12 +8,13 @@ from datetime import date
 from fractions import Fraction
 
 from exchange.prices import format_price
-from firmquote import assembly, new_york
-from firmquote.reports.gather import liquidity
-from firmquote.reports.gather.ledger import Day
+from firmquote.common import new_york
 from firmquote.reports.scope import NotFoundError, Scope, grouped, total
 from firmquote.reports.tables import Row, Table, booleans, numbers, percent, quotient, table, texts
 from firmquote.scenario.reports import InvestorSupport
+from firmquote.simulation import engine_settings
+from firmquote.simulation.gather import liquidity
+from firmquote.simulation.gather.ledger import Day
 
 _EXCLUDED = [liquidity.PEGGED, liquidity.ODD_LOT, liquidity.CANNOT_REST, liquidity.TOOK_ONLY]
 _ORDERS = numbers(entered="Entered", executed="Executed")
@@ -160,5 +161,5 @@ def _firm_row(scope: Scope, firm: str, members: list[str]) -> Row:
         "baseline": baseline,
         "above_baseline": above,
         "earning_shares": counts["earning_shares"],
-        "credit": format_price(credited * assembly.price(settings.credit)),
+        "credit": format_price(credited * engine_settings.price(settings.credit)),
     }

@@ -6,10 +6,6 @@ from collections.abc import Callable
 from exchange.prices import DOLLAR
 from firmquote.reports import flow
 from firmquote.reports.flow import Flow
-from firmquote.reports.gather.arrival import MILLION
-from firmquote.reports.gather.directed import NO_MAKER
-from firmquote.reports.gather.ledger import QuoteSums
-from firmquote.reports.gather.quotes import DEPTH_LEVELS
 from firmquote.reports.scope import Scope, grouped
 from firmquote.reports.tables import (
     Row,
@@ -21,6 +17,10 @@ from firmquote.reports.tables import (
     table,
     texts,
 )
+from firmquote.simulation.gather.arrival import MILLION
+from firmquote.simulation.gather.directed import NO_MAKER
+from firmquote.simulation.gather.ledger import QuoteSums
+from firmquote.simulation.gather.quotes import DEPTH_LEVELS
 
 # The filing's own numbers.
 _FIGURES = [

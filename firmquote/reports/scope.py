@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from exchange.engine import Exchange
-from firmquote.reports.gather.ledger import Day
-from firmquote.reports.reporter import Reporter
 from firmquote.scenario import Scenario
+from firmquote.simulation.gather.ledger import Day
+from firmquote.simulation.gather.reporter import Reporter
 
 Thing = TypeVar("Thing")
 Key = TypeVar("Key")

@@ -3,14 +3,14 @@
 from collections import Counter
 from typing import Final
 
+from exchange.instruments import SHARES_PER_CONTRACT
 from exchange.listing import Listing
 from exchange.orders import Member, Position
 from exchange.prices import format_price
-from firmquote.reports.gather.fees import KINDS
 from firmquote.reports.scope import Scope, total
 from firmquote.reports.tables import Row, Table, numbers, table, texts
+from firmquote.simulation.gather.fees import KINDS
 
-MULTIPLIER: Final = 100
 EXPIRED: Final = "(expired series)"
 
 _MONEY = numbers(cash="Cash ($)", value="Value ($)", fees="Fees ($)", profit="Profit ($)")
@@ -102,7 +102,7 @@ def _mark(scope: Scope, listing: Listing) -> tuple[int, str]:
 
 def _sums(position: Position, mark: int, is_stock: bool) -> Counter[str]:
     """Fees are per contract already, so the multiplier leaves them alone."""
-    multiplier = 1 if is_stock else MULTIPLIER
+    multiplier = 1 if is_stock else SHARES_PER_CONTRACT
     return Counter(
         {
             "shares" if is_stock else "contracts": position.bought + position.sold,

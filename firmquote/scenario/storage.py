@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pydantic import Field
 
+from exchange.retention import DEFAULT_LIMITS
 from firmquote.scenario.fields import Positive, Section
 
 
@@ -12,6 +13,6 @@ class Storage(Section):
     fsync: bool = False
     snapshot_every: Positive = 200_000
     journal_kept: int = Field(default=1 << 30, ge=0)
-    finished_orders: Positive = 40_000
-    order_ids: Positive = 500_000
-    trades: Positive = 20_000
+    finished_orders: Positive = DEFAULT_LIMITS.finished_orders
+    order_ids: Positive = DEFAULT_LIMITS.order_ids
+    trades: Positive = DEFAULT_LIMITS.trades

@@ -45,7 +45,14 @@ class ServerProcess:
         self._log, self._log_from = self._folder / "log", 0
         ready = self._folder / "ready.json"
         # Flags win over the scenario, which so cannot move the server or lock the fixture out.
-        command = [sys.executable, "-P", "-m", "firmquote.tethered", str(self._folder), "serve"]
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "firmquote.testing.tethered",
+            str(self._folder),
+            "serve",
+        ]
         command += [f"--config={settings.config}", f"--clock={settings.clock}", "--token="]
         command += [f"--host={HOST}", "--fix-port=0", "--feed-port=0", "--http-port=0"]
         command += [f"--ready-file={ready}"]

@@ -6,8 +6,8 @@ from typing import Any, Final
 
 from firmquote.client import BlockingTrader, ControlError, Controller, SessionError
 from firmquote.client.controller import Json
+from firmquote.common.text_file import printable
 from firmquote.testing.process import HOST, ServerProcess
-from firmquote.text_file import printable
 
 _EVENTS_SHOWN: Final = 100
 _LOG_LINES_SHOWN: Final = 20

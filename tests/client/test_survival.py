@@ -6,10 +6,10 @@ from collections import Counter
 import pytest
 
 from firmquote.client import Gap, RejectedError, SessionError, Subscriber, Trader
-from firmquote.client.fix_codec import Decoder
-from tests.client import blocks
-from tests.client.test_feed_session import Driver
-from tests.e2e.test_feed_subscriber import (
+from firmquote.client.fix.codec import Decoder
+from tests.client.feed import blocks
+from tests.client.feed.test_session import Driver
+from tests.client.feed.test_subscriber_live import (
     Relay,
     bid_for,
     free_streams,

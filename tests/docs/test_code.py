@@ -16,9 +16,9 @@ import sysconfig
 
 import pytest
 from typer.main import get_command
+from typer.testing import CliRunner
 
-from firmquote.cli import app
-from firmquote.scenario_check import check_scenario
+from firmquote.cli.app import app
 from tests.docs.pages import PAGES, ROOT, Page
 from tests.e2e.process import run
 from tests.wire import HOST, PATIENCE
@@ -78,7 +78,8 @@ def test_no_block_escapes_under_another_language():
 def test_a_scenario_passes_the_check(block, tmp_path):
     base = "" if re.search(r"^extends\b", block.code, re.MULTILINE) else 'extends = "blank"\n'
     (tmp_path / "my.toml").write_text(base + block.code)
-    [summary] = check_scenario(str(tmp_path / "my.toml"))
+    checked = CliRunner().invoke(app, ["check", str(tmp_path / "my.toml")])
+    [summary] = checked.output.splitlines()
     assert ": ok: " in summary
 
 

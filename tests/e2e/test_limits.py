@@ -5,10 +5,10 @@ import pytest
 from structlog.testing import capture_logs
 
 from firmquote.client import FeedError, Subscriber
-from firmquote.client.feed_framing import FrameReader
-from tests.e2e.fix_orders import SPY, buy, hang_up, sell
+from firmquote.client.feed.framing import FrameReader
 from tests.e2e.process import ServerProcess
-from tests.e2e.test_metrics import scrape
+from tests.gateway.fix_orders import SPY, buy, hang_up, sell
+from tests.runtime.test_metrics import scrape
 from tests.wire import only
 
 EVERY_SERIES = "35=x|320=r|559=4"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.e2e.fix_orders import both_versions, buy, cancel, replace, sell
+from tests.gateway.fix_orders import both_versions, buy, cancel, replace, sell
 from tests.wire import only
 
 pytest.importorskip("quickfix")

@@ -2,9 +2,9 @@
 
 import re
 
-from tests.e2e.fix_orders import buy, sell
-from tests.e2e.test_fix_faults import inject
 from tests.e2e.test_quickfix import Bot, in_empty_folder, stock  # noqa: F401
+from tests.gateway.fix_orders import buy, sell
+from tests.gateway.session.test_faults import inject
 
 # Each with the session messages that QuickFIX must send to recover. It may spend a number on a
 # Logon before it has a socket, and then fills that gap.

@@ -13,9 +13,9 @@ from exchange.commands import (
     ReplaceOrder,
 )
 from exchange.prices import BUY, DOLLAR, SECOND, SELL, format_price
-from firmquote.new_york import to_nanoseconds
-from firmquote.scenario_file import load_scenario
-from firmquote.simulation import Simulation
+from firmquote.common.new_york import to_nanoseconds
+from firmquote.scenario.loading import load_scenario
+from firmquote.simulation.simulation import Simulation
 
 SPY = "SPY270115C00500000"
 AAPL = "AAPL270115C00200000"

@@ -190,7 +190,7 @@ def check_flow(flow, delay):
     ledger.record(floor.events)
     assert all(book.episode is None for book in listing.books), "a series is stuck"
     members = floor.exchange.directory.members.values()
-    live = {order.id: order for member in members for order in member.live.values()}
+    live = {order.id: order for member in members for order in member.live()}
     for order in live.values():
         assert order.away == order.pieces == 0
         assert order.level is not None or waits_by_right(order), "an order is stuck"

@@ -9,8 +9,8 @@ from exchange.prices import CENT, DOLLAR, Ticks
 from exchange.terms import Condition
 from exchange.venues import Venue
 from firmquote.client import Control, LastSale, Quote
-from firmquote.client.opra_decoder import decode_block
-from firmquote.client.opra_messages import is_integrity
+from firmquote.client.feed.opra_decoder import decode_block
+from firmquote.client.feed.opra_messages import is_integrity
 
 
 def px(dollars):

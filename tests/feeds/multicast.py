@@ -13,7 +13,7 @@ from ipaddress import IPv4Address
 from pathlib import Path
 
 from firmquote.client import Quote, Subscriber
-from firmquote.client.feed_sockets import listen
+from firmquote.client.feed.sockets import listen
 from tests.exchange.floor import SPY
 from tests.feeds.market import words
 from tests.wire import PATIENCE, Server

@@ -3,7 +3,7 @@
 import pytest
 
 from feeds.feed import Feed, FeedSettings
-from firmquote.client.feed_book import QuoteBook
+from firmquote.client.feed.book import QuoteBook
 from tests.feeds.market import SPY, best, both, decoded, quoted, sent
 
 

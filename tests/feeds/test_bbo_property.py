@@ -9,8 +9,8 @@ from exchange.prices import BUY, SELL
 from exchange.terms import Condition
 from feeds.feed import Feed, FeedSettings
 from firmquote.client import Best, Quote
-from firmquote.client.feed_book import QuoteBook
-from firmquote.client.opra_messages import is_restart
+from firmquote.client.feed.book import QuoteBook
+from firmquote.client.feed.opra_messages import is_restart
 from tests.exchange.random_flow import RandomFlow
 from tests.feeds.market import SPY, decoded, px, quoted, sent
 

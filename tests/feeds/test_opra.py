@@ -9,7 +9,7 @@ from exchange.events import Summary
 from exchange.prices import CENT, SECOND
 from exchange.venues import Venue
 from feeds import opra
-from firmquote.client.feed_pcap import read_datagrams
+from firmquote.client.feed.pcap import read_datagrams
 from tests.feeds.market import SPY, decoded, px, series
 
 KEY = opra.SeriesKey(SPY)

@@ -8,7 +8,7 @@ from exchange.prices import SECOND
 from feeds.feed import Feed, FeedSettings
 from feeds.server import FeedServer
 from firmquote.client import Control
-from firmquote.client.feed_framing import FrameReader
+from firmquote.client.feed.framing import FrameReader
 from tests.feeds.market import quoted
 
 

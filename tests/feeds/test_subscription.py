@@ -4,7 +4,7 @@ import pytest
 
 from feeds.feed import Feed, FeedSettings
 from feeds.subscription import LONGEST_COMMAND, Subscription
-from firmquote.client.feed_framing import FrameReader
+from firmquote.client.feed.framing import FrameReader
 from tests.feeds.market import quoted, sent, series
 
 

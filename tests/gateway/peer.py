@@ -3,11 +3,11 @@
 from datetime import UTC, datetime
 
 from exchange.prices import SECOND
-from firmquote.new_york import to_nanoseconds
-from firmquote.scenario_file import load_scenario
-from firmquote.simulation import Simulation
-from gateway.codec import split_frames
-from gateway.connection import Connection
+from firmquote.common.new_york import to_nanoseconds
+from firmquote.scenario.loading import load_scenario
+from firmquote.simulation.simulation import Simulation
+from gateway.session.connection import Connection
+from gateway.wire.codec import split_frames
 
 SPY = "SPY270115C00500000"
 NOW = "20270104-15:00:00.000"

@@ -4,7 +4,7 @@ import sys
 import pytest
 from msgspec import msgpack
 
-from firmquote.errors import UserError
+from firmquote.common.errors import UserError
 from firmquote.journal.files import Reader, Writer
 from firmquote.journal.recovery import batches
 from tests.e2e.process import ServerProcess, run

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from firmquote.client import LastSale, Quote
-from firmquote.client.feed_framing import FrameReader
+from firmquote.client.feed.framing import FrameReader
 from tests.e2e.process import SCRIPT, environment, run
 from tests.exchange.floor import SPY, XYZ
 from tests.journal.trading import contents, order, trade_a_little

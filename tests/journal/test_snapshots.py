@@ -3,11 +3,11 @@ from msgspec import msgpack
 
 from exchange import commands
 from exchange.engine import Exchange
-from firmquote import assembly
 from firmquote.journal import journal_format, snapshot_format
 from firmquote.journal.capture import Capture
 from firmquote.journal.restore import Restore
 from firmquote.journal.steps import StepLog, redo
+from firmquote.simulation import engine_settings
 from tests.exchange.floor import simulate
 from tests.exchange.random_flow import ImprovementFlow, RandomFlow, StockFlow
 from tests.journal.likeness import assert_alike
@@ -23,7 +23,9 @@ def through_bytes(value, kind):
 
 def copy_of(simulation):
     scenario = simulation.scenario
-    copy = Exchange(assembly.build_venues(scenario), assembly.default_venues(scenario), 0)
+    copy = Exchange(
+        engine_settings.build_venues(scenario), engine_settings.default_venues(scenario), 0
+    )
     Restore(copy).market(
         through_bytes(Capture(simulation.exchange).market(), snapshot_format.Market)
     )

@@ -21,11 +21,11 @@ from exchange.commands import (
 from exchange.prices import BUY, CENT, DOLLAR, SECOND, SELL
 from exchange.reasons import RefusalError
 from exchange.terms import Improvement
-from firmquote.new_york import to_nanoseconds
+from firmquote.common.new_york import to_nanoseconds
 from firmquote.reports.catalog import REPORTS, make_report
-from firmquote.reports.reporter import Reporter
-from firmquote.scenario_file import load_scenario
-from firmquote.simulation import Simulation
+from firmquote.scenario.loading import load_scenario
+from firmquote.simulation.gather.reporter import Reporter
+from firmquote.simulation.simulation import Simulation
 
 CALL = "XYZ270219C00050000"
 MEMBERS = ["MM1", "RETAIL1", "ISP1", "OTHER"]

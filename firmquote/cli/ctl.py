@@ -1,0 +1,285 @@
+"""`firmquote ctl`: each command is one call to the control API."""
+
+import inspect
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import wraps
+from typing import Annotated, Any
+from urllib.parse import quote as escape
+from urllib.parse import urlencode
+
+import typer
+from typer import Argument, Option
+
+from firmquote.cli.remote import Host, HttpPort, Token, ask
+from firmquote.common.errors import UserError
+from firmquote.common.text_file import printable
+
+app = typer.Typer(no_args_is_help=True, help="Read and drive a running server.")
+
+Word = str | None
+Limit = Annotated[int, Option(help="At most this many, the latest.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Any other key of the call's body."),
+]
+
+
+@dataclass
+class Call:
+    """`values` are the query of a GET, and otherwise the body."""
+
+    method: str
+    path: list[object]
+    values: dict[str, Any] = field(default_factory=dict)
+    lines: Callable[[Any], list[str]] | None = None  # without it, the answer is printed as JSON
+
+
+def _send(
+    request: Call, host: Host = "127.0.0.1", http_port: HttpPort = 9880, token: Token = ""
+) -> None:
+    path = "".join(f"/{escape(str(part), '', errors='replace')}" for part in request.path)
+    body = request.values or None
+    if request.method == "GET":
+        path, body = f"{path}?{urlencode(request.values, errors='replace')}", None
+    try:
+        answer = json.loads(ask(host, http_port, token, request.method, path, body))
+    except ValueError:
+        raise UserError(f"{host}:{http_port} does not answer as Firmquote does") from None
+    if request.lines is None:
+        print(json.dumps(answer, indent=2))
+    else:
+        print("".join(f"{printable(line)}\n" for line in request.lines(answer)), end="")
+
+
+def _command(describe: Callable[..., Call]) -> None:
+    """Registers a command, with the options that find the server after its own."""
+    shared = dict(list(inspect.signature(_send).parameters.items())[1:])
+
+    @wraps(describe)
+    def run(**values: Any) -> None:
+        server = {name: values.pop(name) for name in shared}
+        _send(describe(**values), **server)
+
+    parameters = [*inspect.signature(describe).parameters.values(), *shared.values()]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    app.command()(run)
+
+
+def _given(settings: list[str] | None = None, **values: Any) -> dict[str, Any]:
+    given = {key: value for key, value in values.items() if value is not None}
+    for setting in settings or []:
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise UserError(f"--set {setting!a}: write KEY=VALUE")
+        try:
+            given[key] = json.loads(text, parse_float=str)
+        except ValueError:
+            given[key] = text
+    return given
+
+
+def _timed(rows: list[dict[str, Any]]) -> list[str]:
+    return [
+        datetime.fromisoformat(row["time"]).time().isoformat("milliseconds")
+        + f"  {row['text']}"
+        + (f"  [{row['rule']}]" if "rule" in row else "")
+        for row in rows
+    ]
+
+
+@_command
+def order(
+    side: Annotated[str, Argument(help="buy or sell.")],
+    quantity: int,
+    symbol: str,
+    price: Annotated[Word, Argument(help="None for a market order.")] = None,
+    member: Word = None,
+    venue: Word = None,
+    time_in_force: Annotated[Word, Option(help="day, gtc, ioc or fok.")] = None,
+    client_id: Word = None,
+    settings: Settings = None,
+) -> Call:
+    """Enter an order as any member."""
+    terms = _given(side=side, quantity=quantity, symbol=symbol, price=price, venue=venue)
+    more = _given(settings, member=member, time_in_force=time_in_force, client_id=client_id)
+    return Call("POST", ["orders"], terms | more)
+
+
+@_command
+def cancel(order_id: int) -> Call:
+    """Cancel an order."""
+    return Call("DELETE", ["orders", order_id])
+
+
+@_command
+def quote(
+    symbol: str,
+    bid: Annotated[str, Argument(help="0 for none.")],
+    offer: Annotated[str, Argument(help="0 for none.")],
+    size: Annotated[int, Option(help="Of each side.")] = 10,
+    venue: Word = None,
+    member: Word = None,
+) -> Call:
+    """Set a maker's quote on a venue."""
+    sides = _given(bid=bid, bid_size=size, offer=offer, offer_size=size)
+    return Call("POST", ["quotes"], sides | _given(symbol=symbol, venue=venue, member=member))
+
+
+@_command
+def situation(
+    name: Annotated[Word, Argument(help="Without one, they are listed.")] = None,
+    symbol: Annotated[Word, Argument(help="A series, or a root to choose from.")] = None,
+    side: Word = None,
+    venue: Word = None,
+) -> Call:
+    """Cause a named situation, such as quote-exhaust."""
+    if name is None:
+        return Call(
+            "GET",
+            ["situations"],
+            lines=lambda rows: [f"{r['name']:<19}{r['summary']}" for r in rows],
+        )
+    return Call("POST", ["situations", name], _given(symbol=symbol, side=side, venue=venue))
+
+
+@_command
+def fault(
+    kind: Annotated[
+        Word, Argument(help="Such as disconnect. Without one, those set are listed.")
+    ] = None,
+    member: Word = None,
+    line: int | None = None,
+    count: Annotated[int | None, Option(help="How often it strikes (1).")] = None,
+    after: Annotated[int | None, Option(help="Messages that pass first.")] = None,
+    probability: float | None = None,
+    seconds: Annotated[float | None, Option(help="Of a delay or silence.")] = None,
+    settings: Settings = None,
+    clear: Annotated[bool, Option("--clear", help="End every fault.")] = False,
+) -> Call:
+    """Aim a fault at a FIX member or a feed line."""
+    aim = _given(kind=kind, member=member, line=line, count=count, after=after)
+    body = aim | _given(settings, probability=probability, seconds=seconds)
+    if clear and body:
+        raise UserError("--clear ends every fault, so it takes no kind or other option")
+    return Call("DELETE" if clear else "POST" if body else "GET", ["faults"], body)
+
+
+@_command
+def stock(symbol: str, price: str) -> Call:
+    """Move a stock."""
+    return Call("PUT", ["stocks", symbol], {"price": price})
+
+
+@_command
+def halt(symbol: str) -> Call:
+    """Halt a series, or a stock and its options."""
+    return Call("POST", ["halts"], {"symbol": symbol})
+
+
+@_command
+def resume(symbol: str) -> Call:
+    """End a halt."""
+    return Call("DELETE", ["halts", symbol])
+
+
+@_command
+def venue(
+    name: str,
+    firm: Annotated[bool | None, Option("--firm/--non-firm")] = None,
+    down: Annotated[bool | None, Option("--down/--up")] = None,
+    exhausted_side: Annotated[Word, Option(help="non-firm, zero or sentinel.")] = None,
+) -> Call:
+    """Change a venue's state."""
+    return Call(
+        "PATCH", ["venues", name], {"firm": firm, "down": down, "exhausted_side": exhausted_side}
+    )
+
+
+@_command
+def traders(paused: Annotated[bool | None, Option("--pause/--run")] = None) -> Call:
+    """Show, pause or run the simulated traders."""
+    return Call("GET" if paused is None else "PATCH", ["traders"], _given(paused=paused))
+
+
+@_command
+def clock(
+    paused: Annotated[bool | None, Option("--pause/--run")] = None, speed: float | None = None
+) -> Call:
+    """Show, pause or speed up market time."""
+    change = _given(paused=paused, speed=speed)
+    return Call("PATCH" if change else "GET", ["clock"], change)
+
+
+@_command
+def advance(seconds: str) -> Call:
+    """Move market time on."""
+    return Call("POST", ["clock", "advance"], {"seconds": seconds})
+
+
+@_command
+def reset() -> Call:
+    """Go back to the scenario's start."""
+    return Call("POST", ["reset"])
+
+
+@_command
+def nbbo(symbol: str) -> Call:
+    """Show the NBBO and every venue's quote."""
+    return Call("GET", ["nbbo", symbol])
+
+
+@_command
+def book(symbol: str, venue: Word = None) -> Call:
+    """Show depth."""
+    return Call("GET", ["books", symbol], _given(venue=venue))
+
+
+@_command
+def orders(
+    member: Word = None, symbol: Word = None, status: Word = None, limit: Limit = 20
+) -> Call:
+    """List orders, newest first."""
+    query = _given(member=member, symbol=symbol, status=status, limit=limit, newest=True)
+    return Call("GET", ["orders"], query)
+
+
+@_command
+def trades(member: Word = None, symbol: Word = None, limit: Limit = 20) -> Call:
+    """List trades, newest first."""
+    return Call("GET", ["trades"], _given(member=member, symbol=symbol, limit=limit, newest=True))
+
+
+@_command
+def positions(member: Word = None) -> Call:
+    """List positions."""
+    return Call("GET", ["positions"], _given(member=member, limit=10_000))
+
+
+@_command
+def sessions() -> Call:
+    """List FIX sessions."""
+    return Call("GET", ["sessions"], {"limit": 10_000})
+
+
+@_command
+def explain(order_id: int) -> Call:
+    """Tell what happened to an order, and which rule decided each step."""
+
+    def lines(answer: Any) -> list[str]:
+        lost = [] if answer["complete"] else ["(the timeline does not have its first steps)"]
+        return lost + _timed(answer["steps"])
+
+    return Call("GET", ["orders", order_id, "explain"], lines=lines)
+
+
+@_command
+def timeline(
+    member: Word = None, symbol: Word = None, types: Word = None, limit: Limit = 40
+) -> Call:
+    """Tell the latest events."""
+    query = _given(member=member, symbol=symbol, types=types, limit=limit)
+    return Call("GET", ["timeline"], query, _timed)

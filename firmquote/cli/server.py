@@ -1,0 +1,99 @@
+"""Opens the ports and serves until told to stop."""
+
+import asyncio
+import contextlib
+import socket
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import uvicorn
+
+from feeds.udp import UdpPublisher
+from firmquote.api.app import build_api
+from firmquote.common.errors import UserError
+from firmquote.runtime.listening import BACKLOG, listen
+from firmquote.runtime.runtime import Runtime
+from firmquote.runtime.tls import tls_context
+from firmquote.scenario import Feed, Fix, Scenario
+
+
+@dataclass
+class Ports:
+    fix_port: int
+    feed_port: int
+    http_port: int
+
+
+class _Http(uvicorn.Server):
+    @contextlib.contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # signals stop the whole server, so they are not uvicorn's to handle
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        # uvicorn raises if it is asked to close a WebSocket that is already half closed.
+        live = self.server_state.connections
+        live -= {each for each in live if each.transport.is_closing()}
+        await super().shutdown(sockets)
+
+
+async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> bool:
+    """Calls `ready` once every port listens. Returns False if a fault stopped the market."""
+    loop = asyncio.get_running_loop()
+    settings = scenario.server
+    tls = tls_context(scenario.fix)
+    _make_log_folder(scenario.fix)
+    with contextlib.ExitStack() as stack:
+        fix = stack.enter_context(listen(settings.host, settings.fix_port, "fix"))
+        feed = stack.enter_context(listen(settings.host, settings.feed_port, "feed"))
+        web = stack.enter_context(listen(settings.host, settings.http_port, "http"))
+        ports = Ports(*(each.getsockname()[1] for each in (fix, feed, web)))
+        runtime = Runtime(scenario, _udp(scenario.feed))
+        stack.callback(runtime.close)
+        for protocol, sock, context in (
+            (runtime.fix.protocol, fix, tls),
+            (runtime.feed.protocol, feed, None),
+        ):
+            listener = await loop.create_server(protocol, sock=sock, ssl=context, backlog=BACKLOG)
+            stack.callback(listener.close)
+        config = uvicorn.Config(
+            build_api(runtime),
+            lifespan="off",
+            log_config=None,
+            log_level="error",
+            ws="websockets-sansio",
+        )
+        config.load()
+        http = _Http(config)
+        http.lifespan = config.lifespan_class(config)
+        await http.startup([web])
+        timekeeper = asyncio.create_task(runtime.keep_time())
+        try:
+            ready(runtime, ports)
+            await runtime.stopping.wait()
+        finally:
+            timekeeper.cancel()
+            runtime.close()
+            config.timeout_graceful_shutdown = 1
+            await http.shutdown()
+    return not runtime.market.broken
+
+
+def _make_log_folder(fix: Fix) -> None:
+    try:
+        if fix.message_log is not None:
+            fix.message_log.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UserError(f"fix.message_log: {fix.message_log}: {error.strerror}") from None
+
+
+def _udp(feed: Feed) -> UdpPublisher | None:
+    addresses = [address for address in (feed.udp, feed.udp_b) if address]
+    if not addresses:
+        return None
+    streams = [(host, int(port)) for host, port in (each.split(":") for each in addresses)]
+    try:
+        return UdpPublisher(streams, str(feed.interface or ""), feed.ttl)
+    except (OSError, UnicodeError) as error:
+        why = getattr(error, "strerror", None) or error
+        text = f"cannot send UDP to {' and '.join(addresses)}: {why}"
+        raise UserError(f"{text}; check the address and feed.interface") from None

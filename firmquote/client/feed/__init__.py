@@ -1,0 +1,1 @@
+"""The feed's subscriber, and its captures."""

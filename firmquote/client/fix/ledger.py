@@ -1,0 +1,150 @@
+"""A trader's orders, fills and positions, from the messages that it receives. No I/O."""
+
+from collections import OrderedDict, deque
+from dataclasses import replace
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import Final, Literal
+
+from firmquote.client.fix.codec import Received
+from firmquote.client.fix.records import Auction, Bust, Event, Fill, Order, Side, Status
+
+KEPT: Final = 100_000
+"""How many fills, finished orders and unread events are remembered."""
+_SIDES: Final[dict[str, Side]] = {"1": "buy", "2": "sell", "5": "sell"}
+_STATUSES: Final[dict[str, Status]] = {
+    "0": "new",
+    "1": "partially-filled",
+    "2": "filled",
+    "4": "cancelled",
+    "6": "pending-cancel",
+    "C": "expired",
+    "E": "pending-replace",
+}
+_LIQUIDITY: Final[dict[str, Literal["added", "removed", "routed", "auction"]]] = {
+    "A": "added",
+    "R": "removed",
+    "X": "routed",
+    "C": "auction",
+}
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.open: dict[str, Order] = {}
+        self.positions: dict[str, int] = {}
+        # By trade and side, since a member can be on both sides of one trade.
+        self.fills: OrderedDict[tuple[int, Side], Fill] = OrderedDict()
+        self.events: deque[Event] = deque(maxlen=KEPT)
+        self._finished: OrderedDict[str, Order] = OrderedDict()
+
+    def order(self, client_id: str) -> Order | None:
+        return self.open.get(client_id) or self._finished.get(client_id)
+
+    def apply(self, message: Received) -> None:
+        kind = message[35]
+        if kind == "8" and message[39] != "8":
+            self._report(message)
+        elif kind == "6":
+            self.events.append(_auction(message))
+        elif kind == "9" and (order := self.open.get(message[41])):
+            order.status = _STATUSES.get(message[39], order.status)  # no longer pending
+
+    def _report(self, report: Received) -> None:
+        kind, client_id = report[150], report.get(41, report[11])
+        if kind == "0":
+            self.open[client_id] = Order(
+                int(report[37]), client_id, _symbol(report), _SIDES[report[54]]
+            )
+        # A quote, or an order from before this session, has fills but no Order.
+        order = self.order(client_id)
+        if kind == "F":
+            self._add(_fill(report), order)
+        elif kind in ("G", "H"):
+            self._take_back(_fill(report), order, corrected=kind == "G")
+        if order is not None:
+            self._update(order, report)
+
+    def _update(self, order: Order, report: Received) -> None:
+        if report[150] == "5":
+            self.open.pop(order.client_id, None)
+            order.client_id = report[11]
+            self.open[order.client_id] = order
+        order.id, order.status = int(report[37]), _STATUSES[report[39]]
+        order.quantity, order.filled, order.leaves = (int(report[tag]) for tag in (38, 14, 151))
+        order.price = Decimal(report[44]) if 44 in report else None
+        order.average_price = Decimal(report[6]) if order.filled else None
+        if order.status in ("cancelled", "expired"):
+            order.reason = order.reason or report.get(58, "cancelled on request")
+        if order.done and order.client_id in self.open:
+            self._finished[order.client_id] = self.open.pop(order.client_id)
+            if len(self._finished) > KEPT:
+                self._finished.popitem(last=False)
+
+    def _add(self, fill: Fill, order: Order | None) -> None:
+        self.fills[fill.trade_id, fill.side] = fill
+        if len(self.fills) > KEPT:
+            self.fills.popitem(last=False)
+        self._move(fill, fill.size)
+        if order is not None:
+            order.fills.append(fill)
+        self.events.append(fill)
+
+    def _take_back(self, told: Fill, order: Order | None, *, corrected: bool) -> None:
+        key = told.trade_id, told.side
+        old = self.fills.get(key)
+        if old is None:
+            return  # from before this session, so not in our position
+        new = replace(old, size=told.size, price=told.price, fee=told.fee) if corrected else None
+        if new is None:
+            del self.fills[key]
+        else:
+            self.fills[key] = new
+        self._move(old, (new.size if new else 0) - old.size)
+        if order is not None:
+            order.fills[:] = filter(None, (new if each is old else each for each in order.fills))
+        self.events.append(Bust(old, new))
+
+    def _move(self, fill: Fill, size: int) -> None:
+        position = self.positions.pop(fill.symbol, 0) + (size if fill.side == "buy" else -size)
+        if position:
+            self.positions[fill.symbol] = position
+
+
+def _symbol(message: Received) -> str:
+    return message[55].replace(" ", "")
+
+
+def _time(text: str) -> datetime:
+    return datetime.fromisoformat(f"{text[:8]}T{text[9:].replace(':', '')}").replace(tzinfo=UTC)
+
+
+def _fill(report: Received) -> Fill:
+    # T17B is the buyer's side of trade 17, and T17B.1 its first correction.
+    name = report.get(19, report[17]).partition(".")[0]
+    return Fill(
+        _symbol(report),
+        _SIDES[report[54]],
+        int(report[32]),
+        Decimal(report[31]),
+        report[30],
+        Decimal(report.get(9606, 0)),
+        _LIQUIDITY.get(report.get(9730, "")),
+        int(name[1:-1]),
+        report[11],
+        _time(report[60]),
+    )
+
+
+def _auction(notice: Received) -> Auction:
+    return Auction(
+        notice[23],
+        notice[58].partition(":")[0],
+        _symbol(notice),
+        notice[207],
+        _SIDES[notice[54]],
+        int(notice[38]),
+        Decimal(notice[44]) if 44 in notice else None,
+        _time(notice[62]),
+        notice[28] == "R",
+    )

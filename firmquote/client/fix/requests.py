@@ -1,0 +1,161 @@
+"""The bodies of a trader's requests."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Final, Literal, TypedDict
+
+from firmquote.client.fix.codec import Fields, fields
+from firmquote.client.fix.records import Order, Side
+from firmquote.client.prices import Price, limit_text, price_text
+
+
+class OrderOptions(TypedDict, total=False):
+    """The keywords that `buy` and `sell` take."""
+
+    venue: str | None
+    time_in_force: Literal["day", "gtc", "ioc", "fok", "at-open", "at-close"]
+    capacity: Literal["customer", "firm", "broker-dealer", "market-maker", "professional"]
+    routing: str
+    sweep: bool
+    post_only: bool
+    midpoint: bool
+    short: bool
+    directed_to: str
+    price_improving: bool
+    hidden_price: Price
+    auction: str
+    reenter: bool
+    account: str
+    client_id: str
+    tags: Mapping[int, object]
+
+
+_SIDES: Final = {"buy": 1, "sell": 2}
+_TIMES_IN_FORCE: Final = {"day": 0, "gtc": 1, "at-open": 2, "ioc": 3, "fok": 4, "at-close": 7}
+_CAPACITIES: Final = {
+    "customer": 0,
+    "firm": 1,
+    "broker-dealer": 2,
+    "market-maker": 5,
+    "professional": 8,
+}
+_INSTRUCTIONS: Final = {"sweep": "f", "post_only": "6", "midpoint": "M"}
+_SESSION_TAGS: Final = frozenset({8, 9, 10, 11, 34, 35, 43, 49, 52, 56, 60, 122})
+
+
+def _code(name: str, word: str | None, codes: Mapping[str, int]) -> int | None:
+    if word is not None and str(word).lower() not in codes:
+        raise ValueError(f"{name} cannot be {word!r}; use {', '.join(codes)}")
+    return None if word is None else codes[word.lower()]
+
+
+def _price(price: Price | None) -> str | None:
+    return None if price is None else price_text(price)
+
+
+def _pricing(price: Price | None) -> dict[int, object]:
+    limit = limit_text(price)
+    return {40: 1 if limit is None else 2, 44: limit}
+
+
+def _hidden(price: Price | None) -> str | None:
+    return "MID" if price == "mid" else _price(price)
+
+
+def _check_names(options: OrderOptions) -> None:
+    known = list(OrderOptions.__annotations__)
+    for name in options.keys() - known:
+        near = get_close_matches(name, known, 1) or known
+        raise TypeError(f"an order has no option {name!r}; try {', '.join(near)}")
+    for tag in _SESSION_TAGS.intersection(options.get("tags", ())):
+        raise ValueError(f"tag {tag} is set by the client itself")
+
+
+def new_order(
+    client_id: str, side: Side, symbol: str, quantity: int, price: Price, options: OrderOptions
+) -> Fields:
+    _check_names(options)
+    if options.get("short") and side == "buy":
+        raise ValueError("only a sale can be short")
+    hidden, reenter = options.get("hidden_price"), options.get("reenter")
+    improvement = "PI" if options.get("price_improving") else None if hidden is None else "MMPI"
+    tags: dict[int, object] = {
+        11: client_id,
+        1: options.get("account"),
+        55: symbol,
+        54: 5 if options.get("short") else _SIDES[side],
+        38: quantity,
+        **_pricing(price),
+        59: _code("time_in_force", options.get("time_in_force"), _TIMES_IN_FORCE),
+        100: options.get("venue"),
+        204: _code("capacity", options.get("capacity"), _CAPACITIES),
+        18: " ".join(code for name, code in _INSTRUCTIONS.items() if options.get(name)) or None,
+        9400: options.get("routing"),
+        1462: options.get("directed_to"),
+        9601: improvement,
+        9602: _hidden(hidden),
+        9370: options.get("auction"),
+        9603: None if reenter is None else "Y" if reenter else "N",
+        **options.get("tags", {}),
+    }
+    return fields(tags.items())
+
+
+def cancel(client_id: str, order: Order) -> Fields:
+    naming = [(55, order.symbol), (54, _SIDES[order.side])]
+    return fields([(11, client_id), (41, order.client_id), *naming])
+
+
+def replacement(
+    client_id: str, order: Order, quantity: int | None, price: Price | None, hidden: Price | None
+) -> Fields:
+    """The server keeps what is not mentioned."""
+    kept: dict[int, object] = {40: 1 if order.price is None else 2}
+    tags = {38: quantity, **(kept if price is None else _pricing(price)), 9602: _hidden(hidden)}
+    return cancel(client_id, order) + fields(tags.items())
+
+
+def mass_cancel(client_id: str, symbol: str | None) -> Fields:
+    scope = [(530, 7)] if symbol is None else [(530, 1), (55, symbol)]
+    return fields([(11, client_id), *scope])
+
+
+def quote(
+    quote_id: str,
+    symbol: str,
+    venue: str | None,
+    bid: tuple[Price | None, int],
+    offer: tuple[Price | None, int],
+) -> Fields:
+    head = [(117, quote_id), (100, venue), (296, 1), (302, 1), (304, 1), (295, 1)]
+    prices = [(132, _price(bid[0])), (133, _price(offer[0]))]
+    sizes = [
+        (tag, 0 if price is None else size) for tag, (price, size) in ((134, bid), (135, offer))
+    ]
+    return fields([*head, (299, quote_id), (55, symbol), *prices, *sizes])
+
+
+def quote_cancel(quote_id: str, symbol: str | None, venue: str | None) -> Fields:
+    scope = [(298, 4)] if symbol is None else [(298, 1), (295, 1), (55, symbol)]
+    return fields([(117, quote_id), (100, venue), *scope])
+
+
+def cross(
+    ids: tuple[str, str],
+    side: Side,
+    symbol: str,
+    quantity: int,
+    price: Price,
+    venue: str | None,
+    surrender: int | None,
+    auto_match: bool | Price,
+) -> Fields:
+    """`ids` are the customer's and the initiator's, and `side` is the customer's."""
+    customer = _code("side", side, _SIDES)
+    pairs: list[tuple[int, object]] = [(548, ids[0]), (549, 1), (550, customer), (552, 2)]
+    for client_id, code in zip(ids, (customer, 2 if customer == 1 else 1), strict=True):
+        pairs += [(54, code), (11, client_id), (38, quantity)]
+    pairs += [(55, symbol), (100, venue), (40, 2), (44, price_text(price)), (9461, surrender)]
+    if auto_match is not False:
+        pairs += [(9040, 1), (9044, None if auto_match is True else price_text(auto_match))]
+    return fields(pairs)

@@ -1,0 +1,300 @@
+"""The trading client."""
+
+import itertools
+import math
+import secrets
+from dataclasses import dataclass
+from ssl import SSLContext
+from typing import Final, Self, TypeVar, Unpack
+
+from firmquote.client.address import find_host, find_port
+from firmquote.client.errors import RejectedError, SessionError
+from firmquote.client.fix import requests
+from firmquote.client.fix.codec import Fields, Received, fields
+from firmquote.client.fix.ledger import Ledger
+from firmquote.client.fix.link import FixLink
+from firmquote.client.fix.records import Auction, Event, Fill, Order, Side
+from firmquote.client.fix.requests import OrderOptions
+from firmquote.client.fix.session import FixSession
+from firmquote.client.prices import Price
+
+__tracebackhide__ = True  # in a failed test, our errors' words matter and our frames do not
+
+_E = TypeVar("_E", Fill, Auction)
+# By message type: the tag that names the request, the tag of the reason, and what marks a refusal.
+_REFUSALS: Final = {
+    "8": (11, 103, (150, "8")),
+    "9": (11, 102, (35, "9")),
+    "r": (11, 532, (531, "0")),
+    "b": (117, 300, (297, "5")),
+    "3": (45, 373, (35, "3")),
+    "j": (45, 380, (35, "j")),
+}
+_CLOCK_HINT: Final = "under the manual clock, timers fire only when it is advanced"
+
+
+@dataclass(slots=True)
+class _Request:
+    refusal: RejectedError | None = None
+
+
+class Trader:
+    """One member's FIX session.
+
+        async with Trader("BOT") as bot:
+            order = await bot.buy("SPY270115C00500000", 10, "1.25", venue="PHLX")
+            await bot.wait_filled(order)
+
+    A request returns once the exchange has reported all that it caused at once, so an order that
+    trades on arrival comes back filled. One that is turned down raises RejectedError.
+
+    Args:
+        name: The SenderCompID. In the shipped scenarios, MM1 or MMX is a market maker.
+        host, port: By default FIRMQUOTE_HOST and FIRMQUOTE_FIX_PORT, else 127.0.0.1:9878.
+        timeout: Seconds allowed for each wait, unless the call gives its own.
+        heartbeat: HeartBtInt in seconds; 0 turns heartbeats off.
+        reconnect: Whether to outlive a lost connection, or raise SessionError.
+        auctions: Asks for auction notices, which makers get anyway.
+        cancel_on_disconnect: Asks the server to pull all orders and quotes when a connection ends.
+        username, password, tls: Where the scenario requires them.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        host: str | None = None,
+        port: int | None = None,
+        *,
+        timeout: float = 10.0,
+        heartbeat: int = 30,
+        reconnect: bool = True,
+        auctions: bool = False,
+        cancel_on_disconnect: bool = False,
+        username: str | None = None,
+        password: str | None = None,
+        tls: SSLContext | None = None,
+    ) -> None:
+        if not (timeout > 0 and heartbeat == int(heartbeat) >= 0):
+            raise ValueError("need timeout > 0 and a whole heartbeat >= 0")
+        [(_, self.name)] = fields([(49, name)])
+        asked = {9604: True, 9605: auctions, 8013: cancel_on_disconnect}
+        logon = fields([(553, username), (554, password)])
+        logon += [(tag, "Y") for tag, wanted in asked.items() if wanted]
+        session = FixSession(self.name, int(heartbeat), logon, self._receive)
+        address = find_host(host), find_port(port, "FIX")
+        self._link = FixLink(session, address, tls, reconnect, timeout)
+        self._ledger = Ledger()
+        self._requests: dict[str | int, _Request] = {}
+        # A ClOrdID is good once a day, however often the program is started.
+        prefix = secrets.token_hex(4)
+        self._ids = (f"{prefix}-{number}" for number in itertools.count(1))
+
+    async def __aenter__(self) -> Self:
+        await self._link.open()
+        return self
+
+    async def __aexit__(self, *exc_info: object) -> None:
+        await self._link.close()
+
+    @property
+    def connected(self) -> bool:
+        return self._link.up
+
+    @property
+    def open_orders(self) -> list[Order]:
+        return list(self._ledger.open.values())
+
+    @property
+    def fills(self) -> list[Fill]:
+        """The fills that stand, oldest first: without the busted, and as corrected."""
+        return list(self._ledger.fills.values())
+
+    @property
+    def positions(self) -> dict[str, int]:
+        """What was bought less what was sold since the first Logon, where that is not zero."""
+        return dict(self._ledger.positions)
+
+    def position(self, symbol: str) -> int:
+        return self._ledger.positions.get(symbol.replace(" ", ""), 0)
+
+    async def buy(
+        self, symbol: str, quantity: int, price: Price, **options: Unpack[OrderOptions]
+    ) -> Order:
+        """`price` is a limit, or "market"."""
+        return await self._enter("buy", symbol, quantity, price, options)
+
+    async def sell(
+        self, symbol: str, quantity: int, price: Price, **options: Unpack[OrderOptions]
+    ) -> Order:
+        """`price` is a limit, or "market"."""
+        return await self._enter("sell", symbol, quantity, price, options)
+
+    async def cancel(self, order: Order) -> None:
+        """While part of the order is at another venue it stays pending; see `wait_done`."""
+        client_id = next(self._ids)
+        await self._request("F", requests.cancel(client_id, order), client_id)
+
+    async def replace(
+        self,
+        order: Order,
+        *,
+        quantity: int | None = None,
+        price: Price | None = None,
+        hidden_price: Price | None = None,
+    ) -> None:
+        """Changes the order in place. `quantity` includes what has filled."""
+        client_id = next(self._ids)
+        body = requests.replacement(client_id, order, quantity, price, hidden_price)
+        await self._request("G", body, client_id)
+
+    async def cancel_all(self, symbol: str | None = None) -> None:
+        """Cancels the member's orders, those of earlier sessions too. Quotes stay."""
+        client_id = next(self._ids)
+        await self._request("q", requests.mass_cancel(client_id, symbol), client_id)
+
+    async def quote(
+        self,
+        symbol: str,
+        bid: Price | None = None,
+        offer: Price | None = None,
+        size: int = 10,
+        *,
+        bid_size: int | None = None,
+        offer_size: int | None = None,
+        venue: str | None = None,
+    ) -> None:
+        """Replaces a maker's quote in a series on a venue. A side without a price is pulled."""
+        quote_id = next(self._ids)
+        bidding = bid, size if bid_size is None else bid_size
+        offering = offer, size if offer_size is None else offer_size
+        body = requests.quote(quote_id, symbol, venue, bidding, offering)
+        await self._request("i", body, quote_id)
+
+    async def cancel_quotes(self, symbol: str | None = None, *, venue: str | None = None) -> None:
+        quote_id = next(self._ids)
+        await self._request("Z", requests.quote_cancel(quote_id, symbol, venue), quote_id)
+
+    async def start_pip(
+        self,
+        side: Side,
+        symbol: str,
+        quantity: int,
+        price: Price,
+        *,
+        surrender: int | None = None,
+        auto_match: bool | Price = False,
+        venue: str | None = None,
+    ) -> tuple[Order, Order]:
+        """Auctions a customer's order on `side`. Returns that order, and ours against it.
+
+        `auto_match` is True, or the limit up to which to match.
+        """
+        ids = next(self._ids), next(self._ids)
+        body = requests.cross(ids, side, symbol, quantity, price, venue, surrender, auto_match)
+        await self._request("s", body, ids[0])
+        return self._accepted(ids[0]), self._accepted(ids[1])
+
+    async def respond(
+        self,
+        notice: Auction,
+        price: Price,
+        quantity: int | None = None,
+        **options: Unpack[OrderOptions],
+    ) -> Order:
+        """Takes the other side of an auction, by default for its whole size."""
+        return await self._enter(
+            "sell" if notice.side == "buy" else "buy",
+            notice.symbol,
+            notice.size if quantity is None else quantity,
+            price,
+            {"auction": notice.id, "venue": notice.venue, **options},
+        )
+
+    async def sync(self) -> None:
+        """Returns once all that the exchange has reported so far has been applied here."""
+        await self._link.sync("the exchange has not answered a TestRequest")
+
+    async def wait_done(self, order: Order, timeout: float | None = None) -> Order:
+        """Waits until the order is filled, cancelled or expired."""
+        await self._link.until(lambda: order.done, timeout, lambda: f"{order}; {_CLOCK_HINT}")
+        return order
+
+    async def wait_filled(self, order: Order, timeout: float | None = None) -> Order:
+        """Like `wait_done`, but raises RejectedError if the order ends unfilled."""
+        if (await self.wait_done(order, timeout)).status != "filled":
+            raise RejectedError(str(order))
+        return order
+
+    async def next_fill(self, timeout: float | None = None) -> Fill:
+        """The oldest fill not yet taken, of an order or a quote."""
+        return await self._next(Fill, timeout, f"{self.name} has no new fill; {_CLOCK_HINT}")
+
+    async def next_auction(self, timeout: float | None = None) -> Auction:
+        """The oldest auction notice not yet taken."""
+        hint = "notices go to makers, and to a Trader with auctions=True"
+        return await self._next(Auction, timeout, f"{self.name} has no auction notice; {hint}")
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> Event:
+        """Each fill, bust and auction notice not yet taken, until the trader logs out."""
+        try:
+            await self._link.until(lambda: self._ledger.events, math.inf, str)
+        except SessionError:
+            if self._link.closed:
+                raise StopAsyncIteration from None
+            raise
+        return self._ledger.events.popleft()
+
+    async def _next(self, kind: type[_E], timeout: float | None, missing: str) -> _E:
+        events = self._ledger.events
+
+        def first() -> _E | None:
+            return next((each for each in events if isinstance(each, kind)), None)
+
+        await self._link.until(first, timeout, lambda: missing)
+        event = first()
+        assert event is not None
+        events.remove(event)
+        return event
+
+    async def _enter(
+        self, side: Side, symbol: str, quantity: int, price: Price, options: OrderOptions
+    ) -> Order:
+        client_id = str(options.get("client_id") or next(self._ids))
+        body = requests.new_order(client_id, side, symbol, quantity, price, options)
+        await self._request("D", body, client_id)
+        return self._accepted(client_id)
+
+    def _accepted(self, client_id: str) -> Order:
+        order = self._ledger.order(client_id)
+        if order is None:
+            raise SessionError(f"the exchange neither accepted nor rejected order {client_id}")
+        return order
+
+    async def _request(self, kind: str, body: Fields, request_id: str) -> None:
+        link, request = self._link, _Request()
+        link.check()
+        await link.until(lambda: link.up, None, lambda: f"request 35={kind} could not be sent")
+        keys = request_id, link.send(kind, body)
+        self._requests.update(dict.fromkeys(keys, request))
+        try:
+            await link.sync(f"request {request_id} (35={kind}) has no answer, and may yet act")
+        finally:
+            for key in keys:
+                self._requests.pop(key, None)
+        if request.refusal is not None:
+            raise request.refusal
+
+    def _receive(self, message: Received) -> None:
+        self._ledger.apply(message)
+        if message[35] not in _REFUSALS:
+            return
+        naming, reason, (tag, mark) = _REFUSALS[message[35]]
+        if message.get(tag) == mark:
+            request = self._requests.get(int(message[45]) if naming == 45 else message[naming])
+            if request is not None:
+                code = int(message[reason]) if reason in message else None
+                text = message.get(58, "rejected").removeprefix(f"{message.get(117)}: ")
+                request.refusal = RejectedError(text, code)

@@ -1,0 +1,176 @@
+"""Keeps a running simulation in its data folder."""
+
+import os
+import time
+from pathlib import Path
+from typing import Final
+
+import structlog
+from msgspec import msgpack
+
+from exchange.prices import SECOND
+from firmquote.common.errors import UserError
+from firmquote.journal import recovery
+from firmquote.journal.files import Reader, Writer
+from firmquote.journal.folder import Folder
+from firmquote.journal.journal_format import Batch, SessionChange
+from firmquote.journal.scenarios import carry_on_with, store_scenario
+from firmquote.journal.sessions import apply_change, load_chunks, load_sessions, take_changes
+from firmquote.journal.snapshot_format import Snapshot
+from firmquote.journal.steps import StepLog
+from firmquote.scenario import Scenario
+from firmquote.simulation.simulation import Simulation
+from gateway.session.session import Session
+from gateway.session.spool import Spool
+
+_log: Final = structlog.get_logger()
+_LARGE: Final = 50_000  # series and live orders
+_LONGEST_TAIL: Final = 1_000_000
+
+
+class MarketStore:
+    def __init__(self, path: Path, scenario: Scenario) -> None:
+        self._folder = Folder(path)
+        self._settings = scenario.storage
+        self._given = scenario
+        self._scenario = b""
+        self._encode = msgpack.Encoder().encode
+        self._generation = 0
+        self._journal: Writer | None = None
+        self._log = StepLog()
+        self._changes: list[Session] = []
+        self._recorded_time = 0
+        self._snapshot_at = scenario.storage.snapshot_every
+        self.spool = Spool(str(self._folder.spool))
+
+    def open(self, start: int) -> Simulation:
+        """The folder's market, running again; or a new one from `start` if the folder is empty."""
+        try:
+            self._folder.lock()
+            generations = self._folder.generations()
+            if generations:
+                simulation = self._recover(generations[-1])
+            else:
+                simulation = Simulation(self._given, start, self.spool)
+                self._scenario = store_scenario(self._given)
+                self.begin(simulation)
+            self.commit(True)
+        except (OSError, UserError) as error:
+            self.close()
+            if isinstance(error, OSError):
+                raise UserError(
+                    f"{error.filename or self._folder.path}: {error.strerror}"
+                ) from None
+            raise
+        return simulation
+
+    def begin(self, simulation: Simulation) -> None:
+        """Starts a simulation that is still empty, in a generation of its own."""
+        self._follow(simulation)
+        self._start_generation(True, self._settings.fsync)
+        simulation.begin()
+
+    def _follow(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+        simulation.market.log = self._log
+        self._changes = simulation.gateway.track_changes()
+        self._recorded_time = simulation.market.now
+
+    def _recover(self, generation: int) -> Simulation:
+        folder = self._folder
+        snapshot = folder.read_snapshot(generation)
+        scenario = carry_on_with(snapshot.scenario, self._given, folder.path)
+        journal = Reader(folder.journal(generation))
+        self._check_spool(snapshot)
+        simulation = Simulation(scenario, snapshot.start, self.spool)
+        recovery.restore_market(simulation, snapshot)
+        changes: list[SessionChange] = []
+        for batch in recovery.batches(journal):
+            self._log.work += recovery.redo_batch(simulation, batch, journal, snapshot.release)
+            changes += batch.sessions
+        # All has been checked, so from here on the folder may change.
+        if journal.torn:
+            text = "cut an unfinished record from the end of the journal"
+            _log.warning(text, file=str(journal.path), bytes=journal.torn)
+        self._journal = Writer(journal.path, journal.size)
+        self._generation, self._scenario = generation, snapshot.scenario
+        load_sessions(simulation.gateway, snapshot.sessions)
+        for change in changes:
+            apply_change(simulation.gateway, change)
+        self._follow(simulation)
+        if snapshot.fresh and self._log.work == 0:
+            simulation.begin()
+        else:
+            _log.info("market recovered", folder=str(folder.path), replayed=self._log.work)
+            simulation.gateway.clock.set(time.time_ns())  # resuming may send reports
+            simulation.resume()
+        return simulation
+
+    def _check_spool(self, snapshot: Snapshot) -> None:
+        try:
+            for session in snapshot.sessions:
+                for chunk in load_chunks(session):
+                    self.spool.get(chunk.stored)
+        except OSError as error:
+            why = error.strerror or str(error)
+            raise UserError(f"{self._folder.spool} is damaged: {why}") from None
+
+    def commit(self, exact_time: bool) -> None:
+        """Writes all that has happened. After an OSError, none of it may reach a client.
+
+        A running clock alone is noted once a second; `exact_time` notes any move.
+        """
+        log, simulation, journal = self._log, self._simulation, self._journal
+        now = simulation.market.now
+        moved = now - self._recorded_time >= (1 if exact_time else SECOND)
+        if not (log.steps or self._changes or moved):
+            return
+        assert journal is not None
+        batch = Batch(now, simulation.gateway.reports, log.steps, take_changes(self._changes))
+        journal.append(self._encode(batch))
+        if self._settings.fsync:
+            journal.sync()
+        log.steps = []
+        log.work += 1
+        self._recorded_time = now
+
+    def snapshot_is_due(self) -> bool:
+        return self._log.work >= self._snapshot_at
+
+    def snapshot(self, stopping: bool = False) -> None:
+        """Call after `commit`. If it fails, the journal goes on and nothing is lost."""
+        try:
+            self._start_generation(False, stopping or self._settings.fsync)
+        except Exception as error:
+            _log.error("cannot write a snapshot", folder=str(self._folder.path), exc_info=error)
+            self._log.work = 0
+
+    def _start_generation(self, fresh: bool, sync: bool) -> None:
+        spool = self.spool.descriptor()
+        if sync and spool is not None:
+            os.fsync(spool)
+        snapshot = recovery.take_snapshot(self._simulation, self._scenario, fresh)
+        journal = self._folder.start_generation(self._generation + 1, snapshot, sync)
+        if self._journal is not None:
+            self._journal.close()
+        self._journal = journal
+        self._generation += 1
+        # A large market takes long to write, so it is written less often.
+        directory = self._simulation.exchange.directory
+        size = len(directory.listings) + sum(
+            [len(m.orders) + len(m.quote_sides) for m in directory.members.values()]
+        )
+        self._snapshot_at = max(
+            self._settings.snapshot_every, min(3 * size, _LONGEST_TAIL) if size > _LARGE else 0
+        )
+        self._log.work = 0
+        if sync:
+            self._folder.sync()
+        self.spool.recycle()
+        self._folder.prune(self._settings.journal_kept)
+
+    def close(self) -> None:
+        if self._journal is not None:
+            self._journal.close()
+        self.spool.close()
+        self._folder.unlock()

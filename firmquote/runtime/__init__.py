@@ -1,0 +1,1 @@
+"""A simulation on the event loop, with sockets."""

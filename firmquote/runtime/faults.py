@@ -1,0 +1,125 @@
+"""The faults that are set, and the seeded choice of what each one strikes."""
+
+from decimal import Decimal
+from random import Random
+from typing import Annotated, Final, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt, model_validator
+
+from firmquote.runtime.runtime import Runtime
+from firmquote.simulation import engine_settings
+
+MOST_FAULTS: Final = 1000
+_FEED_KINDS: Final = ("drop", "repeat", "reorder")
+
+Kind = Literal[
+    "disconnect",
+    "delay",
+    "skip-sequence",
+    "repeat-sequence",
+    "garble",
+    "silence",
+    "reject",
+    "drop",
+    "repeat",
+    "reorder",
+]
+Count = Annotated[StrictInt, Field(ge=1)]
+
+
+class FaultRequest(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    kind: Kind
+    member: str | None = Field(None, pattern=r"^[ -~]{1,64}$", description="A SenderCompID")
+    line: Count | None = Field(None, description="For drop, repeat and reorder")
+    count: Count | None = Field(1, description="How often it strikes; null for no end")
+    probability: float = Field(1, gt=0, le=1, description="For each message or block")
+    after: StrictInt | None = Field(
+        None,
+        ge=0,
+        description="Messages or blocks that pass first. Without it or a probability,"
+        " disconnect and silence strike at once",
+    )
+    seconds: float | None = Field(
+        None,
+        ge=0.001,
+        le=86_400,
+        description="Wall time that a delay or silence lasts; by default until it is deleted",
+    )
+    poss_dup: StrictBool | None = Field(
+        None, description="Whether repeat-sequence marks its copy 43=Y; by default it does"
+    )
+    seed: StrictInt | None = Field(None, description="By default, the scenario's")
+
+    @model_validator(mode="after")
+    def _fits_the_kind(self) -> Self:
+        target, other = ("line", "member") if self.kind in _FEED_KINDS else ("member", "line")
+        if getattr(self, target) is None or getattr(self, other) is not None:
+            raise ValueError(f"{self.kind} is aimed at a {target}: give {target} and no {other}")
+        if self.seconds is not None and self.kind not in ("delay", "silence"):
+            raise ValueError("only delay and silence take seconds")
+        if self.poss_dup is not None and self.kind != "repeat-sequence":
+            raise ValueError("only repeat-sequence takes poss_dup")
+        return self
+
+
+class Fault:
+    def __init__(self, number: int, request: FaultRequest, scenario_seed: int) -> None:
+        self.id = number
+        self.request = request
+        self.kind: str = request.kind
+        self.duration = engine_settings.duration(Decimal(request.seconds or 0))
+        self.poss_dup = request.poss_dup is not False
+        self.seed = scenario_seed if request.seed is None else request.seed
+        self.struck = 0
+        self.spent = self.lifted = False
+        self._to_pass = request.after or 0
+        # With the seed alone, two faults would always strike together.
+        self._random = Random(f"{self.seed} {self.kind} {request.member or request.line}")
+
+    def strikes(self) -> bool:
+        if self._to_pass:
+            self._to_pass -= 1
+            return False
+        if self.spent or self._random.random() >= self.request.probability:
+            return False
+        self.struck += 1
+        self.spent = self.struck == self.request.count
+        return True
+
+    def pick(self, choices: int) -> int:
+        return self._random.randrange(choices)
+
+
+class Faults:
+    """Keeps spent faults too, so that a test can see what they struck."""
+
+    def __init__(self, runtime: Runtime) -> None:
+        self.by_id: dict[int, Fault] = {}
+        self._runtime = runtime
+        self._last_id = 0
+        runtime.after_reset.append(self._forget)
+
+    def _forget(self) -> None:
+        self.by_id.clear()
+        self._last_id = 0
+
+    def inject(self, request: FaultRequest) -> Fault:
+        runtime = self._runtime
+        self._last_id += 1
+        fault = Fault(self._last_id, request, runtime.simulation.scenario.seed)
+        self.by_id[fault.id] = fault
+        if (member := request.member) is not None:
+            at_once = request.after is None and request.probability == 1
+            runtime.batch(lambda: runtime.fix.inject(member, fault, at_once))
+        elif request.line is not None:
+            runtime.feed.inject(request.line, fault)
+        return fault
+
+    def lift(self, faults: list[Fault]) -> None:
+        """Ends them, and writes whatever they held back."""
+        for fault in faults:
+            fault.spent = fault.lifted = True
+            del self.by_id[fault.id]
+        self._runtime.batch(self._runtime.fix.review_faults)

@@ -1,0 +1,137 @@
+"""Turns a sheet's rows into OSI symbols, and never guesses between two readings."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import Generic, TypeVar
+
+from exchange.instruments import osi_symbol
+from exchange.prices import format_price
+from firmquote.scenario.listings import SeriesFile, SeriesParts, split_symbol
+from firmquote.scenario.series_csv import spellings
+from firmquote.scenario.series_csv.sheet import OSI_LIKE, PARTS, Row, Sheet, SheetError
+
+Value = TypeVar("Value", date, int)
+
+_TYPES = {"C": True, "CALL": True, "CALLS": True, "P": False, "PUT": False, "PUTS": False}
+_ROOT = re.compile("[A-Z0-9]{1,5}")
+_EXAMPLES = {
+    "expiry": "write a date from 2000 to 2099, such as 2027-01-15",
+    "strike": "write dollars up to 99999 with at most three decimals, such as 12.50",
+    "type": "write C, P, call or put",
+    "root": "write up to five letters or digits, such as SPY",
+    "symbol": "write an OSI symbol such as SPY270115C00500000, with a root of at most five",
+}
+_MISTAKES_SHOWN = 20
+
+
+class Column(Generic[Value]):
+    """A whole column follows one convention, so one telling cell settles it for the rest."""
+
+    def __init__(
+        self, name: str, read: Callable[[str], dict[str, Value]], key: str, chosen: str | None
+    ) -> None:
+        self._name, self._key = name, f"listings.{key}"
+        self._read: Callable[[str], dict[str, Value]] = read
+        self._readings: dict[str, dict[str, Value]] = {}
+        self._fitting = None if chosen is None else {chosen}
+        self._settled_by = self._key
+
+    def learn(self, number: int, cell: str) -> None:
+        if cell not in self._readings:
+            readings = self._readings[cell] = self._read(cell)
+            fitting = set(readings) & (self._fitting or set(readings))
+            if fitting and fitting != self._fitting:
+                self._fitting, self._settled_by = fitting, f"{cell!r} in row {number}"
+
+    def contradicts(self, cell: str, value: Value) -> bool:
+        return bool(self._readings[cell]) and value not in self._readings[cell].values()
+
+    def value(self, cell: str) -> Value:
+        readings = self._readings[cell]
+        if not readings:
+            raise _unreadable(self._name, cell)
+        fitting = {way: value for way, value in readings.items() if way in (self._fitting or ())}
+        values = list(dict.fromkeys(fitting.values()))
+        if not values:
+            raise ValueError(
+                f"{self._name} {cell!r} is not written the way of {self._settled_by};"
+                " write the whole column one way"
+            )
+        if len(values) > 1:
+            shown = [format_price(v) if isinstance(v, int) else str(v) for v in values]
+            ways = " or ".join(f'"{way}"' for way in fitting)
+            raise ValueError(
+                f"{self._name} {cell!r} may be {' or '.join(shown)}; set {self._key} to {ways}"
+            )
+        return values[0]
+
+
+def read_series(data: bytes, settings: SeriesFile) -> tuple[dict[str, int], list[str]]:
+    """Each series' symbol with its first row, in one order for any order of rows, and mistakes."""
+    expiries = Column("expiry", spellings.dates, "date_order", settings.date_order)
+    strikes = Column("strike", spellings.strikes, "decimal_mark", settings.decimal_mark)
+    try:
+        sheet = Sheet(data)
+        rows = list(sheet.rows())
+        if not any(OSI_LIKE.fullmatch(row.get("symbol", "")) for _, row in rows):
+            if not rows:
+                raise SheetError("no series under the header; add a row for each")
+            sheet.require_parts()
+    except SheetError as error:
+        return {}, [str(error)]
+    for number, row in rows:
+        expiries.learn(number, row.get("expiry", ""))
+        strikes.learn(number, row.get("strike", ""))
+    found: dict[tuple[str, date, int, bool], int] = {}
+    wrong: dict[str, list[int]] = {}
+    for number, row in rows:
+        try:
+            root, (expiry, call, strike) = _series(row, expiries, strikes)
+            found.setdefault((root, expiry, strike, not call), number)
+        except ValueError as error:
+            wrong.setdefault(str(error), []).append(number)
+    symbols = {
+        osi_symbol(root, expiry, not put, strike): number
+        for (root, expiry, strike, put), number in sorted(found.items())
+    }
+    return symbols, _summed_up(wrong)
+
+
+def _series(row: Row, expiries: Column[date], strikes: Column[int]) -> tuple[str, SeriesParts]:
+    symbol = row.get("symbol", "")
+    if OSI_LIKE.fullmatch(symbol) or not all(name in row for name in PARTS):
+        try:
+            root, (expiry, call, strike) = split_symbol(symbol.upper())
+        except ValueError:
+            raise _unreadable("symbol", symbol) from None
+        # In a copied row, someone may have edited these cells and not the symbol.
+        if (
+            expiries.contradicts(row.get("expiry", ""), expiry)
+            or strikes.contradicts(row.get("strike", ""), strike)
+            or _TYPES.get(row.get("type", "").upper(), call) != call
+        ):
+            raise ValueError(f"{symbol} is not this row's expiry, type and strike; correct one")
+        return root, (expiry, call, strike)
+    root = row.get("root") or symbol or row.get("stock", "")
+    if not _ROOT.fullmatch(root.upper()):
+        raise _unreadable("root", root)
+    if (kind := row["type"].upper()) not in _TYPES:
+        raise _unreadable("type", row["type"])
+    return root.upper(), (expiries.value(row["expiry"]), _TYPES[kind], strikes.value(row["strike"]))
+
+
+def _unreadable(name: str, cell: str) -> ValueError:
+    what = f"cannot read the {name} {cell[:40]!r}" if cell else f"the {name} is empty"
+    return ValueError(f"{what}; {_EXAMPLES[name]}")
+
+
+def _summed_up(wrong: dict[str, list[int]]) -> list[str]:
+    lines = [
+        f"row {first}{f' and {len(others)} more' if others else ''}: {text}"
+        for text, (first, *others) in wrong.items()
+    ]
+    if len(lines) > _MISTAKES_SHOWN:
+        rest = sum(len(numbers) for numbers in list(wrong.values())[_MISTAKES_SHOWN:])
+        return [*lines[:_MISTAKES_SHOWN], f"mistakes in {rest} more rows are not shown"]
+    return lines

@@ -1,0 +1,143 @@
+"""Finds the table in a CSV file: its encoding, separator, header and columns."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import islice
+
+from firmquote.common.text_file import decode, undecodable
+from firmquote.scenario.fields import near_miss
+
+Row = dict[str, str]  # by the names in _HEADINGS
+
+PARTS = ("expiry", "type", "strike")
+OSI_LIKE = re.compile(r"\S+ *[0-9]{6}[CP][0-9]{8}", re.IGNORECASE)
+
+# In order of preference, and without spaces or punctuation.
+_HEADINGS = {
+    "symbol": "osi osisymbol occsymbol optionsymbol contractsymbol symbol ticker",
+    "root": "root optionroot rootsymbol class",
+    "stock": "underlying underlyingsymbol underlier stock",
+    "expiry": "expiry expiration expirydate expirationdate expdate exp expires maturity",
+    "type": "callput putcall callorput putorcall cp pc right optiontype type",
+    "strike": "strike strikeprice exerciseprice",
+}
+_SEPARATORS = ",;\t|"
+_ROWS_ABOVE_HEADER = 50
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_WANTED = "name the columns root, expiry, type and strike, or have a symbol column of OSI symbols"
+
+
+class SheetError(Exception):
+    """The file as a whole cannot be read."""
+
+
+class Sheet:
+    def __init__(self, data: bytes) -> None:
+        if data.startswith(_WORKBOOKS):
+            raise SheetError("this is a workbook; save it as CSV")
+        try:
+            # What we read is ASCII, which every code page spells alike.
+            self._text = decode(data, "cp1252")
+        except UnicodeDecodeError as error:
+            raise SheetError(undecodable(error)) from None
+        self._separator, self._header_row, self._header = self._find_header()
+        self._columns = _columns(self._header)
+        if not self._columns.keys() & {"symbol", "stock"}:
+            self._require(("root",))
+        for name, column in self._columns.items():
+            if [_heading(cell) for cell in self._header].count(_heading(self._header[column])) > 1:
+                raise SheetError(f"row {self._header_row}: two columns give the {name}; remove one")
+
+    def _read(self, separator: str) -> Iterator[tuple[int, list[str]]]:
+        """Numbered as a spreadsheet shows them."""
+        number = 0
+        reader = csv.reader(io.StringIO(self._text), delimiter=separator, skipinitialspace=True)
+        try:
+            for number, cells in enumerate(reader, 1):
+                yield number, cells
+        except csv.Error as error:
+            raise SheetError(f"row {number + 1}: {error}; close its quotation mark") from None
+
+    def _find_header(self) -> tuple[str, int, list[str]]:
+        """The row that names the most columns. A bare list of OSI symbols needs none."""
+        top = [
+            (separator, number, [_clean(cell) for cell in cells])
+            for separator in _SEPARATORS
+            for number, cells in islice(self._read(separator), _ROWS_ABOVE_HEADER)
+        ]
+        if not any(any(cells) for _, _, cells in top):
+            raise SheetError(f"the file is empty; {_WANTED}")
+        best = max(top, key=lambda row: (len(_columns(row[2])), len(row[2]) > 1))
+        if _columns(best[2]):
+            return best
+        for separator, number, cells in top:
+            if cells and OSI_LIKE.fullmatch(cells[0]):
+                return separator, number - 1, ["symbol"]
+        raise SheetError(f"no header row; {_WANTED}")
+
+    def _require(self, names: tuple[str, ...]) -> None:
+        for name in names:
+            if name not in self._columns:
+                near = next((cell for cell in self._header if near_miss(cell, [name])), None)
+                remedy = _WANTED if near is None else f"is it {near!r}? Rename it {name}"
+                raise SheetError(f"row {self._header_row}: no {name} column; {remedy}")
+
+    def require_parts(self) -> None:
+        self._require(PARTS)
+
+    def rows(self) -> Iterator[tuple[int, Row]]:
+        """Leaves out empty rows, comments, totals and repeats of the header."""
+        header = {name: self._header[column] for name, column in self._columns.items()}
+        for number, cells in islice(self._read(self._separator), self._header_row, None):
+            row = {
+                name: _clean(cells[column]) if column < len(cells) else ""
+                for name, column in self._columns.items()
+            }
+            if any(row.values()) and row != header and not _is_remark(cells[0], row):
+                self._check_cells(number, cells)
+                yield number, row
+
+    def _check_cells(self, number: int, cells: list[str]) -> None:
+        """For the two slips that would otherwise lose a row or a strike's decimals unnoticed."""
+        if any(self._separator in cell.partition("\n")[2] for cell in cells if "\n" in cell):
+            lines = [line for cell in cells for line in cell.split("\n")[1:]]
+            if any(line.count(self._separator) >= len(self._header) - 1 for line in lines):
+                raise SheetError(f"row {number}: a cell runs on; close its quotation mark")
+        after = self._columns.get("strike", len(cells)) + 1
+        spills = after < len(cells) and (len(cells) > len(self._header) or not self._header[after])
+        if spills and self._separator == "," and re.match(r"[0-9]", cells[after]):
+            strike = ",".join(cells[after - 1 : after + 1])
+            raise SheetError(
+                f"row {number}: a comma splits the strike {strike!r}; put it in quotes"
+            )
+
+
+def _is_remark(first: str, row: Row) -> bool:
+    if first.startswith("#"):
+        return not re.fullmatch(r"#[A-Z/0]+[!?]?", first)  # #N/A and #REF! are a formula's errors
+    return _heading(first) in ("total", "grandtotal") and not row.get("type")
+
+
+def _clean(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).translate(_INVISIBLE)
+    cell = cell.strip()
+    # Two ways to stop a spreadsheet from reformatting a cell.
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.strip("'")
+
+
+def _heading(cell: str) -> str:
+    return re.sub(r"\(.*\)|[\W_]", "", cell.lower())
+
+
+def _columns(header: list[str]) -> dict[str, int]:
+    headings = [_heading(cell) for cell in header]
+    found = {
+        name: [headings.index(each) for each in spellings.split() if each in headings]
+        for name, spellings in _HEADINGS.items()
+    }
+    return {name: columns[0] for name, columns in found.items() if columns}

@@ -1,5 +1,0 @@
-"""Reads a user's own series from a CSV file, as a spreadsheet saves it."""
-
-from firmquote.series_csv.series import read_series
-
-__all__ = ["read_series"]

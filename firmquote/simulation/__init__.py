@@ -1,0 +1,1 @@
+"""A scenario's market, with no sockets."""

@@ -1,0 +1,162 @@
+"""A test's requests become ordinary commands."""
+
+from decimal import Decimal
+from itertools import count
+from typing import Final
+
+from exchange import commands
+from exchange.commands import MARKET, MIDPOINT, Admit, Command, MassQuote, NewOrder, QuoteEntry
+from exchange.events import ChangeRejected, Event, QuotesAnswered, Rejected
+from exchange.instruments import unpadded
+from exchange.orders import Member, Order
+from exchange.prices import BUY, SELL
+from exchange.reasons import Reason
+from exchange.terms import Capacity, ExhaustedSide, Improvement, TimeInForce
+from firmquote.common.enum_names import constant_name
+from firmquote.scenario import Scenario, actions
+from firmquote.simulation.engine_settings import price
+from firmquote.simulation.market import Market
+from firmquote.simulation.traders.crowd import Crowd
+from gateway.application.symbology import as_sent
+from gateway.session.members import DROP_COPY, LogonRefusedError, Roster
+
+CUSTOMER: Final = "CTL-CUSTOMER"
+MAKER: Final = "CTL-MAKER"
+_IMPROVEMENTS: Final = {None: Improvement.NONE, "PI": Improvement.PRICE, "MMPI": Improvement.MAKER}
+_NO_ACKNOWLEDGEMENT: Final = "0"  # a FIX session expects none for a quote that it did not send
+
+
+class RejectedError(Exception):
+    """The market turned a request down, as it would have over FIX."""
+
+    def __init__(self, reason: Reason, text: str) -> None:
+        super().__init__(text)
+        self.reason = reason
+        self.text = text
+
+
+class Controls:
+    """It keeps no state. Its methods raise RejectedError, or the market's RefusalError."""
+
+    def __init__(self, market: Market, crowd: Crowd, roster: Roster, scenario: Scenario) -> None:
+        self.market = market
+        self.directory = market.exchange.directory
+        self.crowd = crowd
+        self.scenario = scenario
+        self._roster = roster
+
+    def send(self, command: Command) -> None:
+        """Submits a member's request, and raises if the answer is a reject."""
+        heard: list[Event] = []
+
+        def hear(events: list[Event], now: int) -> None:
+            heard.extend(events)
+
+        self.market.listeners.append(hear)
+        try:
+            self.market.submit(command)
+        finally:
+            self.market.listeners.remove(hear)
+        answer = heard[0] if heard else None
+        if isinstance(answer, Rejected | ChangeRejected):
+            raise RejectedError(answer.reason, answer.text)
+        if isinstance(answer, QuotesAnswered) and answer.faults:
+            raise RejectedError(answer.faults[0].reason, answer.faults[0].text)
+
+    def built_in(self, name: str, maker: bool) -> Member:
+        """One of our own members, which a scenario's closed list or limits do not bind."""
+        member = self.directory.members.get(name)
+        if member is None or member.settings.maker != maker:
+            self.market.submit(Admit(name, name, maker))
+        return self.directory.members[name]
+
+    def _member(self, name: str) -> Member:
+        if name in (CUSTOMER, MAKER):
+            return self.built_in(name, name == MAKER)
+        try:
+            profile = self._roster.profile_of(name)
+        except LogonRefusedError as refusal:
+            remedy = "use another name" if name in self._roster.reserved else refusal.remedy
+            raise RejectedError(Reason.NOT_AUTHORIZED, f"{refusal.reason}; {remedy}") from None
+        if profile.role == DROP_COPY:
+            text = f"{name} is a drop copy session, which only receives reports"
+            raise RejectedError(Reason.NOT_AUTHORIZED, text)
+        if name not in self.directory.members:
+            self.market.submit(profile.admission())
+        return self.directory.members[name]
+
+    def new_id(self, member: Member, prefix: str = "ctl") -> str:
+        numbers = count(self.market.exchange.matcher.last_order_id + 1)
+        return next(each for n in numbers if not member.has_used(each := f"{prefix}-{n}"))
+
+    def place(self, request: actions.OrderRequest) -> Order:
+        member = self._member(request.member or CUSTOMER)
+        longest = self.scenario.fix.longest_id
+        if len(request.client_id or "") > longest:
+            text = f"client_id is too long; fix.longest_id allows {longest} characters"
+            raise RejectedError(Reason.UNSUPPORTED, text)
+        capacity = request.capacity or ("market-maker" if member.settings.maker else "customer")
+        terms = NewOrder(
+            member.name,
+            request.client_id or self.new_id(member),
+            unpadded(request.symbol),
+            BUY if request.side == "buy" else SELL,
+            request.quantity,
+            MARKET if request.price is None else price(request.price),
+            request.venue or "",
+            TimeInForce[constant_name(request.time_in_force)],
+            Capacity[constant_name(capacity)],
+            request.post_only,
+            request.sweep,
+            request.routing,
+            request.reenter,
+            request.auction or "",
+            memo(request.symbol),
+        )
+        terms.short_sale = request.side == "sell-short"
+        terms.directed_to = request.directed_to or ""
+        terms.improvement = _IMPROVEMENTS[request.improvement]
+        terms.hidden = MIDPOINT if request.midpoint else price(request.hidden_price or Decimal(0))
+        self.send(terms)
+        order = member.find(terms.client_id)
+        assert order is not None
+        return order
+
+    def cancel(self, name: str, client_id: str) -> None:
+        member = self.directory.members.get(name)
+        if member is None:
+            raise RejectedError(Reason.UNKNOWN_ORDER, f"{name} has no order {client_id}")
+        self.send(commands.CancelOrder(name, self.new_id(member, "ctl-cancel"), client_id))
+
+    def quote(self, request: actions.QuoteRequest) -> None:
+        bid, offer = price(request.bid or Decimal(0)), price(request.offer or Decimal(0))
+        entry = QuoteEntry(
+            "ctl",
+            unpadded(request.symbol),
+            bid,
+            request.bid_size if bid else 0,
+            offer,
+            request.offer_size if offer else 0,
+            memo(request.symbol),
+        )
+        self.send_quote(self._member(request.member or MAKER), request.venue or "", entry)
+
+    def send_quote(self, maker: Member, venue: str, entry: QuoteEntry) -> None:
+        self.send(MassQuote(maker.name, "ctl", venue, [entry], _NO_ACKNOWLEDGEMENT))
+
+    def move_stock(self, symbol: str, request: actions.StockPrice) -> None:
+        self.market.submit(commands.MarkStock(symbol, price(request.price)))
+        self.crowd.move_stock(symbol, price(request.price))
+
+    def change_traders(self, request: actions.TradersChange) -> None:
+        self.crowd.desk.paused = request.paused
+
+    def change_venue(self, name: str, request: actions.VenueChange) -> None:
+        style = request.exhausted_side
+        constant = None if style is None else ExhaustedSide[constant_name(style)]
+        self.market.submit(commands.ChangeVenue(name, request.firm, constant, request.down))
+
+
+def memo(symbol: str) -> str:
+    """How reports name the instrument, should the member have a FIX session."""
+    return as_sent({55: symbol})

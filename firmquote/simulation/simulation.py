@@ -1,0 +1,93 @@
+"""Everything that a scenario describes, wired together, with no sockets."""
+
+from exchange.commands import Retain, Withdraw
+from exchange.engine import Exchange
+from exchange.events import Event
+from exchange.terms import Phase
+from feeds.feed import Feed
+from firmquote.scenario import Scenario
+from firmquote.simulation import engine_settings
+from firmquote.simulation.control.script import Script
+from firmquote.simulation.counts import Counts
+from firmquote.simulation.event_fanout import EventFanout
+from firmquote.simulation.gather.reporter import Reporter
+from firmquote.simulation.listings import Listings
+from firmquote.simulation.market import Market
+from firmquote.simulation.recorder import Recorder
+from firmquote.simulation.timeline import Timeline
+from firmquote.simulation.traders.crowd import Crowd
+from firmquote.simulation.trading_hours import TradingHours
+from gateway.application.gateway import Gateway
+from gateway.session.spool import Spool
+
+
+class Simulation:
+    """Empty until `begin`, or until its state is restored and it is told to `resume`."""
+
+    def __init__(
+        self, scenario: Scenario, start: int, spool: Spool | None = None, feed: Feed | None = None
+    ) -> None:
+        """`feed` is that of the simulation which this one replaces, with its subscribers."""
+        self.scenario = scenario
+        self.start = start
+        venues = engine_settings.build_venues(scenario)
+        self.exchange = Exchange(venues, engine_settings.default_venues(scenario), start)
+        self.market = market = Market(self.exchange, start)
+        self.listings = Listings(market, scenario)
+        self.feed = feed or Feed(
+            self.listings.roots, engine_settings.build_feed_settings(scenario.feed)
+        )
+        self.reporter = Reporter(self.exchange, scenario)
+        self.recorders: dict[str, Recorder] = {"listings": self.listings, "reports": self.reporter}
+        self.timeline = Timeline(scenario.http.timeline)
+        self.counts = Counts()
+        self.crowd = Crowd(market, scenario)
+        self.roster = engine_settings.build_roster(scenario, self.crowd.names)
+        self.gateway = Gateway(
+            self.exchange,
+            market.submit,
+            self.roster,
+            engine_settings.build_limits(scenario.fix),
+            spool or Spool(),
+            scenario.fix.message_log,
+        )
+        self._fanout = EventFanout(
+            self.listings, self.reporter, self.timeline, self.feed, self.gateway, self.counts
+        )
+        market.listeners.append(self._fanout.hear)
+        self._hours = TradingHours(market, scenario.clock, self.listings)
+        self._script = Script(market, self.crowd, self.roster, scenario)
+
+    def begin(self) -> None:
+        self._connect()
+        for stock in engine_settings.build_stocks(self.scenario):
+            self.market.submit(stock)
+        self._hours.begin()
+        self.crowd.begin()
+        self._script.begin(self.start, self.start - 1)
+        self.market.advance(self.market.now)
+
+    def resume(self) -> None:
+        self._connect()
+        self.feed.start_afresh(self.market.now)
+        self.feed.in_day = self.exchange.day.phase is not Phase.CLOSED
+        self.repeat_quotes([])
+        for name, session in self.gateway.sessions.items():
+            if session.profile.cancel_on_disconnect and name in self.exchange.directory.members:
+                self.market.submit(Withdraw(name))
+        self._hours.resume()
+        self._script.begin(self.start, self.market.now)
+        self.crowd.resume()
+
+    def repeat_quotes(self, coming: list[Event]) -> None:
+        """Puts every standing quote on a feed that has not seen them, but for those to come."""
+        skipped = set(map(id, coming))
+        books = [book for each in self.exchange.directory.listings.values() for book in each.books]
+        quotes = [book.published for book in books if id(book.published) not in skipped]
+        self.feed.publish([quote for quote in quotes if quote is not None], self.market.now)
+
+    def _connect(self) -> None:
+        self.feed.now = self.market.now
+        self._fanout.live = True
+        storage = self.scenario.storage
+        self.market.submit(Retain(storage.finished_orders, storage.order_ids, storage.trades))

@@ -1,0 +1,265 @@
+"""Joins sessions to the market: their messages go in as commands, its events come back."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Final
+
+from exchange.commands import (
+    CancelOrder,
+    Command,
+    NewOrder,
+    Refuse,
+    ReplaceOrder,
+    StartPip,
+    Withdraw,
+)
+from exchange.engine import Exchange
+from exchange.events import (
+    ChangeRejected,
+    Event,
+    MarketEvent,
+    Noted,
+    OrderEvent,
+    OrdersCancelled,
+    Quoted,
+    QuotesAnswered,
+    QuotesCancelled,
+    Rejected,
+    Repriced,
+    StatusGiven,
+    StatusUnknown,
+    TradeBusted,
+    TradeCorrected,
+    Traded,
+)
+from exchange.reasons import Reason, RefusalError
+from gateway.application import answers
+from gateway.application.market_data import MarketData
+from gateway.application.notices import Notices
+from gateway.application.reports import send_reject, send_report, unknown_order_report
+from gateway.application.requests import Requests
+from gateway.application.securities import Securities
+from gateway.session.application import Application
+from gateway.session.history import History
+from gateway.session.members import DROP_COPY, LogonRefusedError, Profile, Roster
+from gateway.session.message_log import MessageLog
+from gateway.session.session import COMP_ID, Session
+from gateway.session.spool import Spool
+from gateway.wire.limits import Limits
+from gateway.wire.message import Message
+from gateway.wire.validation import Validator
+from gateway.wire.values import TimeWriter
+
+# A member over its rate can still take its orders and quotes out of the market.
+_CANCELS: Final = frozenset("FZq")
+_ORDER_REQUESTS: Final = frozenset("DFGqs")
+
+
+class Gateway(Application):
+    """Reads the exchange freely, but changes it only through `submit`."""
+
+    def __init__(
+        self,
+        exchange: Exchange,
+        submit: Callable[[Command], None],
+        roster: Roster,
+        limits: Limits,
+        spool: Spool,
+        log_folder: Path | None,
+    ) -> None:
+        super().__init__(limits)
+        self.connected: dict[str, Session] = {}
+        # The members whose next request an injected fault turns down.
+        self.forced_rejects: set[str] = set()
+        self.spool = spool
+        self.changes: list[Session] | None = None
+        self._exchange = exchange
+        self._submit = submit
+        self._roster = roster
+        self._log_folder = log_folder
+        self._drop_copies: dict[str, dict[str, Session]] = {}
+        self._requests = Requests(exchange.directory, limits.longest_id)
+        self._market_data = MarketData(exchange.directory, limits.subscriptions_per_series)
+        self._securities = Securities(exchange.directory)
+        self._notices = Notices(exchange, self.connected)
+        self._market_time = TimeWriter()
+        self.reports = 0
+
+    def session_for(self, logon: Message) -> Session:
+        profile = self._roster.profile_for(logon)
+        name = profile.name
+        fault = Validator(logon.version, True).check(logon) if profile.strict else None
+        if fault is not None:
+            raise LogonRefusedError(fault.text, f"{name} is set to strict, so leave the tag out")
+        if name in self.connected:
+            remedy = "log out there first, or give each connection its own SenderCompID"
+            raise LogonRefusedError(f"{name} is already logged on", remedy)
+        return self.open_session(profile, logon.version)
+
+    def open_session(self, profile: Profile, version: str) -> Session:
+        name = profile.name
+        session = self.sessions.get(name)
+        # BeginString is part of a session's identity, so another version starts afresh.
+        if session is None or session.version != version:
+            if session is not None:
+                session.history.clear()
+                if session.log is not None:
+                    session.log.flush()
+            history = History(self.spool, self.limits.resend_history)
+            session = self.sessions[name] = Session(profile, version, self.clock, history)
+            session.changes = self.changes
+            if self._log_folder is not None:
+                session.log = MessageLog(self._log_folder, version, COMP_ID, name)
+        session.profile = profile
+        for copies in self._drop_copies.values():
+            copies.pop(name, None)
+        if profile.role == DROP_COPY:
+            self._drop_copies.setdefault(profile.firm, {})[name] = session
+        return session
+
+    def track_changes(self) -> list[Session]:
+        """From now on a session joins this list when it sends or hears, until it is stored."""
+        changes: list[Session] = []
+        self.changes = changes
+        for session in self.sessions.values():
+            session.changes = changes
+        return changes
+
+    def logged_on(self, session: Session) -> None:
+        profile = session.profile
+        self.connected[profile.name] = session
+        self._submit(profile.admission())
+
+    def logged_off(self, session: Session) -> None:
+        del self.connected[session.profile.name]
+        self._market_data.forget(session)
+        self._notices.forget(session)
+        if session.profile.cancel_on_disconnect:
+            self._submit(Withdraw(session.profile.name))
+
+    def flush_logs(self) -> None:
+        if self._log_folder is not None:
+            for session in self.sessions.values():
+                if session.log is not None:
+                    session.log.flush()
+
+    def deliver(self, session: Session, message: Message) -> None:
+        if message.kind == "j" or (message.get(97) == "Y" and self._seen(session, message)):
+            return  # answering a reject could loop, and a resent request has had its answer
+        try:
+            command = self._requests.command_for(session.profile, message)
+            refusal = _restriction(session, message, command)
+            if self.forced_rejects and refusal is None and command is not None:
+                refusal = self._forced_reject(session.profile.name)
+            if refusal is None and command is not None:
+                self._submit(command)
+            elif refusal is None:
+                self._answer_query(session, message)
+            elif isinstance(command, (NewOrder, CancelOrder, ReplaceOrder, StartPip)):
+                self._submit(Refuse(command, refusal.reason, refusal.text))
+            elif isinstance(command, Refuse):
+                self._submit(command)
+            else:
+                answers.refuse(session, message, refusal)
+        except RefusalError as error:
+            answers.refuse(session, message, error)
+
+    def _forced_reject(self, name: str) -> RefusalError | None:
+        if name not in self.forced_rejects:
+            return None
+        self.forced_rejects.remove(name)
+        return RefusalError(Reason.INJECTED)
+
+    def _seen(self, session: Session, message: Message) -> bool:
+        member = self._exchange.directory.members[session.profile.name]
+        return message.kind in _ORDER_REQUESTS and member.has_used(message.get(11))
+
+    def _answer_query(self, session: Session, message: Message) -> None:
+        kind = message.kind
+        if kind == "V":
+            self._market_data.request(session, message)
+        elif kind == "x":
+            self._securities.send_list(session, message)
+        elif kind == "c":
+            self._securities.send_definitions(session, message)
+        elif kind == "e":
+            self._notices.series_status(session, message)
+        elif kind == "g":
+            self._notices.market_status(session, message)
+        else:
+            text = f"Unsupported Message Type {kind}; send D F G H AF q s i Z V x c e or g"
+            answers.reject_business(session, message, answers.UNSUPPORTED_TYPE, text)
+
+    def publish(self, events: list[Event], now: int) -> None:
+        if not self.sessions:
+            return
+        time = self._market_time.write(now)
+        for event in events:
+            if isinstance(event, OrderEvent):
+                if not isinstance(event, Noted):
+                    self._report(event, self._market_time.encoded)
+            elif isinstance(event, (Quoted, Traded)):
+                continue
+            elif isinstance(event, (TradeBusted, TradeCorrected)):
+                self._market_data.retract(event)
+            elif isinstance(event, MarketEvent):
+                self._notices.announce(event, time)
+            else:
+                self._answer(event, time)
+        if self._market_data.by_symbol:
+            trades = [event for event in events if isinstance(event, Traded)]
+            self._market_data.update(self._exchange.changed.all(), trades)
+
+    def _report(self, event: OrderEvent, time: bytes) -> None:
+        name = event.terms.member
+        session = self.sessions.get(name)
+        if session is None:
+            return  # a simulated trader
+        self.reports += 1
+        # Only the extra tags can say what a repricing changed.
+        repriced = isinstance(event, Repriced)
+        if session.profile.extra_tags or not repriced:
+            send_report(session, event, self.reports, time)
+        if self._drop_copies and not isinstance(event, StatusGiven):
+            for copy in self._drop_copies.get(session.profile.firm, {}).values():
+                if copy.profile.extra_tags or not repriced:
+                    send_report(copy, event, self.reports, time, name)
+
+    def _answer(self, event: Event, time: str) -> None:
+        session = self.sessions.get(_addressee(event))
+        if session is None:
+            return
+        if isinstance(event, QuotesAnswered):
+            answers.acknowledge_quotes(session, event)
+        elif isinstance(event, Rejected):
+            self.reports += 1
+            send_reject(session, event, self.reports, time)
+        elif isinstance(event, ChangeRejected):
+            answers.reject_change(session, event)
+        elif isinstance(event, QuotesCancelled):
+            answers.acknowledge_quote_cancel(session, event)
+        elif isinstance(event, OrdersCancelled):
+            answers.report_mass_cancel(session, event)
+        elif isinstance(event, StatusUnknown):
+            session.send("8", unknown_order_report(event, session.is_42, time))
+
+
+def _addressee(event: Event) -> str:
+    if isinstance(event, Rejected):
+        return event.terms.member
+    if isinstance(event, ChangeRejected):
+        return event.member
+    assert isinstance(event, (QuotesAnswered, QuotesCancelled, OrdersCancelled, StatusUnknown))
+    return event.request.member
+
+
+def _restriction(
+    session: Session, message: Message, command: Command | None
+) -> RefusalError | None:
+    profile = session.profile
+    if command is not None and profile.role == DROP_COPY:
+        return RefusalError(Reason.NOT_AUTHORIZED, "a drop copy session only receives reports")
+    if profile.message_rate and message.kind not in _CANCELS and not session.within_rate():
+        text = f"message rate exceeded; send at most {profile.message_rate} a second"
+        return RefusalError(Reason.RATE_LIMIT, text)
+    return None

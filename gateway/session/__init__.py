@@ -1,0 +1,1 @@
+"""Logons, sequence numbers and resends. It knows no orders."""

@@ -1,0 +1,378 @@
+"""The FIX session protocol on one connection. No I/O: bytes come in, and an outbox fills."""
+
+from typing import Final
+
+import structlog
+
+from exchange.prices import SECOND
+from gateway.session.application import Application
+from gateway.session.early import EarlyMessages
+from gateway.session.logon import RESET_REMEDY, check_is_logon, check_terms, refusing_logout
+from gateway.session.members import LogonRefusedError
+from gateway.session.rules import (
+    Resend,
+    check_comp_ids,
+    lacks_original_time,
+    move_sequence,
+    read_resend_request,
+    reject,
+    too_low,
+)
+from gateway.session.session import Outbox, Session
+from gateway.wire.codec import Parser
+from gateway.wire.dictionary import FIX44
+from gateway.wire.message import Message, no_message
+from gateway.wire.validation import BAD_SENDING_TIME, Fault, Validator, check_limits, missing
+from gateway.wire.values import TimeReader, whole_number
+
+_log: Final = structlog.get_logger()
+_SESSION_TYPES: Final = frozenset("012345A")
+_RESEND_PATIENCE: Final = 5 * SECOND
+_NOISE_BEFORE_LOGON: Final = 8
+_LEAST_COST: Final = 64  # a garbled stretch may be one byte long
+
+
+class Connection:
+    def __init__(self, application: Application, peer: str) -> None:
+        self.outbox = Outbox(application.unsent)
+        self.session: Session | None = None
+        # Set when the outbox holds an answer to a TestRequest, which must leave last.
+        self.barrier = False
+        # Set while there is more to do than one turn allowed; `resume` goes on with it.
+        self.busy = False
+        # Set on a connection over the limit, which stays only to be told so.
+        self.surplus = False
+        self._application = application
+        self._clock = application.clock
+        self._limits = limits = application.limits
+        self._turn = max(min(limits.bytes_per_turn, limits.output_buffer // 4), 1)
+        self._peer = peer
+        self._parser = Parser(min(limits.largest_logon, limits.largest_message))
+        self._validator = Validator(FIX44, False)
+        self._times = TimeReader()
+        self._opened = self._last_heard = self._clock.now
+        self._heard_anything = False
+        self._interval = 0
+        self._test_requested = False
+        self._warned: set[str] = set()
+        self._resend: Resend | None = None
+        self._early = EarlyMessages(limits)
+        self._draining = False
+        self._gap_end = 0
+        self._gap_asked = 0
+
+    def receive(self, data: bytes) -> None:
+        if not self.outbox.closing:
+            self._heard_anything = True
+            self._parser.feed(data)
+            self._take_turn()
+
+    def resume(self) -> None:
+        """Takes another turn. The wait for it was ours, so it does not count as silence."""
+        self._last_heard = self._clock.now
+        self._take_turn()
+
+    def _take_turn(self) -> None:
+        """Works until it has read and answered a turn's worth of bytes, and is then `busy`."""
+        outbox = self.outbox
+        left = self._turn + outbox.size
+        self.busy = False
+        if self._resend is not None and not outbox.closing:
+            self._continue_resend(self._resend)
+        while not outbox.closing:
+            session = self.session
+            if left <= outbox.size or self._resend is not None:
+                self.busy = True
+                return
+            if self._draining and session is not None:
+                left -= self._drain_one(session)
+                continue
+            message = self._parser.next()
+            if message is None:
+                break
+            left -= max(len(message.raw), _LEAST_COST)
+            self._application.received += 1
+            if session is None:
+                self._log_on(message)
+            elif message.too_large:
+                self._application.reached("largest_message")
+                # A resend would only bring it again.
+                self.log_out(f"{message.garbled} (fix.largest_message)")
+            elif message.garbled:
+                self._skip(session, message)
+            else:
+                self._handle(session, message)
+        unframed = self.session is None and self._parser.skipped > _NOISE_BEFORE_LOGON
+        if unframed and not outbox.closing:
+            remedy = "send a Logon that starts with 8=FIX; check the port and the use of TLS"
+            self._refuse(no_message(), LogonRefusedError("not FIX", remedy))
+
+    def tick(self) -> None:
+        """Call a few times a second: heartbeats and time-outs."""
+        now, session = self._clock.now, self.session
+        if session is None:
+            if not self.outbox.closing and now - self._opened > self._limits.logon_timeout:
+                self._application.reached("logon_timeout")
+                if self._heard_anything:
+                    why = "no whole Logon came within fix.logon_timeout"
+                    remedy = "check BodyLength (9), and that SOH separates the fields"
+                    self._refuse(no_message(), LogonRefusedError(why, remedy))
+                self.outbox.close()
+            return
+        if self._early.by_number and now - self._gap_asked > _RESEND_PATIENCE:
+            self._ask_resend(session)
+        if self._interval == 0:
+            return
+        silence = now - self._last_heard
+        # A fifth of the interval is allowed for transmission, as the standard suggests.
+        patience = self._interval + self._interval // 5
+        if silence >= 2 * patience:
+            self.log_out("no answer to a TestRequest; send a Heartbeat every HeartBtInt seconds")
+        elif silence >= patience and not self._test_requested:
+            self._test_requested = True
+            session.send("1", f"112=TEST-{session.next_out}\x01", False)
+        elif not self._test_requested and now - session.last_sent >= self._interval:
+            session.send("0", "", False)
+
+    def log_out(self, text: str, expected: bool = False) -> None:
+        session = self.session
+        if session is not None:
+            session.send("5", f"58={text}\x01" if text else "", False)
+            if not expected:
+                _log.warning("FIX session ended", member=session.profile.name, reason=text)
+        self.close()
+
+    def close(self) -> None:
+        """Also for when the peer has gone."""
+        self.outbox.close()
+        session, self.session = self.session, None
+        if session is not None:
+            session.outbox = None
+            _log.info("FIX logout", member=session.profile.name)
+            self._application.logged_off(session)
+
+    def _log_on(self, logon: Message) -> None:
+        try:
+            self._check_logon(logon)
+            session = self._application.session_for(logon)
+        except LogonRefusedError as refusal:
+            self._refuse(logon, refusal)
+            return
+        self._validator = Validator(session.version, session.profile.strict)
+        session.heard(logon.raw)
+        number = whole_number(logon.get(34))
+        if logon.get(141) != "Y" and number < session.next_in:
+            refused = LogonRefusedError(too_low(session, number), RESET_REMEDY)
+            session.outbox = self.outbox
+            session.send("5", f"58={refused}\x01", False)
+            session.outbox = None
+            self._log_refusal(logon, refused)
+            return
+        self.session = session
+        self._parser.largest = self._limits.largest_message
+        session.outbox = self.outbox
+        self._answer_logon(session, logon, number)
+        _log.info("FIX logon", member=session.profile.name, version=logon.version, peer=self._peer)
+        self._application.logged_on(session)
+
+    def _check_logon(self, logon: Message) -> None:
+        application, limits = self._application, self._limits
+        if logon.too_large:
+            application.reached("largest_logon")
+        check_is_logon(logon)
+        if self.surplus:
+            why = f"the server has its limit of {limits.connections} connections"
+            raise LogonRefusedError(why, "close some, or raise fix.connections")
+        self._validator = Validator(logon.version, False)
+        check_terms(logon, self._check(logon) or self._check_time(logon))
+        known = application.sessions
+        if len(known) >= limits.member_names and logon.get(49) not in known:
+            application.reached("member_names")
+            why = f"the limit of {limits.member_names} member names has been used"
+            raise LogonRefusedError(why, "use one of them again, or raise fix.member_names")
+
+    def _check(self, message: Message) -> Fault | None:
+        fault = check_limits(message, self._limits)
+        if fault is None:
+            return self._validator.check(message)
+        self._application.reached(fault.limit)
+        return fault
+
+    def _answer_logon(self, session: Session, logon: Message, number: int) -> None:
+        reset = logon.get(141) == "Y"
+        if reset:
+            session.reset()
+            self._early.clear()
+            self._gap_end = 0
+        interval = whole_number(logon.get(108))
+        self._interval = interval * SECOND
+        self._last_heard = self._clock.now
+        session.send("A", f"98=0\x01108={interval}\x01" + ("141=Y\x01" if reset else ""), False)
+        self._count(session, number)
+
+    def _refuse(self, logon: Message, refusal: LogonRefusedError) -> None:
+        if logon.get(49) and not logon.garbled:
+            self.outbox.put(refusing_logout(logon, refusal, self._clock.stamp))
+        self._log_refusal(logon, refusal)
+
+    def _log_refusal(self, logon: Message, refusal: LogonRefusedError) -> None:
+        _log.warning(
+            "FIX logon refused",
+            member=logon.get(49)[:64],
+            peer=self._peer,
+            reason=refusal.reason,
+            remedy=refusal.remedy,
+        )
+        self.outbox.close()
+
+    def _skip(self, session: Session, message: Message) -> None:
+        """The next good message shows the gap, and a resend closes it."""
+        session.heard(message.raw)
+        self._warn(session, "garbled FIX message skipped", reason=message.garbled)
+
+    def _warn(self, session: Session, event: str, **details: object) -> None:
+        """Once for each connection and kind, so that a flood cannot fill the log."""
+        if event not in self._warned:
+            self._warned.add(event)
+            _log.warning(event, member=session.profile.name, **details)
+
+    def _handle(self, session: Session, message: Message) -> None:
+        self._last_heard = self._clock.now
+        self._test_requested = False
+        session.heard(message.raw)
+        number = whole_number(message.get(34))
+        if message.version != session.version:
+            self.log_out(f"Incorrect BeginString: this session is {session.version}")
+            return
+        if number < 0:
+            self.log_out("MsgSeqNum (34) is missing or not a number")
+            return
+        fatal = check_comp_ids(session, message) or self._check_time(message)
+        if fatal is not None:
+            reject(session, message, fatal)
+            if number == session.next_in:
+                session.next_in += 1
+            self.log_out(fatal.text)
+        elif message.kind in _SESSION_TYPES and self._handle_out_of_turn(session, message, number):
+            self._draining = bool(self._early.by_number)
+        elif number == session.next_in:
+            self._process(session, message)
+            self._draining = bool(self._early.by_number)
+        elif number > session.next_in:
+            self._hold(session, number, message.raw)
+        elif message.get(43) != "Y":
+            self.log_out(too_low(session, number))
+        elif lacks_original_time(message):
+            reject(session, message, missing(122))
+
+    def _check_time(self, message: Message) -> Fault | None:
+        sent = self._times.read(message.get(52))
+        if sent < 0:
+            return None  # the validator names this fault
+        if abs(sent - self._clock.now) > self._limits.clock_tolerance:
+            text = f"SendingTime accuracy problem: it is {self._clock.stamp} UTC here"
+            return Fault(BAD_SENDING_TIME, 52, text)
+        if message.get(43) == "Y" and self._times.read(message.get(122)) > sent:
+            text = "SendingTime accuracy problem: OrigSendingTime (122) is later than SendingTime"
+            return Fault(BAD_SENDING_TIME, 122, text)
+        return None
+
+    def _handle_out_of_turn(self, session: Session, message: Message, number: int) -> bool:
+        """Some messages act whatever their number, or two sides with gaps would wait for ever."""
+        kind = message.kind
+        resets = kind == "4" and message.get(123) != "Y"
+        relogs = kind == "A" and message.get(141) == "Y"
+        if not (resets or relogs or kind == "2" or kind == "5"):
+            return False
+        if number < session.next_in and message.get(43) == "Y" and not resets:
+            return False
+        fault = self._check(message)
+        if fault is not None:
+            reject(session, message, fault)
+            if not resets:
+                self._count(session, number)
+        elif resets:
+            move_sequence(session, message, session.next_in)
+        elif relogs:
+            self._answer_logon(session, message, number)
+        elif kind == "2":
+            self._start_resend(session, message)
+            self._count(session, number)
+        else:
+            low = number < session.next_in
+            text = too_low(session, number) if low else ""
+            if number == session.next_in:
+                session.next_in += 1
+            self.log_out(text, not low)
+        return True
+
+    def _start_resend(self, session: Session, request: Message) -> None:
+        resend, oldest = read_resend_request(session, request), session.oldest_kept()
+        if resend is not None:
+            if whole_number(request.get(7)) < oldest:
+                self._application.reached("resend_history")
+                self._warn(session, "resend starts before the history kept", oldest=oldest)
+            self._continue_resend(resend)
+
+    def _continue_resend(self, resend: Resend) -> None:
+        self._resend = resend if resend.send_part(self._limits.resend_range) else None
+
+    def _count(self, session: Session, number: int) -> None:
+        if number == session.next_in:
+            session.next_in += 1
+        elif number > session.next_in:
+            self._hold(session, number, "")
+
+    def _hold(self, session: Session, number: int, raw: str) -> None:
+        # Past a limit a message is dropped, not lost: the resend asked for has no end.
+        if limit := self._early.hold(number, raw):
+            self._application.reached(limit)
+            self._warn(session, "messages behind a gap must be resent", limit=f"fix.{limit}")
+        if self._gap_end < session.next_in:
+            self._ask_resend(session)
+
+    def _ask_resend(self, session: Session) -> None:
+        self._gap_end = min(self._early.by_number, default=0)
+        self._gap_asked = self._clock.now
+        session.send("2", f"7={session.next_in}\x0116=0\x01", False)
+
+    def _drain_one(self, session: Session) -> int:
+        """Returns the size of the early message whose number has come up, if one has."""
+        self._gap_asked = self._clock.now
+        if session.next_in in self._early.by_number:
+            session.note_change()  # it was heard in an earlier batch, and may get no answer
+            message = self._early.take(session.next_in)
+            if message is not None:
+                self._process(session, message)
+                return len(message.raw)
+            session.next_in += 1
+        else:
+            self._draining = False
+            if self._gap_end < session.next_in:
+                self._early.keep_above(session.next_in)
+                if self._early.by_number:
+                    self._ask_resend(session)
+        return 0
+
+    def _process(self, session: Session, message: Message) -> None:
+        session.next_in += 1
+        fault = self._check(message)
+        if fault is None and message.get(43) == "Y" and lacks_original_time(message):
+            fault = missing(122)
+        kind = message.kind
+        if fault is not None:
+            reject(session, message, fault)
+        elif kind not in _SESSION_TYPES:
+            if self._application.screen is not None:
+                self._application.screen(session, message)
+            self._application.deliver(session, message)
+        elif kind == "1":
+            session.send("0", f"112={message.get(112)}\x01", False)
+            self.barrier = True
+        elif kind == "4":
+            move_sequence(session, message, session.next_in)
+        elif kind == "3":
+            text = message.get(58)[:200]
+            self._warn(session, "member rejected a message", number=message.get(45), why=text)
+        elif kind == "A":
+            self.log_out(f"a second Logon on a live session; {RESET_REMEDY}")

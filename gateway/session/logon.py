@@ -1,0 +1,41 @@
+"""What a Logon must be, and how one is turned away."""
+
+from typing import Final
+
+from gateway.session.members import LogonRefusedError
+from gateway.session.session import COMP_ID
+from gateway.wire.codec import frame
+from gateway.wire.dictionary import FIX42, FIX44
+from gateway.wire.message import Message
+from gateway.wire.validation import Fault
+from gateway.wire.values import whole_number
+
+RESET_REMEDY: Final = "to start again from 1, log on with ResetSeqNumFlag (141=Y)"
+
+
+def check_is_logon(message: Message) -> None:
+    if message.too_large:
+        raise LogonRefusedError(message.garbled, "send less, or raise fix.largest_logon")
+    if message.garbled:
+        raise LogonRefusedError(message.garbled, "correct how the Logon is framed")
+    if message.version not in (FIX42, FIX44):
+        raise LogonRefusedError(f"BeginString is {message.version}", f"use {FIX42} or {FIX44}")
+    if message.kind != "A":
+        raise LogonRefusedError("the first message is not a Logon", "send 35=A first")
+
+
+def check_terms(logon: Message, fault: Fault | None) -> None:
+    if fault is not None:
+        raise LogonRefusedError(fault.text, "correct the Logon")
+    if logon.get(56) != COMP_ID:
+        raise LogonRefusedError(f"TargetCompID is {logon.get(56)[:64]}", f"use {COMP_ID}")
+    if whole_number(logon.get(98)) != 0:
+        raise LogonRefusedError("EncryptMethod (98) is not 0", "send 98=0")
+    if whole_number(logon.get(34)) == 0:
+        raise LogonRefusedError("MsgSeqNum (34) is 0", "number messages from 1")
+
+
+def refusing_logout(logon: Message, refusal: LogonRefusedError, stamp: str) -> bytes:
+    """It is outside any session, so a stranger cannot move a member's numbers."""
+    ids = f"49={logon.get(56) or COMP_ID}\x0156={logon.get(49)}\x01"
+    return frame(logon.version, f"35=5\x0134=1\x01{ids}52={stamp}\x0158={refusal}\x01")

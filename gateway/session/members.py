@@ -1,0 +1,115 @@
+"""Who may log on, and with what settings."""
+
+import re
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from hmac import compare_digest
+from typing import Final
+
+from exchange.commands import Admit
+from exchange.terms import SelfTrade
+from gateway.wire.message import Message
+
+TRADER: Final = "trader"
+MAKER: Final = "maker"
+DROP_COPY: Final = "drop-copy"
+
+_NAME: Final = re.compile(r"[ -~]{1,64}")
+_SELF_TRADE: Final = {
+    "N": SelfTrade.CANCEL_NEWEST,
+    "O": SelfTrade.CANCEL_OLDEST,
+    "B": SelfTrade.CANCEL_BOTH,
+}
+
+
+class LogonRefusedError(Exception):
+    def __init__(self, reason: str, remedy: str) -> None:
+        super().__init__(f"{reason}; {remedy}")
+        self.reason = reason
+        self.remedy = remedy
+
+
+@dataclass
+class Profile:
+    """A member's settings. In a roster, `name` is a pattern and an empty firm means its own."""
+
+    name: str
+    firm: str = ""
+    role: str = TRADER
+    username: str = ""
+    password: str = ""
+    strict: bool = False
+    cancel_on_disconnect: bool = False
+    self_trade: SelfTrade = SelfTrade.ALLOW
+    largest_order: int = 999_999
+    price_collar: int = 0
+    message_rate: int = 0
+    extra_tags: bool = False
+    auction_notices: bool = False
+    reenter: bool = False
+    open_orders: int = 1_000_000
+
+    def admission(self) -> Admit:
+        return Admit(
+            self.name,
+            self.firm,
+            self.role == MAKER,
+            self.self_trade,
+            self.largest_order,
+            self.price_collar,
+            self.reenter,
+            self.open_orders,
+        )
+
+
+@dataclass
+class Roster:
+    profiles: list[Profile] = field(default_factory=list)
+    closed: bool = False
+    reserved: list[str] = field(default_factory=list)
+
+    def profile_of(self, name: str) -> Profile:
+        """The scenario's settings for a member."""
+        if not _NAME.fullmatch(name):
+            raise LogonRefusedError("bad SenderCompID", "use 1 to 64 printable ASCII characters")
+        if name in self.reserved:
+            raise LogonRefusedError(f"{name} is a simulated trader", "use another SenderCompID")
+        listed = self._closest(name)
+        return replace(listed, name=name, firm=listed.firm or name)
+
+    def profile_for(self, logon: Message) -> Profile:
+        """The scenario's settings for the sender, with what its Logon asks for."""
+        name = logon.get(49)
+        listed = self.profile_of(name)
+        wrong_user = listed.username and not _same(listed.username, logon.get(553))
+        if wrong_user or (listed.password and not _same(listed.password, logon.get(554))):
+            remedy = "send the scenario's values in Username (553) and Password (554)"
+            raise LogonRefusedError(f"wrong username or password for {name}", remedy)
+        return replace(
+            listed,
+            self_trade=_SELF_TRADE.get(logon.get(7928), listed.self_trade),
+            cancel_on_disconnect=_asked(logon, 8013, listed.cancel_on_disconnect),
+            reenter=_asked(logon, 9603, listed.reenter),
+            extra_tags=_asked(logon, 9604, listed.extra_tags),
+            auction_notices=_asked(logon, 9605, listed.auction_notices or listed.role == MAKER),
+        )
+
+    def _closest(self, name: str) -> Profile:
+        """The exact name wins, and then the longest pattern."""
+        matches = [
+            each for each in self.profiles if name == each.name or fnmatchcase(name, each.name)
+        ]
+        if matches:
+            return max(matches, key=lambda each: (each.name == name, len(each.name)))
+        if self.closed:
+            remedy = "add it to the scenario's members, or use a name that is there"
+            raise LogonRefusedError(f"{name} is not a member", remedy)
+        return Profile(name)
+
+
+def _same(secret: str, sent: str) -> bool:
+    return compare_digest(secret.encode(), sent.encode("latin-1"))
+
+
+def _asked(logon: Message, tag: int, default: bool) -> bool:
+    return logon.get(tag) == "Y" if logon.has(tag) else default

@@ -1,0 +1,80 @@
+"""The session's checks and answers that need no connection: rejects, resends and resets."""
+
+from typing import Final
+
+from gateway.session.session import COMP_ID, Session
+from gateway.wire.message import Message
+from gateway.wire.validation import BAD_COMP_ID, BAD_TYPE, BAD_VALUE, Fault
+from gateway.wire.values import whole_number
+
+_LONGEST_ECHO: Final = 64
+_REVERSE_ROUTE: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
+
+
+def too_low(session: Session, number: int) -> str:
+    return f"MsgSeqNum too low, expecting {session.next_in} but received {number}"
+
+
+def lacks_original_time(message: Message) -> bool:
+    return message.kind != "4" and not message.has(122)
+
+
+def check_comp_ids(session: Session, message: Message) -> Fault | None:
+    sender, target = message.get(49), message.get(56)
+    if sender and sender != session.profile.name:
+        return Fault(BAD_COMP_ID, 49, f"CompID problem: this session is {session.profile.name}")
+    if target and target != COMP_ID:
+        return Fault(BAD_COMP_ID, 56, f"CompID problem: the server is {COMP_ID}")
+    return None
+
+
+def move_sequence(session: Session, message: Message, lowest: int) -> None:
+    wanted = whole_number(message.get(36))
+    if wanted < lowest:
+        text = f"NewSeqNo (36) is {wanted}, but sequence numbers cannot go below {lowest}"
+        reject(session, message, Fault(BAD_VALUE, 36, text))
+    else:
+        session.next_in = wanted
+
+
+class Resend:
+    """The answer to a ResendRequest, given in parts so that a long one holds up nobody."""
+
+    def __init__(self, session: Session, first: int, last: int) -> None:
+        self._session = session
+        self._first = first
+        self._last = last
+
+    def send_part(self, most: int) -> bool:
+        """False once it is all sent. A range without an end takes in what is sent meanwhile."""
+        session = self._session
+        end = min(self._last or session.next_out, session.next_out - 1)
+        last = min(end, max(self._first, session.oldest_kept()) + most - 1)
+        session.resend(self._first, last)
+        self._first = last + 1
+        return last < end
+
+
+def read_resend_request(session: Session, message: Message) -> Resend | None:
+    first, last = whole_number(message.get(7)), whole_number(message.get(16))
+    if first == 0 or first >= session.next_out or 0 < last < first:
+        text = f"cannot resend {first} to {last}: messages 1 to {session.next_out - 1} were sent"
+        reject(session, message, Fault(BAD_VALUE, 16 if 0 < last < first else 7, text))
+        return None
+    return Resend(session, first, last)
+
+
+def reject(session: Session, message: Message, fault: Fault) -> None:
+    body = "".join(
+        f"{back}={message.get(tag)[:_LONGEST_ECHO]}\x01"
+        for tag, back in _REVERSE_ROUTE.items()
+        if message.get(tag)
+    )
+    body += f"45={whole_number(message.get(34))}\x01"
+    if fault.tag is not None:
+        body += f"371={fault.tag}\x01"
+    if message.kind:
+        body += f"372={message.kind[:_LONGEST_ECHO]}\x01"
+    if fault.reason <= BAD_TYPE or not session.is_42:  # 4.2's reasons end there
+        body += f"373={fault.reason}\x01"
+    session.send("3", f"{body}58={fault.text}\x01")

@@ -1,0 +1,192 @@
+"""A member's sequence numbers and sent messages, which outlive its connections."""
+
+from typing import Final
+
+from librt.strings import BytesWriter
+
+from exchange.prices import SECOND
+from gateway.session.history import History
+from gateway.session.members import Profile
+from gateway.session.message_log import MessageLog
+from gateway.wire.codec import Framer, number_of
+from gateway.wire.dictionary import FIX42, SOH
+from gateway.wire.values import TimeWriter
+from gateway.wire.writing import emptied, put_number, put_text
+
+COMP_ID: Final = "FIRMQUOTE"
+_RECENT: Final = 200
+_RECENT_BYTES: Final = 2000
+
+
+class WallClock:
+    """The caller sets it once for each batch, so nothing here reads a clock."""
+
+    def __init__(self) -> None:
+        self.now = 0
+        self.stamp = ""
+        self.encoded = b""
+        self._writer = TimeWriter()
+
+    def set(self, now: int) -> None:
+        self.now = now
+        self.stamp = self._writer.write(now)
+        self.encoded = self._writer.encoded
+
+
+class Outbox:
+    """What one connection has yet to write. It joins `unsent` when it has something."""
+
+    def __init__(self, unsent: list["Outbox"]) -> None:
+        self._data = BytesWriter()
+        self.count = 0
+        self.size = 0
+        self.closing = False
+        self._unsent = unsent
+        self._listed = False
+
+    def put(self, data: bytes) -> None:
+        self._data.write(data)
+        self.count += 1
+        self.size += len(data)
+        self._enlist()
+
+    def close(self) -> None:
+        self.closing = True
+        self._enlist()
+
+    def _enlist(self) -> None:
+        if not self._listed:
+            self._listed = True
+            self._unsent.append(self)
+
+    def take(self) -> bytes:
+        data = self._data.getvalue()
+        self._data = emptied(self._data)
+        self.count = self.size = 0
+        self._listed = False
+        return data
+
+
+class Session:
+    def __init__(self, profile: Profile, version: str, clock: WallClock, history: History) -> None:
+        self.profile = profile
+        self.version = version
+        self.is_42 = version == FIX42
+        self.clock = clock
+        self.outbox: Outbox | None = None
+        self.log: MessageLog | None = None
+        self.next_in = 1
+        self.next_out = 1
+        self.last_sent = 0
+        self.rate_credit_at = 0
+        # The latest messages, for the console: text came in, and bytes went out.
+        self._recent: list[object] = [None] * _RECENT
+        self._recent_count = 0
+        self._framer = Framer(version)
+        self._ids = f"49={COMP_ID}\x0156={profile.name}\x01"
+        self._after_number = f"\x01{self._ids}52=".encode()
+        self.history = history
+        # For a journal: the list to join on a change, and what has changed since it last looked.
+        self.changes: list[Session] | None = None
+        self.changed = False
+        self.restarted = True
+        self.unstored = BytesWriter()
+        self.stored_profile: Profile | None = None
+
+    def reset(self) -> None:
+        self.next_in = self.next_out = 1
+        self.history.clear()
+        self.restarted = True
+        self.unstored = BytesWriter()
+
+    def note_change(self) -> None:
+        if not self.changed and self.changes is not None:
+            self.changed = True
+            self.changes.append(self)
+
+    def heard(self, raw: str) -> None:
+        self.note_change()
+        self._remember(raw if len(raw) <= _RECENT_BYTES else raw[:_RECENT_BYTES])
+        if self.log is not None:
+            self.log.add(self.clock.stamp, raw)
+
+    def _remember(self, message: object) -> None:
+        self._recent[self._recent_count % _RECENT] = message
+        self._recent_count += 1
+
+    def recent(self) -> list[str | bytes]:
+        oldest = self._recent_count % _RECENT
+        ring = self._recent[oldest:] + self._recent[:oldest]
+        return [message for message in ring if isinstance(message, (str, bytes))]
+
+    def send(self, kind: str, body: str, resendable: bool = True) -> None:
+        out = self.begin(f"35={kind}\x0134=".encode())
+        put_text(out, body)
+        self.finish(out, resendable)
+
+    def begin(self, up_to_number: bytes) -> BytesWriter:
+        """The header of the next message. The caller adds the body, and calls `finish`."""
+        out = BytesWriter()
+        out.write(up_to_number)
+        put_number(out, self.next_out)
+        out.write(self._after_number)
+        out.write(self.clock.encoded)
+        out.append(1)
+        return out
+
+    def finish(self, out: BytesWriter, resendable: bool = True) -> None:
+        """Keeps the message for resend, whether or not the member is connected."""
+        data = self._framer.frame(out.getvalue())
+        self.next_out += 1
+        self.note_change()
+        if resendable:
+            self.history.add(data, self.next_out - 1)
+            if self.changed:
+                self.unstored.write(data)
+        self._write(data)
+
+    def _write(self, data: bytes) -> None:
+        if self.outbox is not None:
+            self.outbox.put(data)
+            self.last_sent = self.clock.now
+            self._remember(data if len(data) <= _RECENT_BYTES else data[:_RECENT_BYTES])
+            if self.log is not None:
+                self.log.add(self.clock.stamp, data.decode("latin-1"))
+
+    def oldest_kept(self) -> int:
+        return self.history.oldest
+
+    def resend(self, first: int, last: int) -> None:
+        """Repeats reports and fills the gaps between them. Last 0 means through the latest."""
+        last = min(last or self.next_out, self.next_out - 1)
+        gap = first
+        for data in self.history.between(first, last):
+            number = number_of(data)
+            self._fill_gap(gap, number)
+            self._repeat(data, number)
+            gap = number + 1
+        self._fill_gap(gap, last + 1)
+
+    def _fill_gap(self, first: int, after: int) -> None:
+        if first < after:
+            self._write_duplicate("4", first, self.clock.stamp, f"36={after}\x01123=Y\x01")
+
+    def _repeat(self, data: bytes, number: int) -> None:
+        _, _, kind, _, _, _, sent, body = data[:-7].decode("latin-1").split(SOH, 7)
+        self._write_duplicate(kind[3:], number, sent[3:], body)
+
+    def _write_duplicate(self, kind: str, number: int, first_sent: str, body: str) -> None:
+        times = f"52={self.clock.stamp}\x01122={first_sent}\x01"
+        fields = f"35={kind}\x0134={number}\x0143=Y\x01{self._ids}{times}{body}"
+        self._write(self._framer.frame(fields.encode("latin-1")))
+
+    def within_rate(self) -> bool:
+        """Spends one message of an allowance that refills evenly and holds one second's worth."""
+        rate = self.profile.message_rate
+        if rate == 0:
+            return True
+        credit_at = max(self.rate_credit_at, self.clock.now - SECOND) + SECOND // rate
+        if credit_at > self.clock.now:
+            return False
+        self.rate_credit_at = credit_at
+        return True

@@ -1,0 +1,1 @@
+"""FIX's bytes: framing, fields and whether a message is well formed."""

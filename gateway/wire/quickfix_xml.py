@@ -1,0 +1,99 @@
+"""A QuickFIX data dictionary of the messages that the gateway exchanges, extra tags included."""
+
+import re
+from typing import Final
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from gateway.wire.dictionary import FIX42, NAMES, TYPES
+
+# A layout is tags in order; `count[...]` is a group, and `4.2:` or `4.4:` limits one item.
+_SERIES: Final = "55 167 200 4.2:205 4.4:541 201 202 231 207"
+_PARTIES: Final = "4.4:453[448 447 452]"
+_ORDER: Final = (
+    f"11 1 21 18 100 {_SERIES} 54 60 38 40 44 59 77 204 1462 9370 9400 9601 9602 9603 {_PARTIES}"
+)
+_HEADER: Final = "8 9 35 49 56 115 128 34 50 57 116 144 129 145 43 97 52 122"
+_MESSAGES: Final = {
+    "0 Heartbeat": "112",
+    "1 TestRequest": "112",
+    "2 ResendRequest": "7 16",
+    "3 Reject": "45 371 372 373 58",
+    "4 SequenceReset": "123 36",
+    "5 Logout": "58",
+    "A Logon": "98 108 141 553 554 7928 8013 9603 9604 9605",
+    "6 IOI": f"23 28 26 {_SERIES} 54 38 27 44 62 58 60",
+    "8 ExecutionReport": (
+        f"37 11 41 4.2:109 4.4:790 4.4:584 4.4:912 {_PARTIES} 17 4.2:20 19 150 39 103 378 1"
+        f" {_SERIES} 54 38 40 44 59 32 31 30 151 14 6 60 77 58 4.4:797 9606 9690 9691 9730"
+    ),
+    "9 OrderCancelReject": "37 11 41 39 434 102 58",
+    "D NewOrderSingle": _ORDER,
+    "F OrderCancelRequest": f"41 37 11 {_SERIES} 54 60 38",
+    "G OrderCancelReplaceRequest": f"41 37 {_ORDER}",
+    "s NewOrderCross": (
+        f"548 549 550 552[54 11 1 38 77 204] {_SERIES} 100 60 40 44 9040 9044 9461"
+    ),
+    "H OrderStatusRequest": f"37 11 4.4:790 {_SERIES} 54",
+    "AF OrderMassStatusRequest": "584 585",
+    "q OrderMassCancelRequest": f"11 530 100 {_SERIES} 311 54 60",
+    "r OrderMassCancelReport": "11 37 530 531 532 533 58",
+    "i MassQuote": f"117 301 100 293 294 296[302 311 304 295[299 {_SERIES} 132 133 134 135]]",
+    "Z QuoteCancel": f"117 298 100 295[{_SERIES} 311]",
+    "b MassQuoteAcknowledgement": f"117 297 300 58 296[302 295[299 {_SERIES} 368]]",
+    "V MarketDataRequest": f"262 263 264 265 100 267[269] 146[{_SERIES}]",
+    "W MarketDataSnapshotFullRefresh": f"262 {_SERIES} 268[269 270 271 275 276]",
+    "X MarketDataIncrementalRefresh": f"262 268[279 269 {_SERIES} 270 271 275 276]",
+    "Y MarketDataRequestReject": "262 281 58",
+    "c SecurityDefinitionRequest": f"320 321 {_SERIES}",
+    "d SecurityDefinition": f"320 322 323 4.2:393 {_SERIES} 58 4.2:146[311 310 313 314 315 316]",
+    "x SecurityListRequest": f"320 559 {_SERIES}",
+    "y SecurityList": f"320 322 560 393 893 146[{_SERIES}]",
+    "e SecurityStatusRequest": f"324 {_SERIES} 263",
+    "f SecurityStatus": f"324 {_SERIES} 325 326 60",
+    "g TradingSessionStatusRequest": "335 263",
+    "h TradingSessionStatus": "335 336 325 340",
+    "j BusinessMessageReject": "45 372 379 380 58",
+}
+_ONLY_44: Final = frozenset("rxy")
+_ADMIN: Final = frozenset("012345A")
+_ALWAYS: Final = frozenset([8, 9, 35, 49, 56, 34, 52, 10])
+_ITEM: Final = re.compile(r"(?:(4\.\d):)?(\d+)(\[?)|\]")
+_TYPES_NEW_IN_44: Final = {"LENGTH": "INT", "NUMINGROUP": "INT", "SEQNUM": "INT"}
+
+
+def data_dictionary(version: str) -> str:
+    minor = version[-1]
+    root = Element("fix", type="FIX", major="4", minor=minor, servicepack="0")
+    used: set[int] = set()
+    _lay_out(SubElement(root, "header"), _HEADER, version, used)
+    messages = SubElement(root, "messages")
+    for title, layout in _MESSAGES.items():
+        kind, name = title.split()
+        if version != FIX42 or kind not in _ONLY_44:
+            category = "admin" if kind in _ADMIN else "app"
+            message = SubElement(messages, "message", name=name, msgtype=kind, msgcat=category)
+            _lay_out(message, layout, version, used)
+    _lay_out(SubElement(root, "trailer"), "10", version, used)
+    SubElement(root, "components")
+    fields = SubElement(root, "fields")
+    for tag in sorted(used):
+        kind = _TYPES_NEW_IN_44.get(TYPES[tag], TYPES[tag]) if version == FIX42 else TYPES[tag]
+        SubElement(fields, "field", number=str(tag), name=NAMES[tag], type=kind)
+    indent(root)
+    return tostring(root, encoding="unicode") + "\n"
+
+
+def _lay_out(parent: Element, layout: str, version: str, used: set[int]) -> None:
+    parents = [parent]
+    for item in _ITEM.finditer(layout):
+        if item[0] == "]":
+            parents.pop()
+            continue
+        tag = int(item[2])
+        required = "Y" if tag in _ALWAYS else "N"
+        element = Element("group" if item[3] else "field", name=NAMES[tag], required=required)
+        if item[1] is None or version.endswith(item[1]):
+            parents[-1].append(element)
+            used.add(tag)
+        if item[3]:
+            parents.append(element)
