@@ -294,8 +294,9 @@ class BustTrade(Command):
 
 @dataclass
 class CorrectTrade(Command):
-    """A price or size of zero stays as it is."""
+    """A price or size of zero stays as it is. `force` lets the price pass ticks and limits."""
 
     trade_id: int
     price: int
     size: int
+    force: bool = False

@@ -8,7 +8,7 @@ from exchange.listing import Listing
 from exchange.matcher import Matcher
 from exchange.orders import Member, Order
 from exchange.reasons import Reason, RefusalError
-from exchange.rules.opening import Waiting
+from exchange.rules.waiting import Waiting
 from exchange.terms import Condition, Phase
 from exchange.venues import Venue
 
@@ -25,6 +25,8 @@ class Directory:
         """`defaults` names the default venue for options, and for stocks if any venue has them."""
         self.matcher = matcher
         self.venues = {venue.name: venue for venue in venues}
+        for rank, venue in enumerate(venues):
+            venue.rank = rank
         self.default_venue = self.venues[defaults[0]]
         self._default_stock_venue = self.venues[defaults[-1]]
         self.listings: dict[str, Listing] = {}  # the series
@@ -123,7 +125,7 @@ class Directory:
         book = listing.book_at(venue)
         if book is None:
             book = Book(listing, venue)
-            listing.books.append(book)
+            listing.add_book(book)
             if listing.phase is not Phase.OPEN:
                 self.suspend(book)
         return book

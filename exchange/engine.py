@@ -33,13 +33,14 @@ from exchange.commands import (
 from exchange.directory import Directory
 from exchange.dissemination import changed_quote
 from exchange.events import Event
-from exchange.handling import work
+from exchange.handling import Handling
 from exchange.listing import Listing
 from exchange.matcher import Matcher
 from exchange.order_desk import OrderDesk
 from exchange.orders import Member
 from exchange.quote_desk import QuoteDesk
 from exchange.reasons import Reason
+from exchange.restoring import restore
 from exchange.retention import Retention
 from exchange.rules.busts import bust, correct
 from exchange.rules.midpoint import follow_midpoint
@@ -63,7 +64,8 @@ class Exchange:
         self.directory = Directory(self.matcher, venues, defaults)
         self.day = TradingDay(self.matcher, self.directory)
         self.retention = Retention(self.matcher, self.directory.members)
-        self._orders = OrderDesk(self.matcher, self.directory)
+        self._handling = Handling(self.matcher, venues)
+        self._orders = OrderDesk(self.matcher, self.directory, self._handling)
         self._quotes = QuoteDesk(self.matcher, self.directory)
         # The books that the last call may have changed, at any depth.
         self.changed = Books()
@@ -144,13 +146,14 @@ class Exchange:
         elif isinstance(command, BustTrade):
             bust(self.matcher, command.trade_id)
         elif isinstance(command, CorrectTrade):
-            correct(self.matcher, command.trade_id, command.price, command.size)
+            correct(self.matcher, command.trade_id, command.price, command.size, command.force)
         else:
             raise TypeError(f"not a command that the exchange knows: {command!r}")
 
     def _begin(self, now: int) -> None:
         self.matcher.now = now
         self.changed.size = 0
+        self.retention.look()
 
     def _finish(self) -> list[Event]:
         matcher = self.matcher
@@ -168,13 +171,14 @@ class Exchange:
         """Works every waiting order, and all that this sets off, until the market is at rest."""
         matcher = self.matcher
         while True:
+            if matcher.restoring:
+                restore(matcher)
             matcher.refresh()
             if matcher.firm_again:
-                book, side = matcher.firm_again.pop()
-                slide_back(matcher, book, side)
+                slide_back(matcher)
             elif matcher.waiting:
                 order = matcher.waiting.popleft()
-                work(matcher, order)
+                self._handling.work(order)
                 parent = order.parent
                 if parent is not None and receive(matcher, order, parent):
                     self._orders.resume(parent)
@@ -182,7 +186,7 @@ class Exchange:
                 book = matcher.unreviewed.pop()
                 if book.episode is not None:
                     book.episode.review()
-                if not matcher.stale.size and _follow(matcher, book.listing):
+                if not (matcher.stale.size or matcher.restoring) and _follow(matcher, book.listing):
                     matcher.unreviewed.push(book)
             else:
                 return

@@ -39,5 +39,5 @@ class Episode(Timer):
         """Trading is about to stop, so what was promised must trade now."""
 
     def abandon(self) -> list[Order]:
-        """Ends at once and hands back the orders in its charge, off the book, oldest first."""
+        """Ends at once, and gives up the orders in its charge, off the book, for `hand_back`."""
         raise NotImplementedError

@@ -18,6 +18,8 @@ class Trade:
         self.buyer = buyer
         self.seller = seller
         self.buyer_fee = self.seller_fee = 0  # per contract or share
+        self.buyer_limit = buyer.terms.price  # as it stood then
+        self.seller_limit = seller.terms.price
         self.reference = 0  # the last sale before it
         self.corrections = 0
         self.busted = False
@@ -38,6 +40,13 @@ class Listing:
         self.previous_close = self.opening_price = 0
         self.pegged: dict[int, Order] = {}
         self.midpoint_seen = UNSEEN
+
+    def add_book(self, book: Book) -> None:
+        """In the venues' order, so that nothing depends on which was used first."""
+        place = len(self.books)
+        while place and self.books[place - 1].venue.rank > book.venue.rank:
+            place -= 1
+        self.books.insert(place, book)
 
     def book_at(self, venue: Venue) -> Book | None:
         for book in self.books:

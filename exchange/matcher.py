@@ -24,6 +24,7 @@ class Matcher:
         self.events: list[Event] = []
         self.timers = Timers()
         self.waiting: deque[Order] = deque()
+        self.restoring: list[Order] = []
         self.touched = Books()
         self.stale = Books()
         self.unreviewed = Books()
@@ -32,6 +33,7 @@ class Matcher:
         # By symbol and venue, the day's trades that are too old to be kept one by one.
         self.tallies: dict[tuple[str, str], Tally] = {}
         self.last_order_id = 0
+        self.last_turn = 0
         self.last_trade_id = 0
         self.last_auction_id = 0
 
@@ -42,6 +44,10 @@ class Matcher:
     def next_auction_id(self) -> str:
         self.last_auction_id += 1
         return f"A{self.last_auction_id}"
+
+    def stamp(self, order: Order) -> None:
+        self.last_turn += 1
+        order.turn = self.last_turn
 
     def start(self, timer: Timer, duration: int) -> None:
         self.timers.set(timer, self.now + duration)
@@ -83,6 +89,7 @@ class Matcher:
         order.ranked = price
         order.shown = shown
         order.slid = slid
+        self.stamp(order)
         book.side(order.side).add(order)
         self.touch(book)
         if moved:
@@ -118,6 +125,24 @@ class Matcher:
     def requeue(self, order: Order) -> None:
         self.lift(order)
         self.waiting.append(order)
+
+    def shelve(self, order: Order) -> None:
+        """Lifts a resting order, which keeps its place for when it is handed back."""
+        slid = order.slid
+        self.lift(order)
+        order.slid = slid
+        # A peg is priced anew, and an order that is about to route has not come to rest.
+        order.shelved = not (order.pegged or order.pieces or (slid and order.route is not None))
+
+    def hand_back(self, orders: list[Order]) -> None:
+        """The one way back to a book, for orders that a rule has kept off it.
+
+        What was resting is restored first, in the order given. What was waiting is then worked
+        oldest first; pegs come last, once there is a whole NBBO to price them by.
+        """
+        self.restoring += [order for order in orders if order.shelved]
+        waiting = [order for order in orders if not order.shelved]
+        self.waiting.extend(sorted(waiting, key=lambda order: (order.pegged, order.turn)))
 
     def reduce(self, order: Order, size: int) -> None:
         """Takes from the open quantity. The order keeps its place while any is left."""
@@ -207,7 +232,8 @@ class Matcher:
     def retire(self, order: Order) -> None:
         """Removes every trace of an order that will trade no more."""
         self.withdraw(order)
-        order.settle()
+        order.end_route()
+        order.protection = None
         member = order.member
         if not order.is_quote:
             client_id = order.terms.client_id

@@ -30,7 +30,7 @@ from exchange.events import (
     StatusGiven,
     StatusUnknown,
 )
-from exchange.handling import work
+from exchange.handling import Handling
 from exchange.matcher import Matcher
 from exchange.orders import Member, Order
 from exchange.prices import any_price
@@ -40,9 +40,10 @@ from exchange.rules.pip_allocation import Primary
 
 
 class OrderDesk:
-    def __init__(self, matcher: Matcher, directory: Directory) -> None:
+    def __init__(self, matcher: Matcher, directory: Directory, handling: Handling) -> None:
         self.matcher = matcher
         self.directory = directory
+        self._handling = handling
 
     def enter(self, terms: NewOrder) -> None:
         member = self.directory.members[terms.member]
@@ -54,11 +55,12 @@ class OrderDesk:
         except RefusalError as refusal:
             self.matcher.events.append(Rejected(terms, refusal.reason, refusal.text))
             return
-        work(self.matcher, self._accept(terms, member, book))
+        self._handling.work(self._accept(terms, member, book))
 
     def _accept(self, terms: NewOrder, member: Member, book: Book) -> Order:
         order = Order(self.matcher.next_order_id(), terms, member, book)
         member.orders[terms.client_id] = order
+        self.matcher.stamp(order)
         self.matcher.events.append(Accepted(order))
         return order
 
@@ -144,6 +146,7 @@ class OrderDesk:
             order.quantity = terms.quantity
             order.open = terms.quantity - order.filled
             order.renew()
+            self.matcher.stamp(order)
             if order.open == 0:
                 self.matcher.retire(order)
             self.matcher.waiting.append(order)
@@ -300,4 +303,5 @@ def _same_handling(old: NewOrder, new: NewOrder) -> bool:
         and (old.sweep or not new.sweep)
         and old.improvement is new.improvement
         and old.hidden == new.hidden
+        and old.directed_to == new.directed_to
     )

@@ -101,6 +101,32 @@ class Itinerary:
         self.filled_at_start = filled_at_start  # of this pass
 
 
+class Route:
+    """An order's leave to go to other venues. It lasts until the order may route no more."""
+
+    def __init__(self) -> None:
+        self.cleared = False  # it has waited as long as it must before it leaves
+        self.timer: Timer | None = None
+        self.itinerary: Itinerary | None = None
+
+    def stop_waiting(self) -> None:
+        self.cleared = False
+        if self.timer is not None:
+            self.timer.stop()
+            self.timer = None
+
+
+class PriceProtection:
+    """A range that binds an order, from the end of an exhaust or opening until it is booked.
+
+    The order's `limit` is then no further than the range's edge. See rules/price_protection.py.
+    """
+
+    def __init__(self) -> None:
+        self.holds = False  # what is left at the edge is held, and not booked
+        self.routed_at = 0  # where it last routed, unless it has since traded at home
+
+
 class Order:
     """An order, one side of a maker's quote, or a piece of an order sent to another venue.
 
@@ -127,27 +153,24 @@ class Order:
         self.ranked = 0
         self.shown = 0
         self.since = 0  # when it first rested under its present terms
+        self.turn = 0  # its timestamp: a count of arrivals and postings over all venues
         # How far it may go now: its own limit, or a tighter one that a rule has set.
         self.limit = 0
 
-        # Compiled code packs these, as they stand together, into 16 bytes.
+        # Compiled code packs these, as they stand together, into a few bytes.
         self.is_quote = False
         self.traded = False  # even if that was busted
         self.slid = False
+        self.shelved = False  # off the book while its venue does not trade, to return as it was
         self.pegged = False
         self.committed = False  # to an auction, so that it cannot be cancelled
         self.immediate = False
         self.sweep = False
         self.fresh = True
-        self.paused = False  # it has had its Quote Exhaust timer
-        self.holds = False  # what is left at `limit` goes into a hold
-        self.routable = False
-        self.cleared_to_route = False
         self.pieces: i32 = 0
 
-        self.route_timer: Timer | None = None
-        self.routed_at = 0
-        self.itinerary: Itinerary | None = None
+        self.protection: PriceProtection | None = None
+        self.route: Route | None = None
         self.parent: Order | None = None
         self.away = 0
         # What waits for the pieces to return: the member's request, or a rule's cancel.
@@ -162,11 +185,14 @@ class Order:
         immediate = time_in_force is TimeInForce.IOC or time_in_force is TimeInForce.FOK
         self.immediate = immediate and not terms.auction  # a response lasts as its auction does
         self.sweep = terms.sweep
-        self.routable = terms.routing != DO_NOT_ROUTE
+        self.end_route()
+        if terms.routing != DO_NOT_ROUTE:
+            self.route = Route()
+        self.protection = None
+        self.shelved = False
         self.ranked = self.shown = max(terms.price, 0)
         self.fresh = True
         self.book = self.home
-        self.itinerary = None
         self.since = 0
         self.limit = self.own_limit()
         self.pegged = terms.hidden == MIDPOINT and terms.improvement is not Improvement.MAKER
@@ -175,15 +201,14 @@ class Order:
             self.ranked = self.shown = 0
         elif terms.improvement is Improvement.PRICE:
             self.shown = self.book.ticks.round_back(self.side, terms.price)
-        self.settle()
 
-    def settle(self) -> None:
-        """Forgets the timers that the order has been through."""
-        self.paused = self.holds = self.cleared_to_route = False
-        self.routed_at = 0
-        if self.route_timer is not None:
-            self.route_timer.stop()
-            self.route_timer = None
+    def end_route(self) -> None:
+        if self.route is not None:
+            self.route.stop_waiting()
+            self.route = None
+
+    def is_workable(self) -> bool:
+        return self.open > 0 and self.level is None and self.pending is None and self.doomed is None
 
     def own_limit(self) -> int:
         price = self.terms.price

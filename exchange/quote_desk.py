@@ -76,6 +76,7 @@ class QuoteDesk:
         member, book = order.member, order.book
         order.id = self.matcher.next_order_id()
         order.is_quote = True
+        self.matcher.stamp(order)
         member.quote_sides[order] = None
         quote = book.quotes.get(member.name)
         if quote is None:

@@ -26,6 +26,9 @@ class Retention:
 
     def count_command(self) -> None:
         self.commands += 1
+
+    def look(self) -> None:
+        """Before a command, because listeners may still need what the last one's events name."""
         if self.commands >= _COMMANDS_BETWEEN_LOOKS:
             self.commands = 0
             self._forget()

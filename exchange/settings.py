@@ -2,8 +2,10 @@
 
 from exchange.commands import ChangeTicks, ChangeVenue, SetDirectedList, SetRoutingTable
 from exchange.directory import Directory
+from exchange.orders import Order
 from exchange.reasons import Reason, RefusalError
 from exchange.rules.outage import come_back, go_down
+from exchange.rules.price_protection import is_held_at_edge
 from exchange.rules.strategies import TABLE
 from exchange.terms import Improvement
 
@@ -67,6 +69,7 @@ def change_ticks(directory: Directory, command: ChangeTicks) -> None:
         listing.conclude_auctions()
     live = [order for member in directory.members.values() for order in member.live()]
     ticks.small, ticks.large = command.small, command.large
+    lifted: list[Order] = []
     for order in sorted([each for each in live if each.book.ticks is ticks], key=lambda o: o.id):
         if order.pegged:
             fits = ticks.allow(order.shown)
@@ -75,8 +78,10 @@ def change_ticks(directory: Directory, command: ChangeTicks) -> None:
         else:
             fits = ticks.allow(max(order.terms.price, 0))
         misplaced = order.shown != order.ranked or not ticks.allow(order.shown)
-        if not fits or (order.holds and not ticks.allow(order.limit)):
+        if not fits or (is_held_at_edge(order) and not ticks.allow(order.limit)):
             matcher.cancel(order, Reason.OFF_TICK)
         elif order.level is not None and misplaced and not order.pegged:
-            order.limit = order.limit if order.holds else order.own_limit()
-            matcher.requeue(order)
+            order.limit = order.limit if is_held_at_edge(order) else order.own_limit()
+            matcher.lift(order)
+            lifted.append(order)
+    matcher.hand_back(lifted)

@@ -21,8 +21,7 @@ from exchange.matcher import Matcher
 from exchange.reasons import Reason
 from exchange.retention import add_to_tally
 from exchange.rules.closing import close_stock
-from exchange.rules.opening import set_opening_price
-from exchange.rules.opening_imbalance import begin_opening
+from exchange.rules.opening import open_books, set_opening_price
 from exchange.tally import Tally
 from exchange.terms import Phase, TimeInForce
 
@@ -116,9 +115,9 @@ class TradingDay:
             return
         if listing.primary() is None:
             set_opening_price(self.matcher, listing, 0)
-        for book in sorted(listing.books, key=_turn_to_open):
+        for book in listing.books:
             book.reopening = previous is Phase.HALTED
-            begin_opening(self.matcher, book)
+        open_books(self.matcher, listing, listing.books)
 
     def end(self, stay_open: bool, next_day: date) -> DayEnded:
         """Returns the day's last event, which must follow the quotes that this changes."""
@@ -146,7 +145,7 @@ class TradingDay:
         listing.previous_close = crossed_at or reference
         self.matcher.events.append(OfficialPrice(stock, listing.previous_close, True))
         if primary is not None:
-            self.matcher.waiting.extend(primary.on_close.values())  # a GTC order travels on
+            self.matcher.hand_back(list(primary.on_close.values()))  # a GTC order travels on
             primary.on_close.clear()
 
     def _delist_expired(self, next_day: date) -> None:
@@ -186,14 +185,6 @@ class TradingDay:
 
 def _expires(listing: Listing, next_day: date) -> bool:
     return not listing.is_stock and listing.series().expiry < next_day
-
-
-def _turn_to_open(book: Book) -> int:
-    """A primary market opens first, and a venue that routes at the open has the others' quotes."""
-    if book is book.listing.primary():
-        return 0
-    venue = book.venue
-    return 2 if venue.opening is not None or (venue.trades_stocks and venue.routing) else 1
 
 
 def _close_book(book: Book, sales: Tally, stock_price: int) -> Summary:

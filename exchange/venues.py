@@ -129,6 +129,7 @@ class Venue:
     exposure: int = 0
     hold: int = 0
     fees: Fees = field(default_factory=Fees)
+    rank: int = 0  # its place among the scenario's venues, which settles who goes first
     # These can be changed while the market runs.
     firm: bool = True
     exhausted_side: ExhaustedSide = ExhaustedSide.NON_FIRM

@@ -1,11 +1,14 @@
 """Breaking or correcting a trade of the present day."""
 
+from exchange.checks import PENNIES, check_price
+from exchange.commands import MARKET, MIDPOINT, ReplaceOrder
 from exchange.events import FillBusted, FillCorrected, TradeBusted, TradeCorrected, Traded
 from exchange.listing import Trade
 from exchange.matcher import Matcher, move_position
 from exchange.orders import Order
-from exchange.prices import MAX_PRICE, format_price
+from exchange.prices import BUY, CENT, MAX_PRICE, SELL, Ticks, beyond, format_price, tighter
 from exchange.reasons import Reason, RefusalError
+from exchange.terms import Improvement, Sale
 
 
 def standing_trade(matcher: Matcher, trade_id: int) -> Trade:
@@ -31,7 +34,7 @@ def bust(matcher: Matcher, trade_id: int) -> None:
     matcher.events.append(cancelled)
 
 
-def correct(matcher: Matcher, trade_id: int, price: int, size: int) -> None:
+def correct(matcher: Matcher, trade_id: int, price: int, size: int, force: bool) -> None:
     """The size can only fall: more would be a trade that neither member asked for."""
     trade = standing_trade(matcher, trade_id)
     old = trade.sale
@@ -42,6 +45,10 @@ def correct(matcher: Matcher, trade_id: int, price: int, size: int) -> None:
         raise RefusalError(Reason.BAD_PRICE, f"the price must be up to {format_price(MAX_PRICE)}")
     if price == old.price and size == old.size:
         raise RefusalError(Reason.UNSUPPORTED, "a correction needs another price or size")
+    if price != old.price and not force:
+        _check_tick(trade, price)
+        _check_limit(trade, BUY, trade.buyer_limit, price)
+        _check_limit(trade, SELL, trade.seller_limit, price)
     cancelled = _cancel_of(matcher, trade)
     new = trade.sale = Traded(trade_id, old.instrument, old.venue, price, size, old.sale)
     trade.corrections += 1
@@ -52,6 +59,29 @@ def correct(matcher: Matcher, trade_id: int, price: int, size: int) -> None:
     matcher.events.append(TradeCorrected(cancelled, new))
 
 
+def _check_tick(trade: Trade, price: int) -> None:
+    """The new price must be one at which these two orders could have traded."""
+    sale, parties = trade.sale, (trade.buyer.terms, trade.seller.terms)
+    ticks = sale.instrument.ticks
+    in_pip = sale.sale is Sale.AUCTION and sale.venue.pip is not None
+    if sale.price % CENT or any(terms.hidden == MIDPOINT for terms in parties):
+        ticks = Ticks(CENT // 2, CENT // 2)
+    elif in_pip or any(terms.improvement is not Improvement.NONE for terms in parties):
+        ticks = PENNIES
+    check_price(price, ticks)
+
+
+def _check_limit(trade: Trade, side: int, limit: int, price: int) -> None:
+    """Only an erroneous print may be moved past a limit: back toward the sale before it."""
+    old, reference = trade.sale.price, trade.reference
+    if limit == MARKET or not beyond(side, price, tighter(-side, limit, old)):
+        return
+    if not reference or beyond(side, price, reference):
+        party = "buyer" if side == BUY else "seller"
+        text = f"price {format_price(price)} is past the {party}'s limit of {format_price(limit)}"
+        raise RefusalError(Reason.BAD_PRICE, f"{text}; bust the trade, or correct it with force")
+
+
 def _take_back(order: Order, sale: Traded, price: int, size: int, fee: int) -> None:
     """What is taken back does not trade again: an order that lives on shrinks by it."""
     less = sale.size - size
@@ -60,6 +90,9 @@ def _take_back(order: Order, sale: Traded, price: int, size: int, fee: int) -> N
     order.filled -= less
     order.notional += change
     if order.open + order.away:
+        pending = order.pending
+        if isinstance(pending, ReplaceOrder) and pending.terms.quantity == order.quantity:
+            pending.terms.quantity -= less  # it asked for no other size, so none comes back
         order.quantity -= less
     elif less and order.ended is None:
         order.ended = Reason.BUSTED

@@ -1,13 +1,44 @@
 """An incoming order trades with the resting orders of its own venue."""
 
+from exchange.arrival import Arrival
 from exchange.book import Level
 from exchange.matcher import Matcher
 from exchange.orders import Order
-from exchange.prices import reaches
+from exchange.prices import reaches, tighter
 from exchange.reasons import Reason
 from exchange.rules.allocation import Shares, allocate, allocate_level
 from exchange.rules.exposure import too_soon
-from exchange.terms import SelfTrade
+from exchange.rules.sliding import away_price, give_way
+from exchange.terms import SelfTrade, TimeInForce
+
+
+def face_book(arrival: Arrival) -> bool:
+    """Finds how far the order may trade here."""
+    order = arrival.order
+    arrival.first, order.fresh = order.fresh, False
+    arrival.assured = False
+    arrival.away = away_price(order)
+    arrival.bound = tighter(order.side, order.limit, arrival.away)
+    if would_take(order, arrival.bound):
+        give_way(arrival.matcher, order.book, -order.side)
+        if order.terms.post_only and would_take(order, arrival.bound):
+            arrival.matcher.cancel(order, Reason.WOULD_TAKE)
+            return True
+    return False
+
+
+def trade(arrival: Arrival) -> bool:
+    matcher, order = arrival.matcher, arrival.order
+    # One timer for each episode: an order that has its range is not stopped again.
+    stops = order.protection is None and order.book.venue.quote_exhaust is not None
+    kills = order.terms.time_in_force is TimeInForce.FOK and not arrival.assured
+    if kills and not can_fill(order, order.open, arrival.bound, stops, matcher.now):
+        matcher.cancel(order, Reason.CANNOT_FILL)
+        return True
+    arrival.last, arrival.exhausted = _take(matcher, order, arrival.bound, stops)
+    if arrival.last and order.protection is not None:
+        order.protection.routed_at = 0
+    return not order.is_workable()
 
 
 def would_take(incoming: Order, bound: int) -> bool:
@@ -15,34 +46,46 @@ def would_take(incoming: Order, bound: int) -> bool:
     return best is not None and reaches(incoming.side, bound, best.price)
 
 
-def take(matcher: Matcher, incoming: Order, bound: int, stop_at_quote: bool) -> tuple[int, bool]:
-    """Trades up to the bound.
+def take(matcher: Matcher, incoming: Order, bound: int) -> None:
+    """Trades up to the bound, for a rule that has the order in its charge."""
+    if would_take(incoming, bound):
+        give_way(matcher, incoming.book, -incoming.side)
+        _take(matcher, incoming, bound, False)
 
-    Returns the last price traded, or zero, and whether it stopped because it cleared a level
-    that held a maker's quote.
-    """
-    book = incoming.book
-    contra = book.side(-incoming.side)
+
+def _take(matcher: Matcher, incoming: Order, bound: int, stop_at_quote: bool) -> tuple[int, bool]:
+    """The last price traded, or zero, and whether it stopped at a used-up level with a quote."""
+    contra = incoming.book.side(-incoming.side)
     guarded = incoming.member.settings.self_trade is not SelfTrade.ALLOW
-    last = 0
+    last = quoted_at = 0
     while incoming.open and incoming.doomed is None:
         level = contra.best
         if level is None or not reaches(incoming.side, bound, level.price):
             break
-        hit_quote = False
         shares = _shares(incoming, level, incoming.open, matcher.now)
         if not shares:
             matcher.cancel(incoming, Reason.NOT_EXPOSED)
+        elif guarded:
+            shares = _own_first(incoming, shares)
         for resting, size in shares:
             if guarded and _same_firm(incoming, resting):
                 _prevent_self_trade(matcher, incoming, resting)
                 break
             matcher.trade(incoming, resting, level.price, size)
             last = level.price
-            hit_quote = hit_quote or resting.is_quote
-        if stop_at_quote and hit_quote and level.size == 0:
+            if resting.is_quote:
+                quoted_at = last
+        if stop_at_quote and quoted_at == level.price and level.size == 0:
             return last, True
     return last, False
+
+
+def _own_first(incoming: Order, shares: Shares) -> Shares:
+    """A pro rata split is made anew without the orders that are about to be cancelled."""
+    clears_own = incoming.member.settings.self_trade is SelfTrade.CANCEL_OLDEST
+    if clears_own and incoming.book.venue.pro_rata is not None:
+        return [share for share in shares if _same_firm(incoming, share[0])] or shares
+    return shares
 
 
 def _shares(incoming: Order, level: Level, quantity: int, now: int) -> Shares:
@@ -64,14 +107,15 @@ def can_fill(incoming: Order, needed: int, bound: int, stop_at_quote: bool, now:
         level = contra.level_at(depth)
         if level is None or not reaches(incoming.side, bound, level.price):
             return False
-        passed = 0
+        passed, quoted = 0, False
         for resting, size in _shares(incoming, level, level.size if clears_own else needed, now):
             passed += size
             if not would_self_trade(incoming, resting):
                 needed -= size
+                quoted = quoted or resting.is_quote
             elif not clears_own:
                 return False
-        if needed > 0 and (passed < level.size or (stop_at_quote and level.quotes)):
+        if needed > 0 and (passed < level.size or (stop_at_quote and quoted)):
             return False
         depth += 1
     return True

@@ -5,20 +5,36 @@ A maker's hidden price is never on the book. It exists only for an order directe
 
 from fnmatch import fnmatchcase
 
+from exchange.arrival import Arrival
 from exchange.commands import MIDPOINT
 from exchange.events import Directed
 from exchange.matcher import Matcher
 from exchange.orders import Order
 from exchange.prices import beyond, reaches, tighter
+from exchange.reasons import Reason
 from exchange.rules.allocation import total_open
 from exchange.rules.continuous import can_fill, take, would_self_trade
 from exchange.rules.exposure import too_soon
-from exchange.terms import Improvement
+from exchange.terms import Improvement, TimeInForce
 
 Offers = list[tuple[Order, int]]
 
 
-def hidden_offers(matcher: Matcher, order: Order) -> Offers:
+def meet_hidden_prices(arrival: Arrival) -> bool:
+    matcher, order = arrival.matcher, arrival.order
+    offers = _hidden_offers(matcher, order) if arrival.first and order.terms.directed_to else None
+    if not offers:
+        return False
+    if order.terms.time_in_force is TimeInForce.FOK:
+        arrival.assured = _can_fill(order, offers, arrival.bound, matcher.now)
+        if not arrival.assured:
+            matcher.cancel(order, Reason.CANNOT_FILL)
+            return True
+    _take_hidden(matcher, order, offers)
+    return not order.is_workable()
+
+
+def _hidden_offers(matcher: Matcher, order: Order) -> Offers:
     """The maker's orders that meet every condition now, each with its price, best first."""
     side, listing = order.side, order.book.listing
     best, opposite = listing.best(-side), listing.best(side)
@@ -61,7 +77,7 @@ def _makers_orders(order: Order, best: int) -> list[Order]:
     ]
 
 
-def can_fill_directed(order: Order, offers: Offers, bound: int, now: int) -> bool:
+def _can_fill(order: Order, offers: Offers, bound: int, now: int) -> bool:
     """Whether the book and the hidden prices together fill a fill or kill order."""
     price = offers[-1][1]
     ahead = total_open(order.book.side(-order.side).orders_within(price))
@@ -71,10 +87,10 @@ def can_fill_directed(order: Order, offers: Offers, bound: int, now: int) -> boo
     return can_fill(order, order.open - only_hidden, bound, False, now)
 
 
-def take_hidden(matcher: Matcher, order: Order, offers: Offers) -> None:
+def _take_hidden(matcher: Matcher, order: Order, offers: Offers) -> None:
     """All other interest at the hidden price or better goes first."""
     for resting, price in offers:
-        take(matcher, order, price, False)
+        take(matcher, order, price)
         size = min(order.open, resting.open)
         if size and order.doomed is None:
             matcher.trade(order, resting, price, size)

@@ -4,17 +4,21 @@ On BATS this is the price improving order of SR-BATS-2010-034, which keeps the s
 it entered with. In a stock it is hidden, and waits off the book while it has no midpoint.
 """
 
+from exchange.arrival import Arrival
 from exchange.book import UNSEEN
 from exchange.listing import Listing
 from exchange.matcher import Matcher
 from exchange.orders import UNPEGGED, Order
 from exchange.prices import reaches, tighter
-from exchange.rules.sliding import locks
+from exchange.reasons import Reason
 from exchange.terms import Improvement
 
 
-def peg(order: Order) -> None:
+def peg(arrival: Arrival) -> bool:
     """Sets the limit of an order that has just arrived, or come back from a halt."""
+    order = arrival.order
+    if order.limit != UNPEGGED:
+        return False
     book, side = order.book, order.side
     listing = book.listing
     if order.terms.improvement is Improvement.PRICE and order.shown == 0:
@@ -23,6 +27,12 @@ def peg(order: Order) -> None:
     listing.pegged[order.id] = order
     listing.midpoint_seen = UNSEEN
     order.limit = _price(order, listing.midpoint())
+    if order.limit != UNPEGGED:
+        return False
+    order.fresh = False
+    if order.immediate:
+        arrival.matcher.cancel(order, Reason.NO_MIDPOINT)
+    return True
 
 
 def _price(order: Order, midpoint: int) -> int:
@@ -30,12 +40,6 @@ def _price(order: Order, midpoint: int) -> int:
     if order.shown:
         return tighter(-side, order.shown, tighter(side, limit, midpoint or order.shown))
     return midpoint if midpoint and reaches(side, limit, midpoint) else UNPEGGED
-
-
-def rest_pegged(matcher: Matcher, order: Order, away: int) -> None:
-    if order.shown and locks(order.side, order.shown, away):
-        order.shown = order.book.ticks.back(order.side, away)
-    matcher.post(order, tighter(order.side, order.limit, away), False)
 
 
 def follow_midpoint(matcher: Matcher, listing: Listing) -> bool:

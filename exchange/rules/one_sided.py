@@ -25,11 +25,11 @@ class OneSided(Episode):
 
     def begin(self, order: Order, duration: int) -> None:
         if self.book.episode is not None:
-            self.matcher.waiting.extend(self.book.episode.abandon())
+            self.matcher.hand_back(self.book.episode.abandon())
         self.book.episode = self
         self.matcher.touch(self.book)
         self.matcher.start(self, duration)
-        self.admit(order)
+        self.join(order)
 
     def admit(self, order: Order) -> bool:
         if order.side != self.side or not reaches(self.side, order.limit, self.price):
@@ -43,13 +43,14 @@ class OneSided(Episode):
             self.matcher.cancel(order, Reason.SIDE_NOT_FIRM)
         else:
             self.orders[order.id] = order
-            self.matcher.note(order, self.name, f"it waits at {format_price(self.price)}")
-            self.show(order, self.price)
+            price = tighter(self.side, self.price, order.limit)
+            self.matcher.note(order, self.name, f"it waits at {format_price(price)}")
+            self.show(order, price)
 
     def show(self, order: Order, price: int) -> None:
         away = away_price(order)
         # After a slide, orders may have come to rest between the old rank and this one.
-        take(self.matcher, order, tighter(self.side, price, away), False)
+        take(self.matcher, order, tighter(self.side, price, away))
         if order.open and order.doomed is None:
             post_or_slide(self.matcher, order, price, away)
 

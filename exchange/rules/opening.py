@@ -1,107 +1,40 @@
-"""Waiting for the open, and the plain single-price cross that opens most venues."""
+"""The venues of one series or stock that start trading in the same instant.
+
+They cross in turn, each inside what the others are about to show. Then all their orders come back
+together, so that no venue trades through one that merely comes later in the list.
+"""
 
 from typing import Final
 
 from exchange.book import Book
-from exchange.episode import Episode
 from exchange.events import OfficialPrice
 from exchange.instruments import Stock
 from exchange.listing import Listing
 from exchange.matcher import Matcher
-from exchange.orders import UNPEGGED, Order
-from exchange.prices import BUY, SELL
-from exchange.reasons import Reason
-from exchange.rules.single_price import best_cross, execute, limit_range
-from exchange.terms import Condition, Sale, TimeInForce
+from exchange.orders import Order
+from exchange.prices import BUY, SELL, any_price, reaches, tighter
+from exchange.rules.opening_imbalance import ImbalanceOpening
+from exchange.rules.rotation import Rotation
+from exchange.rules.waiting import Waiting
+from exchange.terms import Condition
+from exchange.timers import Timer
 
 DELAYED: Final = "delayed opening"
 
 
-class Waiting(Episode):
-    """Keeps orders off the book, where they may cross, until trading starts."""
-
-    def __init__(self, name: str, matcher: Matcher, book: Book, condition: Condition) -> None:
-        super().__init__(name)
-        self.matcher = matcher
-        self.book = book
-        self.condition = condition
-        self.orders: dict[int, Order] = {}
-        self.pegged: dict[int, Order] = {}  # these sit out the cross
-
-    def begin(self) -> None:
-        book = self.book
-        resting = book.bids.orders() + book.offers.orders()
-        parked = [] if book.episode is None else book.episode.abandon()
-        book.episode = self
-        self.matcher.touch(book)
-        for order in resting + parked:
-            if order.open:
-                self.matcher.lift(order)
-                self.admit(order)
-
-    def admit(self, order: Order) -> bool:
-        if order.immediate:
-            self.matcher.cancel(order, Reason.NOT_OPEN)
-        elif order.pegged:
-            order.limit = UNPEGGED
-            self.pegged[order.id] = order
+def open_books(matcher: Matcher, listing: Listing, books: list[Book]) -> None:
+    rotations: list[Rotation] = []
+    for book in books:
+        rule = book.venue.opening
+        if book.venue.down:
+            delay_opening(matcher, book)
         else:
-            order.settle()
-            order.limit = order.own_limit()
-            order.fresh = order.sweep = False
-            self.orders[order.id] = order
-            if not order.is_quote:
-                self.matcher.note(order, self.name, "it waits off the book for trading to start")
-            self.matcher.touch(self.book)
-        return True
-
-    def forget(self, order: Order) -> None:
-        self.orders.pop(order.id, None)
-        self.pegged.pop(order.id, None)
-
-    def abandon(self) -> list[Order]:
-        self.stop()
-        self.book.episode = None
-        self.matcher.touch(self.book)
-        for order in list(self.orders.values()):
-            if order.terms.auction:
-                self.matcher.cancel(order, Reason.AUCTION_ENDED)
-        waiting = [*self.orders.values(), *self.pegged.values()]
-        return [order for order in waiting if order.ended is None and order.open]
-
-
-class Rotation(Waiting):
-    def __init__(self, matcher: Matcher, book: Book) -> None:
-        super().__init__("opening", matcher, book, Condition.ROTATION)
-
-    def begin(self) -> None:
-        if self.book.venue.down:
-            delay_opening(self.matcher, self.book)
-            return
-        super().begin()
-        # A timer, so that each venue opens only when the one before it has come to rest.
-        self.matcher.start(self, 0)
-
-    def fire(self) -> None:
-        self.open_plainly()
-
-    def open_plainly(self) -> None:
-        """Trades as much as it can at one price that trades through no other venue."""
-        orders = list(self.orders.values())
-        low, high = limit_range(self.book, orders)
-        low, high = max(low, self.book.away(SELL)), min(high, self.book.away(BUY))
-        price = 0
-        if 0 < low <= high:
-            cross = best_cross(self.book, orders, low, high)
-            execute(self.matcher, self.book, orders, cross.price, Sale.REGULAR)
-            price = cross.price if cross.matched else 0
-        if self.book is self.book.listing.primary():
-            set_opening_price(self.matcher, self.book.listing, price)
-        for order in self.abandon():
-            if order.terms.time_in_force is TimeInForce.AT_OPEN and order.itinerary is None:
-                self.matcher.cancel(order, Reason.CROSS_ENDED)
-            else:
-                self.matcher.waiting.append(order)
+            it = Rotation(matcher, book) if rule is None else ImbalanceOpening(matcher, book, rule)
+            it.begin()
+            rotations.insert(0 if book is listing.primary() else len(rotations), it)
+    if rotations:
+        # A timer, so that what the command itself set off comes to rest first.
+        matcher.start(Crosses(matcher, listing, rotations), 0)
 
 
 def delay_opening(matcher: Matcher, book: Book) -> None:
@@ -109,9 +42,123 @@ def delay_opening(matcher: Matcher, book: Book) -> None:
     Waiting(DELAYED, matcher, book, Condition.ROTATION).begin()
 
 
-def set_opening_price(matcher: Matcher, listing: Listing, crossed_at: int) -> None:
-    """The day's first cross sets it, at the reference price if nothing traded."""
+def set_opening_price(matcher: Matcher, listing: Listing, price: int) -> None:
+    """Once a day. With no price, it is the reference price."""
     stock = listing.instrument
     if isinstance(stock, Stock) and not listing.opening_price:
-        listing.opening_price = crossed_at or listing.reference_price()
+        listing.opening_price = price or listing.reference_price()
         matcher.events.append(OfficialPrice(stock, listing.opening_price, False))
+
+
+class Crosses(Timer):
+    def __init__(self, matcher: Matcher, listing: Listing, rotations: list[Rotation]) -> None:
+        super().__init__()
+        self.matcher = matcher
+        self.listing = listing
+        self.rotations = rotations
+        self.primary = rotations[0] if rotations[0].book is listing.primary() else None
+        # At the day's open the primary market sets the price, whatever rested elsewhere overnight.
+        self.led = self.primary is not None and not self.primary.book.reopening
+
+    def fire(self) -> None:
+        matcher, primary = self.matcher, self.primary
+        plain = [each for each in self.rotations if each.opens_plainly()]
+        for at, rotation in enumerate(plain):
+            floor, cap = any_price(SELL), any_price(BUY)
+            if rotation.would_trade() and not (self.led and rotation is primary):
+                floor, cap = self._bounds(rotation, plain[:at])
+            price = rotation.cross(floor, cap)
+            if rotation is primary and (price := price or _midpoint(rotation)):
+                set_opening_price(matcher, self.listing, price)
+        for rotation in self.rotations:
+            if rotation not in plain:
+                matcher.start(rotation, 0)
+        takers = self._hand_back_passive([each.abandon() for each in plain])
+        if takers or primary is not None:
+            matcher.start(Takers(matcher, self.listing, takers, primary is not None), 0)
+
+    def _bounds(self, rotation: Rotation, crossed: list[Rotation]) -> tuple[int, int]:
+        """The best bid and offer that the other venues are about to show."""
+        rested: list[Order] = []
+        new: list[Order] = []
+        for other in self.rotations:
+            venue = other.book.venue
+            if other is not rotation and venue.firm and not venue.dark and other.opens_now():
+                rested += [order for order in other.orders.values() if order.shelved]
+                # After a halt, a primary market still leads all but what was resting.
+                if rotation is not self.primary:
+                    left = other.left_to_show(0 if other in crossed else other.would_trade())
+                    new += [order for order in left if not order.shelved]
+        bid = max([o.shown for o in rested if o.side == BUY], default=any_price(SELL))
+        offer = min([o.shown for o in rested if o.side == SELL], default=any_price(BUY))
+        # A new order that reaches those will slide behind them.
+        floor = max(bid, min(_best_limit(new, BUY), offer))
+        return floor, min(offer, max(_best_limit(new, SELL), bid))
+
+    def _hand_back_passive(self, by_venue: list[list[Order]]) -> list[Order]:
+        """Hands back what only posts or slides. Returns what may trade or route."""
+        everyone = [order for orders in by_venue for order in orders]
+        anywhere = {side: self._best_limit(everyone, side) for side in (BUY, SELL)}
+        passive: list[list[Order]] = []
+        takers: list[Order] = []
+        for orders in by_venue:
+            priced = [order for order in orders if not order.pegged]
+            at_home = {side: _best_limit(priced, side) for side in (BUY, SELL)}
+            passive.append([])
+            for order in orders:
+                contra = (at_home if order.route is None else anywhere)[-order.side]
+                settled = order.pegged or (order.shelved and not order.slid)
+                if not settled and reaches(order.side, order.limit, contra):
+                    order.shelved = False
+                    takers.append(order)
+                else:
+                    passive[-1].append(order)
+        first = passive.pop(0) if self.led else []
+        rest = [order for orders in passive for order in orders]
+        if self.led:
+            rest += [order for order in first if order.pegged]
+            for order in rest:
+                order.shelved = False
+            self.matcher.hand_back([order for order in first if not order.pegged])
+        self.matcher.hand_back(rest)
+        return takers
+
+    def _best_limit(self, orders: list[Order], side: int) -> int:
+        return tighter(
+            -side, _best_limit(orders, side), self.listing.best(side) or any_price(-side)
+        )
+
+
+def _best_limit(orders: list[Order], side: int) -> int:
+    """With no order, a price that only a market order on the other side reaches."""
+    best = any_price(-side)
+    for order in orders:
+        if order.side == side:
+            best = tighter(-side, best, order.own_limit())
+    return best
+
+
+def _midpoint(rotation: Rotation) -> int:
+    """Of the NBBO as it will be once the venue shows its quote; zero if that has none."""
+    listing, left = rotation.book.listing, rotation.left_to_show(0)
+    bid = max(_best_limit(left, BUY), listing.best(BUY))
+    offer = min(_best_limit(left, SELL), listing.best(SELL) or any_price(BUY))
+    return (bid + offer) // 2 if 0 < bid < offer < any_price(BUY) else 0
+
+
+class Takers(Timer):
+    """The end of an opening, once every venue that opens in this instant shows its quote."""
+
+    def __init__(
+        self, matcher: Matcher, listing: Listing, orders: list[Order], sets_price: bool
+    ) -> None:
+        super().__init__()
+        self.matcher = matcher
+        self.listing = listing
+        self.orders = orders
+        self.sets_price = sets_price
+
+    def fire(self) -> None:
+        if self.sets_price:
+            set_opening_price(self.matcher, self.listing, 0)
+        self.matcher.hand_back(self.orders)

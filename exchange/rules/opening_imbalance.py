@@ -6,8 +6,9 @@ from exchange.matcher import Matcher
 from exchange.orders import Order
 from exchange.prices import BUY, SELL, any_price, beyond
 from exchange.rules.allocation import total_open
-from exchange.rules.opening import Rotation
-from exchange.rules.routing import in_table, send
+from exchange.rules.price_protection import bind
+from exchange.rules.rotation import Rotation
+from exchange.rules.routing import clear_to_route, in_table, send
 from exchange.rules.single_price import (
     Cross,
     best_cross,
@@ -29,6 +30,20 @@ class ImbalanceOpening(Rotation):
         self.notices = 0
         self.routing = False
 
+    def opens_plainly(self) -> bool:
+        if not self._has_quotes():
+            return not self.orders or self.matcher.now >= self.quotes_due
+        cross = self._unbounded_cross()
+        return cross.matched == 0 and cross.unmatched == 0  # on a quote
+
+    def opens_now(self) -> bool:
+        if not self._has_quotes():
+            return self.opens_plainly()
+        return self._unbounded_cross().unmatched == 0
+
+    def plain_cross(self, floor: int, cap: int) -> Cross | None:
+        return self._cross(floor, cap) if self._has_quotes() else super().plain_cross(floor, cap)
+
     def review(self) -> None:
         if self.awaiting_quotes and (self._has_quotes() or not self.orders):
             self.fire()
@@ -47,8 +62,9 @@ class ImbalanceOpening(Rotation):
         elif self.orders and self.matcher.now < self.quotes_due:
             self.awaiting_quotes = True
             self.matcher.start(self, self.quotes_due - self.matcher.now)
-        else:
-            self.open_plainly()  # rather than stay shut for ever
+        else:  # rather than stay shut for ever
+            self.cross(any_price(SELL), any_price(BUY))
+            self.matcher.hand_back(self.abandon())
 
     def _cross(self, floor: int, cap: int) -> Cross | None:
         """Inside the quotes if that leaves no imbalance, else inside the Opening Quote Range."""
@@ -63,13 +79,17 @@ class ImbalanceOpening(Rotation):
                 cross = best_cross(self.book, orders, max(start, floor), min(end, cap))
         return cross
 
-    def _evaluate(self) -> None:
+    def _unbounded_cross(self) -> Cross:
         cross = self._cross(any_price(SELL), any_price(BUY))
         assert cross is not None
+        return cross
+
+    def _evaluate(self) -> None:
+        cross = self._unbounded_cross()
         side = self._routing_side(cross)
         routable = self._routable(side, cross.price) if side else []
         if cross.matched == 0 and cross.unmatched == 0:
-            self.matcher.waiting.extend(self.abandon())  # opens on a quote
+            self.matcher.hand_back(self.abandon())  # opens on a quote
         elif self.routing or not (cross.unmatched or routable):
             self._open(cross)
         elif self.notices == 0 or (
@@ -92,7 +112,7 @@ class ImbalanceOpening(Rotation):
     def _routable(self, side: int, price: int) -> list[Order]:
         if not in_table(self.book, side, price):
             return []
-        return [o for o in by_priority(list(self.orders.values()), side, price) if o.routable]
+        return [o for o in by_priority(list(self.orders.values()), side, price) if o.route]
 
     def _away_completes(self, cross: Cross, routable: list[Order]) -> bool:
         if not routable:
@@ -134,7 +154,7 @@ class ImbalanceOpening(Rotation):
         final = self._cross(low, high)
         if final is not None:
             execute(self.matcher, self.book, list(self.orders.values()), final.price, Sale.REGULAR)
-        self._release(0 if final is None else final.price)
+        self._release(cross.price if final is None else final.price)
 
     def _route(self, side: int, cross: Cross) -> list[Book]:
         """Takes better away prices, and equal ones for the imbalance. Returns those cleared."""
@@ -150,7 +170,7 @@ class ImbalanceOpening(Rotation):
                 size = min(order.open, wanted - sent)
                 if size:
                     send(self.matcher, order, [(book, size)])
-                    order.cleared_to_route = True
+                    clear_to_route(order)
                     sent += size
             unmatched -= sent
             if sent == top.size:
@@ -159,18 +179,10 @@ class ImbalanceOpening(Rotation):
 
     def _release(self, price: int) -> None:
         """What is priced through the opening price is held there; the rest goes on the book."""
-        held: list[Order] = []
-        for order in self.abandon():
-            if price and priced_through(order, price):
-                order.limit = price
-                order.holds = order.paused = True
-                held.append(order)
-            else:
-                self.matcher.waiting.append(order)
-        self.matcher.waiting.extend(held)
-
-
-def begin_opening(matcher: Matcher, book: Book) -> None:
-    """By the venue's own rule, or else with a plain cross."""
-    rule = book.venue.opening
-    (Rotation(matcher, book) if rule is None else ImbalanceOpening(matcher, book, rule)).begin()
+        orders = self.abandon()
+        held = [order for order in orders if priced_through(order, price)]
+        self.matcher.hand_back([order for order in orders if not priced_through(order, price)])
+        for order in held:
+            bind(order, price)
+            order.shelved = False
+        self.matcher.hand_back(held)

@@ -4,8 +4,9 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.matcher import Matcher
-from exchange.rules.opening import DELAYED, Rotation, Waiting, delay_opening
-from exchange.rules.opening_imbalance import begin_opening
+from exchange.rules.opening import DELAYED, delay_opening, open_books
+from exchange.rules.rotation import Rotation
+from exchange.rules.waiting import Waiting
 from exchange.terms import Condition, Phase
 
 OUTAGE: Final = "outage"
@@ -24,6 +25,6 @@ def go_down(matcher: Matcher, book: Book) -> None:
 def come_back(matcher: Matcher, book: Book) -> None:
     episode = book.episode
     if episode is not None and episode.name == OUTAGE:
-        matcher.waiting.extend(episode.abandon())
+        matcher.hand_back(episode.abandon())
     elif episode is not None and episode.name == DELAYED:
-        begin_opening(matcher, book)
+        open_books(matcher, book.listing, [book])

@@ -14,6 +14,7 @@ from exchange.orders import Order
 from exchange.prices import BUY, CENT, any_price, beyond, format_price, reaches, tighter
 from exchange.reasons import Reason, RefusalError
 from exchange.rules.pip_allocation import Primary, Rival, allocate_pip
+from exchange.rules.sliding import give_way
 from exchange.terms import Capacity, Sale, TimeInForce
 from exchange.venues import PipRule
 
@@ -141,6 +142,7 @@ class Pip(Episode):
 
     def _on_book(self) -> list[Order]:
         """The resting orders at the start price or better, in priority."""
+        give_way(self.matcher, self.book, -self.side)
         return self.book.side(-self.side).orders_within(self.customer.limit)
 
     def _best_price(self) -> int:

@@ -3,11 +3,27 @@
 An order that clears a quoted level waits, so that makers can refresh, before it goes on.
 """
 
+from exchange.arrival import Arrival
 from exchange.matcher import Matcher
 from exchange.orders import Order
-from exchange.prices import beyond, format_price
+from exchange.prices import format_price
+from exchange.reasons import Reason
 from exchange.rules.one_sided import OneSided
+from exchange.rules.price_protection import bind, is_held_at_edge
+from exchange.rules.routing import clear_to_route
 from exchange.venues import QuoteExhaustRule
+
+
+def exhaust(arrival: Arrival) -> bool:
+    matcher, order = arrival.matcher, arrival.order
+    rule = order.book.venue.quote_exhaust
+    if rule is None or not arrival.exhausted or arrival.last == order.limit:
+        return False
+    if order.immediate:
+        matcher.cancel(order, Reason.SIDE_NOT_FIRM)
+    else:
+        QuoteExhaust(matcher, order, arrival.last, rule).begin(order, rule.timer)
+    return True
 
 
 class QuoteExhaust(OneSided):
@@ -22,20 +38,18 @@ class QuoteExhaust(OneSided):
         if not self.orders:
             self.abandon()
 
-    def fire(self) -> None:
-        """Applies the Best Price table, paragraph (g)(iv).
+    def abandon(self) -> list[Order]:
+        """However the timer ends, the range goes with the orders."""
+        orders = super().abandon()
+        for order in orders:
+            bind(order, self.acceptable_range_price)
+        return orders
 
-        The Best Price is the best of the next price here, the away price and the Acceptable
-        Range Price. Ordinary handling already takes the first two in turn, trading before it
-        routes, so the table comes down to a tighter limit, no timers, and a hold at that limit.
-        """
-        for order in self.abandon():
-            edge = format_price(self.acceptable_range_price)
-            self.matcher.note(
-                order, self.name, f"the timer ends, and it may trade as far as {edge}"
-            )
-            order.paused = order.cleared_to_route = True
-            if beyond(self.side, order.limit, self.acceptable_range_price):
-                order.limit = self.acceptable_range_price
-                order.holds = True
-            self.matcher.waiting.append(order)
+    def fire(self) -> None:
+        orders = self.abandon()
+        for order in orders:
+            edge = order.limit if is_held_at_edge(order) else self.acceptable_range_price
+            text = f"the timer ends, and it may trade as far as {format_price(edge)}"
+            self.matcher.note(order, self.name, text)
+            clear_to_route(order)
+        self.matcher.hand_back(orders)

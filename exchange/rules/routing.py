@@ -5,8 +5,8 @@ An order goes out in waves, one price at a time, as immediate-or-cancel sweeps.
 
 from typing import Final
 
+from exchange.arrival import Arrival
 from exchange.book import Book
-from exchange.commands import MARKET
 from exchange.matcher import Matcher
 from exchange.orders import Order
 from exchange.prices import any_price, format_price, reaches
@@ -27,8 +27,9 @@ class RouteTimer(Timer):
         self.order = order
 
     def fire(self) -> None:
-        self.order.route_timer = None
-        self.order.cleared_to_route = True
+        route = self.order.route
+        assert route is not None  # its end stops the timer
+        route.timer, route.cleared = None, True
         if self.order.slid:
             self.matcher.requeue(self.order)
 
@@ -65,26 +66,38 @@ def destinations(home: Book, names: list[str], side: int, limit: int) -> list[Bo
     return sorted(found, key=lambda book: book.side(-side).price * side)
 
 
-def route(matcher: Matcher, order: Order, away: int) -> bool:
-    """Routes an order that reaches the away price, or starts its timer. False if it cannot go."""
-    rule = order.book.venue.routing
-    if rule is None or not locks(order.side, order.limit, away):
+def route(arrival: Arrival) -> bool:
+    """Routes an order that reaches the away price, or starts its timer."""
+    matcher, order, away = arrival.matcher, arrival.order, arrival.away
+    if order.pieces:
+        _await_pieces(matcher, order, away)
+        return True
+    leave, rule = order.route, order.book.venue.routing
+    if leave is None or rule is None or not locks(order.side, order.limit, away):
         return False
     books = in_table(order.book, order.side, away)
     if not books:
         return False
-    if rule.timer and not order.cleared_to_route:
-        if order.route_timer is None:
-            order.route_timer = RouteTimer(matcher, order)
-            matcher.start(order.route_timer, rule.timer)
+    if rule.timer and not leave.cleared:
+        if leave.timer is None:
+            leave.timer = RouteTimer(matcher, order)
+            matcher.start(leave.timer, rule.timer)
             matcher.note(order, order.terms.routing, "it waits for the route timer")
         post_or_slide(matcher, order, order.limit, away)
         return True
     send(matcher, order, [(book, book.side(-order.side).size) for book in books])
-    order.routed_at = away
+    if order.protection is not None:
+        order.protection.routed_at = away
     if rule.delay:
-        await_pieces(matcher, order, away)
+        _await_pieces(matcher, order, away)
     return True
+
+
+def clear_to_route(order: Order) -> None:
+    """Another rule's timer has stood in for the route timer."""
+    if order.route is not None:
+        order.route.stop_waiting()
+        order.route.cleared = True
 
 
 def send(matcher: Matcher, order: Order, targets: list[tuple[Book, int]]) -> None:
@@ -121,7 +134,8 @@ def _piece(matcher: Matcher, order: Order, book: Book, size: int, limit: int) ->
     piece.quantity = piece.open = size
     piece.limit = limit
     piece.immediate = True
-    piece.routable = piece.fresh = False
+    piece.fresh = False
+    piece.end_route()
     price = "the market" if limit == any_price(order.side) else format_price(limit)
     matcher.note(order, order.terms.routing, f"{size} routed to {book.venue.name} at {price}")
     return piece
@@ -136,9 +150,9 @@ def _dispatch(matcher: Matcher, order: Order, pieces: list[Order]) -> None:
         wave.fire()
 
 
-def await_pieces(matcher: Matcher, order: Order, away: int) -> None:
+def _await_pieces(matcher: Matcher, order: Order, away: int) -> None:
     """What stayed at home rests meanwhile, if it has a price to rest at."""
-    priced = order.terms.price != MARKET or order.holds
+    priced = order.limit != any_price(order.side)
     if order.open and priced and not order.immediate:
         post_or_slide(matcher, order, order.limit, away)
 

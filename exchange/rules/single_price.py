@@ -49,23 +49,30 @@ def best_cross(book: Book, orders: list[Order], low: int, high: int) -> Cross:
     if not balanced:
         return tied[-1] if tied[-1].side == BUY else tied[0]
     if book.listing.is_stock:
-        return Cross(orders, min(max(_reference(book), balanced[0]), balanced[-1]))
-    middle = (balanced[0] + balanced[-1]) // 2
-    rounding = SELL if book.listing.last_price > middle else BUY
-    return Cross(orders, book.ticks.round_back(rounding, middle))
+        return Cross(orders, min(max(_reference(book, orders), balanced[0]), balanced[-1]))
+    return Cross(orders, _on_tick(book, orders, (balanced[0] + balanced[-1]) // 2))
 
 
 def limit_range(book: Book, orders: list[Order]) -> tuple[int, int]:
     """The lowest and highest limits; with none, and in a stock, the reference price counts too."""
     limits = [order.limit for order in orders if order.limit != any_price(order.side)]
     if not limits or book.listing.is_stock:
-        limits.append(_reference(book))
+        limits.append(_reference(book, orders))
     return min(limits), max(limits)
 
 
-def _reference(book: Book) -> int:
+def _reference(book: Book, orders: list[Order]) -> int:
     reference = book.listing.reference_price()
-    return reference and book.ticks.round_back(BUY, reference)
+    return reference and _on_tick(book, orders, reference)
+
+
+def _on_tick(book: Book, orders: list[Order], price: int) -> int:
+    """Rounds toward the last sale. Where that does not decide, in the oldest order's favour."""
+    last = book.listing.last_price
+    if last and last != price:
+        return book.ticks.round_back(SELL if last > price else BUY, price)
+    oldest = min(orders, key=lambda order: order.turn, default=None)
+    return book.ticks.round_back(BUY if oldest is None else oldest.side, price)
 
 
 def quote_range(book: Book, valid_width: PriceTable) -> tuple[int, int, list[str]]:

@@ -5,10 +5,11 @@ On arrival an order's strategy becomes an itinerary, so a later change of table 
 
 from typing import Final
 
+from exchange.arrival import Arrival
 from exchange.book import Book
 from exchange.commands import NewOrder
 from exchange.matcher import Matcher
-from exchange.orders import Itinerary, Order
+from exchange.orders import Itinerary, Order, Route
 from exchange.prices import beyond, reaches, tighter
 from exchange.reasons import Reason
 from exchange.rules.closing import await_close
@@ -37,7 +38,17 @@ def contradiction(terms: NewOrder, strategy: Strategy) -> str:
     return ""
 
 
-def plan(order: Order, strategy: Strategy) -> None:
+def follow_strategy(arrival: Arrival) -> bool:
+    order = arrival.order
+    route, rule = order.route, order.home.venue.routing
+    if route is None or rule is None:
+        return False
+    if route.itinerary is None:
+        route.itinerary = _plan(order, rule.stepped[order.terms.routing])
+    return _travel(arrival.matcher, order, route, route.itinerary)
+
+
+def _plan(order: Order, strategy: Strategy) -> Itinerary:
     steps: list[Step] = []
     for step in strategy.steps:
         names = [n for word in step.venues for n in (strategy.table if word == TABLE else [word])]
@@ -52,14 +63,11 @@ def plan(order: Order, strategy: Strategy) -> None:
             steps.append(Step(step.action, names))
         else:
             steps.append(Step(step.action, names))
-    order.itinerary = Itinerary(steps, 0, order.filled)
-    order.routable = False
+    return Itinerary(steps, 0, order.filled)
 
 
-def travel(matcher: Matcher, order: Order) -> bool:
+def _travel(matcher: Matcher, order: Order, route: Route, way: Itinerary) -> bool:
     """Takes steps until one has to wait. False once the order is an ordinary one where it is."""
-    way = order.itinerary
-    assert way is not None
     order.book = order.home
     while way.leg < len(way.steps):
         if order.open == 0 or order.pieces or order.doomed is not None:
@@ -68,7 +76,7 @@ def travel(matcher: Matcher, order: Order) -> bool:
         episode = order.book.episode
         if step.action is not Action.CROSS and episode is not None and episode.admit(order):
             return True
-        if _sets_out(matcher, order, step):
+        if _sets_out(matcher, order, route, step):
             return True
         way.leg += 1
         matcher.refresh()
@@ -82,16 +90,16 @@ def travel(matcher: Matcher, order: Order) -> bool:
             _take_step(matcher, order, step, way)
     if order.open == 0 or order.pieces or order.doomed is not None:
         return True
-    order.itinerary = None
+    order.end_route()
     matcher.refresh()
     return False
 
 
-def _sets_out(matcher: Matcher, order: Order, step: Step) -> bool:
+def _sets_out(matcher: Matcher, order: Order, route: Route, step: Step) -> bool:
     """A step that moves the order itself first takes the delay. False once that has passed."""
     rule, primary = order.home.venue.routing, order.home.listing.primary()
-    if order.cleared_to_route or rule is None or not rule.delay:
-        order.cleared_to_route = False
+    if route.cleared or rule is None or not rule.delay:
+        route.cleared = False
         return False
     book: Book | None = None
     if step.action is Action.POST or step.action is Action.SEND:
@@ -100,7 +108,7 @@ def _sets_out(matcher: Matcher, order: Order, step: Step) -> bool:
         book = _accessible(order, primary.venue.name)
     if book is None or book is order.home:
         return False
-    order.cleared_to_route = True
+    route.cleared = True
     carry(matcher, order, book)
     return True
 
@@ -108,7 +116,7 @@ def _sets_out(matcher: Matcher, order: Order, step: Step) -> bool:
 def _take_step(matcher: Matcher, order: Order, step: Step, way: Itinerary) -> None:
     action, side, home = step.action, order.side, order.book
     if action is Action.CHECK:
-        take(matcher, order, tighter(side, order.limit, home.away(side)), False)
+        take(matcher, order, tighter(side, order.limit, home.away(side)))
     elif action is Action.IN_TURN or action is Action.MIDPOINT:
         price = order.limit if action is Action.IN_TURN else home.listing.midpoint()
         book = _accessible(order, step.venues[0])
@@ -156,7 +164,7 @@ def _send_wave(matcher: Matcher, order: Order, table: list[str], way: Itinerary)
     """One price at a time, for as long as the best price is at home or in the table."""
     side, home = order.side, order.book
     bound = tighter(side, order.limit, home.away(side))
-    take(matcher, order, bound, False)
+    take(matcher, order, bound)
     books = destinations(home, table, side, bound)
     if books and order.open and order.doomed is None:
         send(matcher, order, [(book, book.side(-side).size) for book in books])
@@ -183,7 +191,7 @@ def _sweep(matcher: Matcher, order: Order, table: list[str]) -> None:
         left -= size
     send(matcher, order, targets)
     if home_price:
-        take(matcher, order, home_price, False)
+        take(matcher, order, home_price)
 
 
 def _move(matcher: Matcher, order: Order, name: str) -> None:

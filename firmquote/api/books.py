@@ -150,8 +150,8 @@ def _timers(book: Book, now: int) -> Iterator[RunningTimer]:
         running.append((views.book_state(book), episode.due, side, episode.auction_id, 0))
     # An order that waits to route has slid, so it watches the away price.
     for order in [*book.bids.watching.values(), *book.offers.watching.values()]:
-        if order.route_timer is not None:
-            running.append(("route", order.route_timer.due, order.side, "", order.id))
+        if order.route is not None and order.route.timer is not None:
+            running.append(("route", order.route.timer.due, order.side, "", order.id))
     for name, due, side, auction_id, order_id in running:
         yield RunningTimer(
             name=name,

@@ -33,6 +33,7 @@ class DirectedList(Request):
 class Correction(Request):
     price: Price | None = None
     size: int | None = Field(default=None, ge=1)
+    force: StrictBool = Field(default=False, description="Allow a price past a limit or a tick")
 
 
 class ReviewRequest(Request):

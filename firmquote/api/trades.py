@@ -49,10 +49,8 @@ async def bust(runtime: Live, trade_id: int) -> models.TradeRecord:
 @router.post("/trades/{trade_id}/correct")
 async def correct(runtime: Live, trade_id: int, body: models.Correction) -> models.TradeRecord:
     """Changes a trade's price or lowers its size. The feed cancels it and reports it again."""
-    submit(
-        runtime,
-        CorrectTrade(trade_id, engine_settings.price(body.price or Decimal(0)), body.size or 0),
-    )
+    price = engine_settings.price(body.price or Decimal(0))
+    submit(runtime, CorrectTrade(trade_id, price, body.size or 0, body.force))
     return views.trade(runtime.market.exchange.matcher.trades[trade_id])
 
 

@@ -66,6 +66,7 @@ class Capture:
                 for key, sum_ in matcher.tallies.items()
             ],
             timers=[self._timer(timer) for timer in matcher.timers.running()],
+            last_turn=matcher.last_turn,
         )
 
     def _name(self, order: Order) -> int:
@@ -127,6 +128,7 @@ class Capture:
             sale.trade_id, trade.time, sale.venue.name, sale.price, sale.size, sale.sale,
             self._name(trade.buyer), self._name(trade.seller), trade.buyer_fee, trade.seller_fee,
             trade.reference, trade.corrections, trade.busted,
+            (trade.buyer_limit, trade.seller_limit),
         )  # fmt: skip
 
     def _timer(self, timer: Timer) -> stored.AnyTimer:

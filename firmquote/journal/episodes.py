@@ -4,13 +4,13 @@ from exchange.book import Book
 from exchange.episode import Episode
 from exchange.matcher import Matcher
 from exchange.orders import Order
-from exchange.rules.hold import Hold
 from exchange.rules.market_exhaust import MarketExhaust
-from exchange.rules.opening import Waiting
 from exchange.rules.opening_imbalance import ImbalanceOpening
 from exchange.rules.pip import Pip
 from exchange.rules.pip_allocation import Primary
+from exchange.rules.price_protection import Hold, bind
 from exchange.rules.quote_exhaust import QuoteExhaust
+from exchange.rules.waiting import Waiting
 from firmquote.journal import snapshot_format as stored
 
 Orders = dict[int, Order]
@@ -97,3 +97,13 @@ def _load_pip(it: stored.Pip, matcher: Matcher, orders: Orders) -> Pip:
     pip.arrivals, pip.arrived, pip.announced = it.arrivals, it.arrived, it.announced
     pip.announced_size = it.announced_size
     return pip
+
+
+def upgrade_episode(episode: Episode | None) -> None:
+    """Fills in what a snapshot without turns lacks: who was resting, and whom a hold binds."""
+    if isinstance(episode, Waiting):
+        for order in episode.orders.values():
+            order.shelved = order.since > 0 and order.ranked == order.limit and not order.pieces
+    elif isinstance(episode, Hold):
+        for order in episode.orders.values():
+            bind(order, episode.price)

@@ -220,6 +220,7 @@ class CorrectTrade(Request):
     trade_id: int
     price: int
     size: int
+    force: bool = True  # a record without it is of a correction that was not checked
 
 
 AnyRequest = (

@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.commands import DO_NOT_ROUTE
-from exchange.orders import Itinerary, Member, Order
+from exchange.orders import Itinerary, Member, Order, PriceProtection, Route
 from exchange.reasons import Reason
 from exchange.venues import Action, Step
 from firmquote.journal import snapshot_format as stored
@@ -20,7 +20,7 @@ def store_order(order: Order, places: dict[Book, int]) -> stored.Order:
         order.id, store_terms(order.terms), places[order.book], order.is_quote, order.traded,
         order.quantity, order.open, order.filled, order.notional, ended, order.ranked,
         order.shown, order.limit, order.since, order.fresh,
-        None if _is_plain(order) else _store_progress(order, places),
+        None if _is_plain(order) else _store_progress(order, places), order.turn,
     )  # fmt: skip
 
 
@@ -36,23 +36,24 @@ def _is_plain(order: Order) -> bool:
         or order.slid
         or order.pegged
         or order.committed
-        or order.paused
-        or order.holds
-        or order.cleared_to_route
+        or order.shelved
+        or order.protection is not None
     )
 
 
 def _store_progress(order: Order, places: dict[Book, int]) -> stored.Progress:
-    way, itinerary = order.itinerary, None
+    route, protection, itinerary = order.route, order.protection, None
+    way = None if route is None else route.itinerary
     if way is not None:
         steps = [(step.action.value, step.venues) for step in way.steps]
         itinerary = stored.Itinerary(steps, way.leg, way.filled_at_start)
     pending = None if order.pending is None else store_command(order.pending)
     return stored.Progress(
-        places[order.home], order.slid, order.pegged, order.committed, order.sweep, order.paused,
-        order.holds, order.routable, order.cleared_to_route, order.routed_at, itinerary,
-        order.pieces, order.away, pending,
-        "" if order.doomed is None else _name(order.doomed),
+        places[order.home], order.slid, order.pegged, order.committed, order.sweep,
+        protection is not None, protection is not None and protection.holds,
+        route is not None and way is None, route is not None and route.cleared,
+        0 if protection is None else protection.routed_at, itinerary, order.pieces, order.away,
+        pending, "" if order.doomed is None else _name(order.doomed), order.shelved,
     )  # fmt: skip
 
 
@@ -75,7 +76,7 @@ class OrderLoader:
         order.traded, ended = record.traded, record.ended
         order.ended = _REASONS[ended] if ended else None
         order.ranked, order.shown, order.limit = record.ranked, record.shown, record.limit
-        order.since, order.fresh = record.since, record.fresh
+        order.since, order.fresh, order.turn = record.since, record.fresh, record.turn or record.id
         progress = record.progress
         if progress is not None:
             self._load_progress(order, progress)
@@ -85,12 +86,22 @@ class OrderLoader:
         order.home = self._books[progress.home]
         order.slid, order.pegged = progress.slid, progress.pegged
         order.committed, order.sweep = progress.committed, progress.sweep
-        order.paused, order.holds = progress.paused, progress.holds
-        order.routable, order.cleared_to_route = progress.routable, progress.cleared_to_route
-        order.routed_at = progress.routed_at
-        if (way := progress.itinerary) is not None:
-            steps = [Step(Action(word), venues) for word, venues in way.steps]
-            order.itinerary = Itinerary(steps, way.leg, way.filled_at_start)
+        order.shelved, order.route = progress.shelved, _load_route(progress)
+        if progress.paused:
+            protection = order.protection = PriceProtection()
+            protection.holds, protection.routed_at = progress.holds, progress.routed_at
         order.pieces, order.away = progress.pieces, progress.away
         order.pending = None if progress.pending is None else load_command(progress.pending)
         order.doomed = _REASONS[progress.doomed] if progress.doomed else None
+
+
+def _load_route(progress: stored.Progress) -> Route | None:
+    way = progress.itinerary
+    if way is None and not progress.routable:
+        return None
+    route = Route()
+    route.cleared = progress.cleared_to_route
+    if way is not None:
+        steps = [Step(Action(word), venues) for word, venues in way.steps]
+        route.itinerary = Itinerary(steps, way.leg, way.filled_at_start)
+    return route

@@ -17,7 +17,7 @@ from exchange.used_ids import Fingerprints
 from exchange.venues import Venue
 from firmquote.journal import snapshot_format as stored
 from firmquote.journal.commands import Classes, load_command, load_series
-from firmquote.journal.episodes import Orders, load_episode, pick
+from firmquote.journal.episodes import Orders, load_episode, pick, upgrade_episode
 from firmquote.journal.orders import OrderLoader
 from firmquote.journal.pages import read_pages
 
@@ -43,7 +43,7 @@ class Restore:
         listings = [self._listing(record) for record in listing_records]
         for record in book_records:
             book = Book(listings[record.listing], directory.venues[record.venue])
-            book.listing.books.append(book)
+            book.listing.add_book(book)
             self._books.append(book)
         members = [self._admit(member) for member in saved.members]
         for order in read_pages(saved.orders, stored.Order):
@@ -54,6 +54,8 @@ class Restore:
             listing.pegged = pick(listing_records[at].pegged, self._orders)
         for at, book in enumerate(self._books):
             self._fill_book(book, book_records[at])
+            if not saved.last_turn:
+                upgrade_episode(book.episode)
         for trade in read_pages(saved.trades, stored.Trade):
             matcher.trades[trade.id] = self._trade(trade)
         for sums in saved.tallies:
@@ -69,6 +71,7 @@ class Restore:
         matcher.now, exchange.day.day, exchange.day.phase = saved.now, saved.day, saved.phase
         matcher.last_order_id, matcher.last_trade_id = saved.last_order_id, saved.last_trade_id
         matcher.last_auction_id = saved.last_auction_id
+        matcher.last_turn = saved.last_turn or saved.last_order_id
         limits = load_command(saved.retain)
         assert isinstance(limits, Retain)
         exchange.retention.limits, exchange.retention.commands = limits, saved.commands_since_look
@@ -144,6 +147,8 @@ class Restore:
         trade.buyer_fee, trade.seller_fee = record.buyer_fee, record.seller_fee
         trade.reference, trade.corrections = record.reference, record.corrections
         trade.busted = record.busted
+        if record.limits is not None:
+            trade.buyer_limit, trade.seller_limit = record.limits
         return trade
 
     def _timer(self, record: stored.AnyTimer) -> Timer:
@@ -153,7 +158,8 @@ class Restore:
             return episode
         if isinstance(record, stored.RouteTimer):
             timer = RouteTimer(self._matcher, self._orders[record.order])
-            timer.order.route_timer = timer
+            assert timer.order.route is not None
+            timer.order.route.timer = timer
             return timer
         wave = Wave(self._matcher, [])
         for saved in record.pieces:

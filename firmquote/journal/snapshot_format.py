@@ -48,6 +48,7 @@ class Progress(Record):
     away: int
     pending: CancelOrder | ReplaceOrder | None
     doomed: str
+    shelved: bool = False
 
 
 class Order(Record):
@@ -67,6 +68,7 @@ class Order(Record):
     since: int
     fresh: bool
     progress: Progress | None
+    turn: int = 0  # without one, its ID stands in
 
 
 class Episode(Record, tag=True):
@@ -220,6 +222,7 @@ class Trade(Record):
     reference: int
     corrections: int
     busted: bool
+    limits: tuple[int, int] | None = None  # the buyer's and the seller's
 
 
 class Tally(Record):
@@ -260,6 +263,7 @@ class Market(Record):
     trades: memoryview
     tallies: list[Tally]
     timers: list[AnyTimer]
+    last_turn: int = 0
 
 
 class Chunk(Record):

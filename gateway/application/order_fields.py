@@ -57,7 +57,8 @@ def read_order(terms: NewOrder, message: Message, old: NewOrder | None) -> None:
     if message.has(1) or message.has(77):
         terms.memo = _with_booking(terms.memo, message)
     quantity = message.get(38)
-    terms.quantity = read_quantity(38, quantity) if old is None or quantity else old.quantity
+    if old is None or quantity:
+        terms.quantity = read_quantity(38, quantity)
     order_type, price = message.get(40), message.get(44)
     pegged = order_type == "P"
     if order_type == "2" or order_type == "B" or (pegged and price):

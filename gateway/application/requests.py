@@ -18,6 +18,7 @@ from exchange.commands import (
 )
 from exchange.directory import Directory
 from exchange.instruments import unpadded
+from exchange.orders import Order
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Capacity
 from gateway.application.crosses import read_cross
@@ -98,7 +99,7 @@ class Requests:
                 self._spellings[sent] = known
         return known
 
-    def _order(self, profile: Profile, message: Message, old: NewOrder | None) -> Command:
+    def _order(self, profile: Profile, message: Message, old: Order | None) -> Command:
         side = SIDES.get(message.get(54), 0)
         terms = NewOrder(profile.name, message.get(11), "", side, 0, 0)
         if profile.role == MAKER:
@@ -107,9 +108,10 @@ class Requests:
             spelling = self._spelling(message)
             terms.symbol, terms.memo = spelling.symbol, spelling.memo
             if old is not None:
-                inherit(terms, old)
+                inherit(terms, old.terms)
+                terms.quantity = old.quantity  # less than its terms say, after a bust
             self._check_id(terms.client_id)
-            read_order(terms, message, old)
+            read_order(terms, message, None if old is None else old.terms)
         except RefusalError as refusal:
             terms.memo = terms.memo or as_sent(message.fields)
             terms.quantity = max(scaled(message.get(38), 1), 0)
@@ -139,7 +141,7 @@ class Requests:
         if order is None:
             # With nothing to inherit the terms cannot be read, and the market says why.
             return ReplaceOrder(original_id, NewOrder(profile.name, message.get(11), "", 0, 0, 0))
-        read = self._order(profile, message, order.terms)
+        read = self._order(profile, message, order)
         terms = read.request if isinstance(read, Refuse) else read
         assert isinstance(terms, NewOrder)
         replace = ReplaceOrder(original_id, terms)

@@ -1,6 +1,8 @@
 """Seeded streams of commands that crowd a few prices, so that every rule is met often."""
 
+from copy import deepcopy
 from random import Random
+from typing import ClassVar
 
 from exchange.commands import (
     MARKET,
@@ -41,6 +43,7 @@ class RandomFlow:
 
     symbol, venues, strategies, times_in_force = XYZ, VENUES, STRATEGIES, TIMES_IN_FORCE
     lowest_cents = (5, 100, 280)
+    phlx_rules: ClassVar = {}
 
     def __init__(self, seed, unruly, delay=0, styles=True, **overrides):
         self.random = Random(seed)
@@ -49,8 +52,9 @@ class RandomFlow:
         routing = {"routing": {"delay": delay}}
         phlx = routing | {"pro_rata": {"specialist": "MM1" if seed % 2 else ""}}
         bats = routing | {"price_improvement": {"midpoint": True}}
-        self.floor = Floor(XYZ, venues={"PHLX": phlx, "NOM": routing, "BATS": bats}, **overrides)
-        self.floor.listing = self.floor.exchange.directory.listing(self.symbol)
+        venues = {"PHLX": phlx | self.phlx_rules, "NOM": routing, "BATS": bats}
+        self.scenario = {"venues": venues, **overrides}
+        self.floor = self.new_floor()
         self.lowest = self.random.choice(self.lowest_cents) * CENT
         self.sent = []
         self.latest = None
@@ -60,6 +64,11 @@ class RandomFlow:
             mode = self.random.choice([SelfTrade.ALLOW] * 4 + list(SelfTrade))
             reenter = self.random.random() < 0.3
             self.floor.do(Admit(name, name, name.startswith("MM"), mode, reenter=reenter))
+
+    def new_floor(self):
+        floor = Floor(XYZ, **deepcopy(self.scenario))
+        floor.listing = floor.exchange.directory.listing(self.symbol)
+        return floor
 
     def step(self):
         """Does one thing and returns its events."""
@@ -114,7 +123,7 @@ class RandomFlow:
         sale = self.floor.exchange.matcher.trades[trade_id].sale
         if self.random.random() < 0.5:
             return BustTrade(trade_id)
-        return CorrectTrade(trade_id, sale.price + CENT, self.random.randint(1, sale.size))
+        return CorrectTrade(trade_id, sale.price + CENT, self.random.randint(1, sale.size), True)
 
     def next_id(self):
         self.ids += 1

@@ -122,7 +122,7 @@ def test_fills_and_quotes_match_a_naive_book(seed, venue):
             expected = naive.enter(Entry(name, side, price, size, customer), terms.time_in_force)
         filled = [event for event in floor.events if isinstance(event, said.Filled)]
         assert [(each.terms.client_id, each.price, each.size) for each in filled] == expected
-        book = floor.listing.books[1]
+        book = floor.listing.book_at(floor.exchange.directory.venue(venue))
         for half in (book.bids, book.offers):
             assert (half.price, half.size) == naive.top(half.side)
         traded += len(filled)

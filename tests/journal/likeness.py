@@ -4,6 +4,7 @@ from collections import deque
 from datetime import date
 from enum import Enum
 
+from exchange.arrival import Arrival
 from exchange.book import Books, BookSide
 from exchange.orders import Member, Order, PastIds
 from exchange.timers import Timer, Timers
@@ -20,7 +21,7 @@ def attributes(thing):
     """By `dir`, which unlike `vars` also sees those of a compiled class."""
     if isinstance(thing, Timers):
         return {"running": thing.running()}
-    if isinstance(thing, Books):
+    if isinstance(thing, Arrival | Books):
         return {}  # empty between calls, or scratch space
     if isinstance(thing, Fingerprints):
         return {"slots": list(thing.slots), "count": thing.count}

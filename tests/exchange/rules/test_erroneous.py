@@ -45,7 +45,7 @@ def test_both_members_the_drop_copy_and_the_feed_are_told(start, version):
         assert bought == copied
         return [line.partition("|")[2] for line in bought + sold]
 
-    record = server.http("POST", "/trades/1/correct", {"price": "0.90"})
+    record = server.http("POST", "/trades/1/correct", {"price": "0.90", "force": True})
     assert (record["price"], record["corrected"]) == ("0.90", True)
     kind = "20=2|150=2" if version == "4.2" else "150=G"
     assert told() == [f"19=T1{s}|{kind}|39=2|32=10|31=0.90|14=10|151=0|6=0.90" for s in "BS"]
@@ -62,7 +62,7 @@ def test_market_data_takes_a_stocks_trade_back(shared_server, version):
     tape(shared_server)("50.00", "XYZ")
     watcher = shared_server.log_on("WATCHER", version)
     watcher.ask(watch(series="55=XYZ"))
-    shared_server.http("POST", "/trades/1/correct", {"price": "50.10"})
+    shared_server.http("POST", "/trades/1/correct", {"price": "50.10", "force": True})
     shared_server.http("POST", "/trades/1/bust")
     corrected, busted = map(entries, watcher.ask())
     assert corrected == ["2 2 50.00 10 EDGA", "0 2 50.10 10 EDGA"]

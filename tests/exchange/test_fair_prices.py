@@ -1,0 +1,52 @@
+"""Prices where rules meet.
+
+`python -m tests.exchange.test_fair_prices FIRST LAST` runs a longer range of seeds.
+"""
+
+import sys
+from collections import Counter
+from itertools import product
+
+import pytest
+
+from tests.exchange.collisions import UPSETS, OptionUpsets
+from tests.exchange.fair_prices import Judge
+from tests.exchange.soundness import STEPS, check_flow
+from tests.exchange.twins import CancelsFirst, Mirror, OtherBooksFirst
+
+PROPERTIES = (Judge, Mirror, OtherBooksFirst, CancelsFirst)
+RUNS = [*product([OptionUpsets], range(8)), *product(UPSETS[1:], range(2))]
+
+
+def watch(watcher, kind, seed):
+    watching = watcher(kind(seed, delay=0.3 if seed % 4 == 1 else 0))
+    for _ in range(STEPS):
+        watching.step()
+    return watching
+
+
+@pytest.mark.parametrize(("kind", "seed"), RUNS)
+@pytest.mark.parametrize("watcher", PROPERTIES)
+def test_a_property_holds(watcher, kind, seed):
+    watch(watcher, kind, seed)
+
+
+@pytest.mark.parametrize(("kind", "seed"), RUNS)
+def test_no_order_is_lost_or_stuck(kind, seed):
+    check_flow(kind(seed, delay=0.3), 0.3)
+
+
+def test_the_flows_do_clear_own_orders():
+    assert sum(watch(CancelsFirst, OptionUpsets, seed).compared for seed in range(6)) > 0
+
+
+if __name__ == "__main__":
+    seeds = range(int(sys.argv[1]), int(sys.argv[2]) + 1)
+    failed = Counter()
+    for watcher, kind, seed in product(PROPERTIES, UPSETS, seeds):
+        try:
+            watch(watcher, kind, seed)
+        except AssertionError as error:
+            failed[watcher.__name__] += 1
+            print(watcher.__name__, kind.__name__, seed, error)
+    sys.exit(f"failed: {dict(failed)}" if failed else 0)
