@@ -67,11 +67,12 @@ def _reference(book: Book, orders: list[Order]) -> int:
 
 
 def _on_tick(book: Book, orders: list[Order], price: int) -> int:
-    """Rounds toward the last sale. Where that does not decide, in the oldest order's favour."""
+    """Rounds toward the last sale. Where that does not decide, in the oldest party's favour."""
     last = book.listing.last_price
     if last and last != price:
         return book.ticks.round_back(SELL if last > price else BUY, price)
-    oldest = min(orders, key=lambda order: order.turn, default=None)
+    able = [order for order in orders if reaches(order.side, order.limit, price)]
+    oldest = min(able, key=lambda order: order.turn, default=None)
     return book.ticks.round_back(BUY if oldest is None else oldest.side, price)
 
 

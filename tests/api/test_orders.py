@@ -172,7 +172,7 @@ def test_the_timeline_has_rejects_in_words(server):
 def test_all_that_a_living_market_does_can_be_put_in_words(start):
     server = start("default", clock={"start": "2027-01-04T10:00:00"})
     server.advance(30)
-    server.http("POST", "/trades/1/correct", {"size": 1, "price": "1.00"})
+    server.http("POST", "/trades/1/correct", {"size": 1, "price": "1.00", "force": True})
     server.http("POST", "/trades/2/bust")
     server.http("POST", "/halts", {"symbol": "XYZ"})
     rare = get(

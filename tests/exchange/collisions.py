@@ -12,7 +12,7 @@ class Upsets:
 
     def __init__(self, seed, delay=0):
         super().__init__(seed, False, delay)
-        self.mending = []
+        self.delay, self.mending = delay, []
 
     def command(self):
         random = self.random

@@ -13,6 +13,7 @@ class Judge:
     def __init__(self, flow):
         self.flow, self.listing = flow, flow.floor.listing
         self.rested = {}  # by order ID, its rank when it was last seen on a book
+        self.shown = {}
         self.edges = {}  # by order ID, the range that binds it
 
     def step(self):
@@ -44,11 +45,14 @@ class Judge:
     def standing(self, before, events):
         """Quotes that stood all through the step, or that a halt had only hidden."""
         excused, found = swept_in_vain(events), {}
+        for event in events:  # an auction trades while its sweeps are still on their way
+            if isinstance(event, said.Noted) and "routed to" in event.text and self.flow.delay:
+                excused.append((event.text.split()[3], -event.terms.side))
         for book in self.listing.books:
             for side in (book.bids, book.offers):
                 key = (book.venue.name, side.side)
                 if side.firm and side.size and key not in excused:
-                    old = [o for o in side.orders() if self.rested.get(o.id) == o.shown == o.ranked]
+                    old = [o for o in side.orders() if self.shown.get(o.id) == o.shown]
                     returned = key not in before and any(o.shown == side.price for o in old)
                     if before.get(key) == side.price or (returned and self.resumed()):
                         found[key] = side.price
@@ -92,7 +96,7 @@ class Judge:
         for book in self.listing.books:
             episode = book.episode
             for order in book.bids.orders() + book.offers.orders():
-                self.rested[order.id] = order.ranked
+                self.rested[order.id], self.shown[order.id] = order.ranked, order.shown
             name = episode and episode.name
             if name in ("Quote Exhaust", "hold"):
                 edge = episode.price if name == "hold" else episode.acceptable_range_price

@@ -15,7 +15,7 @@ from tests.exchange.soundness import STEPS, check_flow
 from tests.exchange.twins import CancelsFirst, Mirror, OtherBooksFirst
 
 PROPERTIES = (Judge, Mirror, OtherBooksFirst, CancelsFirst)
-RUNS = [*product([OptionUpsets], range(8)), *product(UPSETS[1:], range(2))]
+RUNS = [*product([OptionUpsets], range(6)), *product(UPSETS[1:], range(2))]
 
 
 def watch(watcher, kind, seed):

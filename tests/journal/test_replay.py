@@ -24,7 +24,7 @@ def live_feed(open_market):
     server = open_market(snapshot_every=4)
     feed = server.subscribe()
     bot, _ = trade_a_little(server)
-    server.http("POST", "/trades/1/correct", {"price": "0.95"})
+    server.http("POST", "/trades/1/correct", {"price": "0.95", "force": True})
     bot.ask(order("wrong", 1, 0, "1.00"), order("gtc", 1, 3, "1.00", "59=1"))
     server.advance(86_400)
     server.log_on("OTHER").ask(order("next-day", 2, 2, "1.00"))
