@@ -10,7 +10,7 @@ class Desk:
     def __init__(self, server):
         self.server = server
         self._members = {}
-        self._ids = count(1)
+        self.ids = count(1)
 
     def member(self, name):
         if name not in self._members:
@@ -18,7 +18,7 @@ class Desk:
         return self._members[name]
 
     def _send(self, name, kind, terms):
-        client_id = f"o{next(self._ids)}"
+        client_id = f"o{next(self.ids)}"
         answers = self.member(name).ask(f"35={kind}|11={client_id}|{terms}")
         assert [each for each in answers if each[35] in "39j" or each.get(150) == "8"] == []
         return client_id

@@ -106,6 +106,39 @@ def test_spreads_and_depth_are_weighted_by_time(desk):
     ]
 
 
+def depth_of(desk):
+    desk.server.advance(10)
+    return desk.rows("pilot", "quotes", "best_size depth")
+
+
+def bid_five_prices_and_a_sixth(desk):
+    for price in ("1.00", "0.95", "0.90", "0.85", "0.80", "0.75"):
+        desk.order("OTHER", BUY, 10, price)
+
+
+def test_penny_prices_are_in_the_depth_of_the_price_that_shows_them(desk):
+    bid_five_prices_and_a_sixth(desk)
+    for price in ("1.01", "1.02", "1.03", "1.04", "0.81", "0.79"):
+        desk.order("OTHER", BUY, 1, price, "9601=PI")
+    assert depth_of(desk) == [("14.00", "55.00")]
+
+
+def test_a_slid_order_is_in_the_depth_of_the_price_that_shows_it(desk):
+    desk.quote("MM2", "ISE", 0, 0, "1.05", 10)
+    bid_five_prices_and_a_sixth(desk)
+    desk.order("OTHER", BUY, 3, "1.10")
+    assert depth_of(desk) == [("13.00", "53.00")]
+
+
+def test_a_midpoint_order_is_in_the_depth_only_while_its_shown_price_is(open_desk):
+    desk = open_desk(venues={"BATS": {"price_improvement": {"midpoint": True}}})
+    desk.quote("MM2", "ISE", "0.70", 10, "1.50", 10)
+    desk.order("OTHER", BUY, 3, "1.40", "9601=PI|9602=MID")
+    assert depth_of(desk) == [("3.00", "3.00")]
+    bid_five_prices_and_a_sixth(desk)
+    assert depth_of(desk) == [("6.50", "26.50")]
+
+
 def test_time_at_the_nbbo_follows_the_other_venues(desk):
     desk.quote("MM1", "BATS", "1.00", 10, "1.20", 10)
     desk.quote("MM2", "ISE", "1.05", 10, "1.20", 10)

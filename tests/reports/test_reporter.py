@@ -1,5 +1,6 @@
 """Snapshots and memory, over seeded random trading."""
 
+from collections import Counter
 from contextlib import suppress
 from copy import copy
 from decimal import Decimal
@@ -15,6 +16,7 @@ from exchange.commands import (
     CancelOrder,
     CorrectTrade,
     NewOrder,
+    ReplaceOrder,
     Retain,
     Withdraw,
 )
@@ -29,23 +31,27 @@ from firmquote.simulation.simulation import Simulation
 
 CALL = "XYZ270219C00050000"
 MEMBERS = ["MM1", "RETAIL1", "ISP1", "OTHER"]
+MIDPOINTS = {"BATS": {"price_improvement": {"midpoint": True}}}
 DAY = 86_400 * SECOND
 
 
 class Trading:
-    def __init__(self, seed, **reports):
-        scenario = load_scenario("blank", {"reports": reports})
+    def __init__(self, seed, replacing=False, **reports):
+        scenario = load_scenario("blank", {"reports": reports, "venues": MIDPOINTS})
         self.simulation = Simulation(scenario, to_nanoseconds(scenario.clock.start))
         self.simulation.begin()
         self.market = self.simulation.market
         self.matcher = self.market.exchange.matcher
         self.random = Random(seed)
         self.sent = []
+        self.replacing = replacing
         for name in MEMBERS:
             self.market.submit(Admit(name, name, maker=name == "MM1"))
 
     def run(self, steps):
         acts = [self.option, self.option, self.stock, self.stock, self.cancel, self.amend]
+        if self.replacing:
+            acts.append(self.replace)
         for _ in range(steps):
             self.random.choice(acts)()
             self.market.advance(self.market.now + self.random.randrange(SECOND // 3))
@@ -77,6 +83,29 @@ class Trading:
             terms = self.random.choice(self.sent[-20:])
             self.market.submit(CancelOrder(terms.member, f"x{terms.client_id}", terms.client_id))
 
+    def replace(self):
+        """Into and out of each kind of order."""
+        name = self.random.choice(["MM1", "RETAIL1"])
+        live = list(self.market.exchange.directory.members[name].orders.values())
+        if not live:
+            return
+        order = self.random.choice(live)
+        terms = self.terms(name, CALL, "BATS", order.quantity, DOLLAR)
+        side = terms.side = order.side
+        terms.price = DOLLAR - side * 5 * CENT * self.random.randint(0, 9)
+        kind = self.random.choice(["plain", "penny", "midpoint", "pilot"])
+        if kind == "penny":
+            terms.improvement = Improvement.PRICE
+            terms.price += CENT * self.random.randint(1, 4)
+        elif kind == "midpoint":
+            terms.improvement, terms.hidden = Improvement.PRICE, MIDPOINT
+            terms.price += side * 20 * CENT
+        elif kind == "pilot" and name == "MM1":
+            terms.improvement, terms.hidden = Improvement.MAKER, terms.price + side * CENT
+        elif kind == "pilot":
+            terms.directed_to = "MM1"
+        self.market.submit(ReplaceOrder(order.terms.client_id, terms))
+
     def amend(self):
         trade_id = self.matcher.last_trade_id - self.random.randrange(30)
         with suppress(RefusalError):
@@ -93,8 +122,9 @@ def stored(reporter):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_restored_reporter_gives_the_same_reports_then_and_later(seed):
-    trading = Trading(seed, orders=10)
+@pytest.mark.parametrize("replacing", [False, True])
+def test_a_restored_reporter_gives_the_same_reports_then_and_later(seed, replacing):
+    trading = Trading(seed, replacing, orders=10)
     first = trading.simulation
     trading.run(200)
     trading.market.advance(trading.market.now + DAY)
@@ -111,6 +141,37 @@ def test_a_restored_reporter_gives_the_same_reports_then_and_later(seed):
         trading.market.advance(trading.market.now + wait)
     assert stored(second.reporter) == stored(first.reporter)
     assert trading.rows("surveillance", "alerts")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_depth_is_always_that_of_the_five_best_shown_prices(seed):
+    trading, deepest = Trading(seed, replacing=True), 0
+    directory = trading.market.exchange.directory
+    book = directory.book_for(directory.listing(CALL), "BATS")
+    for _ in range(600):
+        trading.run(1)
+        expected = 0
+        for side in (book.bids, book.offers):
+            shown = Counter()
+            for order in side.orders():
+                shown[order.shown * -side.side] += order.open
+            expected += sum(shown[price] for price in sorted(shown)[:5])
+            deepest = max(deepest, len(shown))
+        assert (
+            sum(each["shown"][3] for each in trading.simulation.reporter.quotes.state()) == expected
+        )
+    assert deepest > 5
+
+
+def test_an_older_snapshots_ranked_depth_and_stale_moves_are_put_right():
+    trading = Trading(1)
+    trading.run(200)
+    reporter = trading.simulation.reporter
+    right, older = stored(reporter), reporter.state()
+    older["quotes"][0]["shown"][3] += 1
+    older["directed"]["moves"].append([10**6, "MM1", DOLLAR, 1])
+    reporter.restore(older)
+    assert stored(reporter) == right
 
 
 def test_reading_reports_changes_nothing():

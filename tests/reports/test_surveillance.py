@@ -39,6 +39,19 @@ def test_a_replace_to_the_nbbo_is_a_move(desk):
     ]
 
 
+@pytest.mark.parametrize(("members", "leads"), [({}, ["0.250"]), (ONE_FIRM, ["0.250", "3.000"])])
+def test_the_manuals_second_order_is_flagged_only_within_one_firm(open_desk, members, leads):
+    desk = open_desk(members=members)
+    desk.quote("MM2", "ISE", "1.00", 10, "1.20", 10)
+    resting = desk.mmpi(SELL, 10, "1.30", "1.17")
+    desk.server.advance(60)
+    desk.replace("MM1", resting, SELL, 10, "1.20")
+    for seconds in (0.25, 2.75):
+        desk.server.advance(seconds)
+        desk.direct(BUY, 4, "1.20")
+    assert [lead for (lead,) in desk.rows("surveillance", "alerts", "lead")] == leads
+
+
 def test_a_maker_already_at_the_nbbo_may_change_size_and_hidden_price_and_add_orders(desk):
     resting = desk.mmpi(SELL, 10, "1.20", "1.19")
     desk.server.advance(60)

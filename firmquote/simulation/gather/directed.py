@@ -3,6 +3,7 @@
 from collections import deque
 from typing import Any, Final
 
+from exchange.commands import NewOrder
 from exchange.engine import Exchange
 from exchange.events import Accepted, Directed, Event, Filled, OrderEvent, Replaced
 from exchange.instruments import root_of
@@ -15,6 +16,11 @@ from firmquote.simulation.gather.moves import NO_MOVE, Moves
 NO_MAKER: Final = ""
 
 
+def in_pilot(terms: NewOrder) -> bool:
+    """A directed order or an MMPI order. None is both."""
+    return bool(terms.directed_to) or terms.improvement is Improvement.MAKER
+
+
 class DirectedOrders:
     def __init__(
         self, exchange: Exchange, ledger: Ledger, most: int, window: int, same_firm_window: int
@@ -24,27 +30,36 @@ class DirectedOrders:
         self._window = window
         self._same_firm_window = same_firm_window
         self._moves = Moves(exchange)
+        # By live order in the pilot, its terms, since a replace does not say what it changed.
+        self._live: dict[int, NewOrder] = {}
         self._arrivals = 0
         self.latest: deque[Arrival] = deque(maxlen=most)
         self.flagged: deque[Arrival] = deque(maxlen=most)
         self._by_trade: dict[int, Arrival] = {}
 
-    def hear_maker(self, event: OrderEvent, now: int) -> None:
-        accepted = isinstance(event, Accepted)
-        if accepted:
-            terms = event.terms
-            route = (event.venue.name, root_of(terms.symbol), terms.member, "", "")
-            add(self._counts(route), "mmpi_orders", 1)
-        if event.leaves == 0:
-            self._moves.ended(event.order_id)
-        elif accepted or isinstance(event, Replaced):
-            self._moves.priced(event, now)
-
-    def hear_directed(self, event: OrderEvent, events: list[Event], now: int) -> None:
-        if isinstance(event, Accepted):
-            add(self._counts(self._route(event)), "orders", 1)
+    def hear(self, event: OrderEvent, events: list[Event], now: int) -> None:
+        """Any event of an order in the pilot, and any replace, which may take one out of it."""
+        if event.leaves == 0 or not in_pilot(event.terms):
+            if self._live.pop(event.order_id, None) is not None:
+                self._moves.ended(event.order_id)
+        elif isinstance(event, (Accepted, Replaced)):
+            self._submit(event, now)
         elif isinstance(event, Directed):
             self._arrive(event, events, now)
+
+    def _submit(self, event: OrderEvent, now: int) -> None:
+        """A replace submits an order if it makes it MMPI or directed, or names another maker."""
+        terms, old = event.terms, self._live.get(event.order_id)
+        self._live[event.order_id] = terms
+        submitted = old is None or old.directed_to != terms.directed_to
+        if not terms.directed_to:
+            self._moves.priced(event, now)
+            if submitted:
+                route = (event.venue.name, root_of(terms.symbol), terms.member, "", "")
+                add(self._counts(route), "mmpi_orders", 1)
+        elif submitted:
+            self._moves.ended(event.order_id)
+            add(self._counts(self._route(event)), "orders", 1)
 
     def _route(self, event: OrderEvent) -> Route:
         terms = event.terms
@@ -101,7 +116,6 @@ class DirectedOrders:
 
     def start_day(self) -> None:
         self._by_trade.clear()
-        self._moves.start_day()
 
     def state(self) -> dict[str, Any]:
         kept = {each.number: each for each in self._by_trade.values()}
@@ -121,7 +135,15 @@ class DirectedOrders:
         self.latest = deque([kept[number] for number in state["latest"]], self.latest.maxlen)
         self.flagged = deque([kept[number] for number in state["flagged"]], self.flagged.maxlen)
         self._by_trade = {key: kept[number] for key, number in state["trades"]}
-        self._moves.restore(list(state["moves"]))
+        self._live = {
+            order.id: order.terms
+            for member in self._exchange.directory.members.values()
+            for order in member.orders.values()
+            if in_pilot(order.terms)
+        }
+        # An older snapshot may hold the move of an order that is MMPI no longer.
+        mmpi = {key for key, terms in self._live.items() if not terms.directed_to}
+        self._moves.restore([row for row in state["moves"] if row[0] in mmpi])
 
 
 def _fills_as_taker(order_id: int, events: list[Event]) -> list[Fill]:

@@ -39,13 +39,6 @@ class Moves:
         moves = [self._by_order.get(order_id) for order_id in order_ids]
         return min([NO_MOVE if move is None else move.time for move in moves], default=NO_MOVE)
 
-    def start_day(self) -> None:
-        """Forgets orders that a replace made ordinary, whose end was therefore not heard."""
-        members = self._exchange.directory.members
-        makers = {move.maker for move in self._by_order.values()}
-        live = {order.id for name in makers for order in members[name].orders.values()}
-        self._by_order = {key: move for key, move in self._by_order.items() if key in live}
-
     def state(self) -> list[list[Any]]:
         return [[key, move.maker, move.price, move.time] for key, move in self._by_order.items()]
 

@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 from exchange.book import Book, BookSide
+from exchange.directory import Directory
 from exchange.prices import beyond
 from firmquote.simulation.gather.ledger import Ledger, QuoteSums
 
@@ -51,9 +52,13 @@ class Standing:
         bids, offers = book.bids, book.offers
         self.bid, self.offer = _firm_price(bids), _firm_price(offers)
         self.size = (bids.size if self.bid else 0) + (offers.size if self.offer else 0)
-        self.depth = (_depth(bids) if self.bid else 0) + (_depth(offers) if self.offer else 0)
+        self.measure_depth(book)
         self.better_bid = _better_venue(book, bids.side, self.bid)
         self.better_offer = _better_venue(book, offers.side, self.offer)
+
+    def measure_depth(self, book: Book) -> None:
+        bids = _depth(book.bids) if self.bid else 0
+        self.depth = bids + (_depth(book.offers) if self.offer else 0)
 
     def depends_on(self, away: Book) -> bool:
         name = away.venue.name
@@ -81,11 +86,14 @@ def _better_venue(book: Book, side: int, price: int) -> str:
 
 
 def _depth(side: BookSide) -> int:
+    """The size at the best shown prices. Levels that are shown as ranked need no rows built."""
     size = 0
     for depth in range(DEPTH_LEVELS):
         level = side.level_at(depth)
         if level is None:
             break
+        if level.back_size or level.pegged_size:
+            return sum(row[1] for row in side.depth(DEPTH_LEVELS))
         size += level.size
     return size
 
@@ -143,7 +151,7 @@ class QuoteQuality:
             for symbol, each in by_symbol.items()
         ]
 
-    def restore(self, state: list[dict[str, Any]]) -> None:
+    def restore(self, state: list[dict[str, Any]], directory: Directory) -> None:
         self._standing = {venue: {} for venue in self._standing}
         for saved in state:
             venue, symbol, root = saved["book"]
@@ -151,3 +159,8 @@ class QuoteQuality:
             each.since = saved["since"]
             each.bid, each.offer, each.size, each.depth = saved["shown"]
             each.better_bid, each.better_offer = saved["better"]
+            # An older snapshot's depth is of ranked prices.
+            listing = directory.listings.get(symbol)
+            for book in [] if listing is None else listing.books:
+                if book.venue.name == venue:
+                    each.measure_depth(book)

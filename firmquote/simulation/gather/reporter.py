@@ -9,14 +9,15 @@ from exchange.events import (
     Filled,
     OrderEvent,
     Quoted,
+    Replaced,
     TradeBusted,
     TradeCorrected,
     Traded,
 )
-from exchange.terms import Improvement, Phase
+from exchange.terms import Phase
 from firmquote.scenario import Scenario
 from firmquote.simulation import engine_settings
-from firmquote.simulation.gather.directed import DirectedOrders
+from firmquote.simulation.gather.directed import DirectedOrders, in_pilot
 from firmquote.simulation.gather.fees import FeeSplit
 from firmquote.simulation.gather.ledger import Ledger
 from firmquote.simulation.gather.liquidity import AddedLiquidity
@@ -60,10 +61,8 @@ class Reporter(Recorder):
                     self.fees.hear_fill(event)
                 if event.venue.trades_stocks:
                     self.liquidity.hear(event)
-                elif event.terms.directed_to:
-                    self.directed.hear_directed(event, events, now)
-                elif event.terms.improvement is Improvement.MAKER:
-                    self.directed.hear_maker(event, now)
+                elif in_pilot(event.terms) or isinstance(event, Replaced):
+                    self.directed.hear(event, events, now)
             elif isinstance(event, Traded):
                 self.fees.hear_trade(event)
                 if event.venue.trades_stocks:
@@ -108,7 +107,7 @@ class Reporter(Recorder):
 
     def restore(self, state: dict[str, Any]) -> None:
         self.ledger.restore(list(state["days"]))
-        self.quotes.restore(list(state["quotes"]))
+        self.quotes.restore(list(state["quotes"]), self._exchange.directory)
         self.directed.restore(state["directed"])
         self.liquidity.restore(state["liquidity"])
         self.fees.restore(state["fees"])
