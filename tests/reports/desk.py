@@ -46,7 +46,7 @@ class Desk:
         self.server.http("POST", f"/trades/{trade_id}/bust")
 
     def correct(self, trade_id, **change):
-        self.server.http("POST", f"/trades/{trade_id}/correct", change)
+        self.server.http("POST", f"/trades/{trade_id}/correct", change | {"force": True})
 
     def rows(self, report, table, keys, query=""):
         """The named cells of each row."""

@@ -110,7 +110,7 @@ class Trading:
         trade_id = self.matcher.last_trade_id - self.random.randrange(30)
         with suppress(RefusalError):
             self.market.submit(
-                self.random.choice([BustTrade(trade_id), CorrectTrade(trade_id, DOLLAR, 1)])
+                self.random.choice([BustTrade(trade_id), CorrectTrade(trade_id, DOLLAR, 1, True)])
             )
 
     def rows(self, name, table):

@@ -121,7 +121,7 @@ def test_a_corrected_stock_trade_moves_the_strikes():
     floor.sell("s", 100, 50, member="A")
     floor.buy("b", 100, 50)
     [trade] = [event for event in floor.events if isinstance(event, Traded)]
-    floor.do(CorrectTrade(trade.trade_id, px(55), 0))
+    floor.do(CorrectTrade(trade.trade_id, px(55), 0, force=True))
     floor.wait(0)
     assert strikes(floor.simulation, root="XYZ")[-1] == 80
 

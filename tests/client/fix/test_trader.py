@@ -191,7 +191,11 @@ async def test_positions_follow_corrections_and_busts(server, bot, maker):
     order = await bot.buy(SPY, 10, "1.30")
     fill = await anext(bot)
     for size in (7, 6):
-        server.http("POST", f"/trades/{fill.trade_id}/correct", {"size": size, "price": "1.25", "force": True})
+        server.http(
+            "POST",
+            f"/trades/{fill.trade_id}/correct",
+            {"size": size, "price": "1.25", "force": True},
+        )
         assert (await anext(bot)).replacement.size == size
     await maker.sync()
     assert (bot.position(SPY), maker.position(SPY), trades(order)) == (6, -6, [(6, "1.25", "NOM")])

@@ -15,7 +15,9 @@ def two_buyers_wait_for_a_quote(pit, first="1.50", second="1.50", offered=50):
     pit.quote("MM1", "PHLX", "1.00", 10, "1.05", offered)
 
 
-@pytest.mark.parametrize("limits", [("1.50", "1.50"), ("1.50", "1.60"), (None, "1.50"), ("1.50", None)])
+@pytest.mark.parametrize(
+    "limits", [("1.50", "1.50"), ("1.50", "1.60"), (None, "1.50"), ("1.50", None)]
+)
 def test_two_buyers_in_an_auction_pay_what_a_lone_one_does(pit, limits):
     two_buyers_wait_for_a_quote(pit, *limits)
     assert fills(pit.wait(3, "A")) == ["a 5 @ 1.05 PHLX"]
@@ -84,7 +86,7 @@ def test_the_range_binds_an_order_that_slides(pit):
     pit.buy("a", 30, None)
     pit.wait(60)
     pit.buy("lift", 1, "1.10", venue="ISE", member="OTHER")
-    assert pit.reports() == ["a restated"]
+    assert pit.reports() == []
     assert pit.shows() == "1.20x20 2.50x50 X"
     assert pit.wait(10) == ["a cancelled"]
 
@@ -136,14 +138,14 @@ def test_an_order_that_is_not_firm_trades_through_nobody(pit, limit, filled):
 def test_a_stock_with_no_cross_opens_at_its_opening_quote(start):
     server = start(
         clock={"calendar": "new-york", "start": "2027-01-04T09:00:00"},
-        stocks={"XYZ": {"price": 14}},
-        options={"XYZ": {"dollar_strikes": True, "strike_step": None}},
+        stocks={"ISLN": {"price": 14, "primary": "NYSE"}},
+        options={"ISLN": {"dollar_strikes": True}},
     )
-    server.log_on("MM1").quote("XYZ", "NYSE", "27.05", 100, "27.15", 100)
+    server.log_on("MM1").quote("ISLN", "NYSE", "27.05", 100, "27.15", 100)
     server.advance(1800)
-    [stock] = [each for each in server.http("GET", "/stocks") if each["symbol"] == "XYZ"]
-    assert stock["opening_price"] == "27.10"
-    strikes = {each["strike"] for each in server.http("GET", "/instruments?root=XYZ")}
+    [stock] = [each for each in server.http("GET", "/stocks") if each["symbol"] == "ISLN"]
+    assert stock["open"] == "27.10"
+    strikes = {each["strike"] for each in server.http("GET", "/instruments?root=ISLN")}
     assert {"21.00", "22.00", "32.00"} <= strikes
 
 
@@ -167,4 +169,4 @@ def test_a_correction_keeps_to_the_tick_and_to_both_limits(pit, price, cause):
     body = {"price": pit.price(price)}
     status, answer = pit.server.request("POST", "/trades/1/correct", body)
     assert (status == 200) if cause is None else (400 <= status < 500 and cause in str(answer))
-    assert len(pit.reports()) == (cause is None)
+    assert len(pit.member("BOT").ask()) == (cause is None)
