@@ -2,7 +2,8 @@
 
 from typing import ClassVar
 
-from exchange.commands import ChangeVenue, EndDay, Halt, OpenMarket, StartDay
+from exchange.commands import CancelQuotes, ChangeVenue, EndDay, Halt, OpenMarket, StartDay
+from exchange.prices import BUY, CENT, SELL
 from exchange.terms import TimeInForce
 from tests.exchange.random_flow import ImprovementFlow, RandomFlow, StockFlow
 
@@ -50,4 +51,44 @@ class StockUpsets(Upsets, StockFlow):
     lowest_cents = (4995,)
 
 
-UPSETS = (OptionUpsets, ImprovementUpsets, StockUpsets)
+class AuctionUpsets(OptionUpsets):
+    """Makers leave PHLX between auctions, so that each has several orders and late quotes."""
+
+    venues = ("PHLX",) * 7 + ("ISE", "NOM")
+    phlx_rules: ClassVar = {"market_exhaust": {"repeats": 1}}
+
+    def command(self):
+        book = self.floor.listing.book_at(self.floor.exchange.directory.venue("PHLX"))
+        if book and book.quotes and not book.episode and self.random.random() < 0.8:
+            return CancelQuotes(next(iter(book.quotes)), "Z", [], "PHLX")
+        return super().command()
+
+
+class OwnOrders(OptionUpsets):
+    """One venue with deep levels, so that large orders meet their own firm's among others."""
+
+    strategies: ClassVar = {}
+
+    def __init__(self, seed, delay=0):
+        self.venues = (("PHLX", "ISE", "PHLX", "NOM")[seed % 4],)
+        super().__init__(seed, delay)
+
+    def rung(self, side):
+        return (120 - side * 5 * self.random.randint(1, 3)) * CENT
+
+    def order(self, old=None):
+        terms = super().order(old)
+        if terms.quantity < 60:
+            terms.price = self.rung(terms.side)
+        else:
+            terms.member = old.member if old else self.random.choice(["A", "MM1"])
+            terms.price = self.rung(-terms.side)
+        return terms
+
+    def quote(self):
+        quote = super().quote()
+        quote.entries[0].bid, quote.entries[0].offer = self.rung(BUY), self.rung(SELL)
+        return quote
+
+
+UPSETS = (OptionUpsets, AuctionUpsets, ImprovementUpsets, StockUpsets)

@@ -9,13 +9,13 @@ from itertools import product
 
 import pytest
 
-from tests.exchange.collisions import UPSETS, OptionUpsets
+from tests.exchange.collisions import UPSETS, OwnOrders
 from tests.exchange.fair_prices import Judge
 from tests.exchange.soundness import STEPS, check_flow
 from tests.exchange.twins import CancelsFirst, Mirror, OtherBooksFirst
 
-PROPERTIES = (Judge, Mirror, OtherBooksFirst, CancelsFirst)
-RUNS = [*product([OptionUpsets], range(6)), *product(UPSETS[1:], range(2))]
+PROPERTIES = (Judge, Mirror, OtherBooksFirst)
+RUNS = [*product(UPSETS[:2], range(4)), *product(UPSETS[2:], range(2))]
 
 
 def watch(watcher, kind, seed):
@@ -36,14 +36,15 @@ def test_no_order_is_lost_or_stuck(kind, seed):
     check_flow(kind(seed, delay=0.3), 0.3)
 
 
-def test_the_flows_do_clear_own_orders():
-    assert sum(watch(CancelsFirst, OptionUpsets, seed).compared for seed in range(6)) > 0
+@pytest.mark.parametrize("seed", range(6))
+def test_others_fare_as_if_an_own_order_had_been_cancelled_first(seed):
+    assert watch(CancelsFirst, OwnOrders, seed).compared > 0
 
 
 if __name__ == "__main__":
     seeds = range(int(sys.argv[1]), int(sys.argv[2]) + 1)
     failed = Counter()
-    for watcher, kind, seed in product(PROPERTIES, UPSETS, seeds):
+    for watcher, kind, seed in product((*PROPERTIES, CancelsFirst), (*UPSETS, OwnOrders), seeds):
         try:
             watch(watcher, kind, seed)
         except AssertionError as error:
