@@ -189,7 +189,7 @@ class Order:
         if terms.routing != DO_NOT_ROUTE:
             self.route = Route()
         self.protection = None
-        self.shelved = False
+        self.shelved = self.slid = False
         self.ranked = self.shown = max(terms.price, 0)
         self.fresh = True
         self.book = self.home

@@ -98,35 +98,40 @@ class Crosses(Timer):
     def _hand_back_passive(self, by_venue: list[list[Order]]) -> list[Order]:
         """Hands back what only posts or slides. Returns what may trade or route."""
         everyone = [order for orders in by_venue for order in orders]
-        anywhere = {side: self._best_limit(everyone, side) for side in (BUY, SELL)}
-        passive: list[list[Order]] = []
-        takers: list[Order] = []
+        anywhere = {side: self._best_anywhere(everyone, side) for side in (BUY, SELL)}
+        takers: set[Order] = set()
         for orders in by_venue:
             priced = [order for order in orders if not order.pegged]
             at_home = {side: _best_limit(priced, side) for side in (BUY, SELL)}
-            passive.append([])
-            for order in orders:
+            for order in priced:
                 contra = (at_home if order.route is None else anywhere)[-order.side]
-                settled = order.pegged or (order.shelved and not order.slid)
-                if not settled and reaches(order.side, order.limit, contra):
-                    order.shelved = False
-                    takers.append(order)
-                else:
-                    passive[-1].append(order)
-        first = passive.pop(0) if self.led else []
-        rest = [order for orders in passive for order in orders]
+                if reaches(order.side, order.limit, contra) and (order.slid or not order.shelved):
+                    takers.add(order)
+        shown = [order for order in everyone if order not in takers and _sets_away_price(order)]
+        takers -= {order for order in takers if order.shelved and _still_slides(order, shown)}
+        passive = [order for order in everyone if order not in takers]
         if self.led:
-            rest += [order for order in first if order.pegged]
-            for order in rest:
-                order.shelved = False
-            self.matcher.hand_back([order for order in first if not order.pegged])
-        self.matcher.hand_back(rest)
-        return takers
+            first = [order for order in by_venue[0] if not (order in takers or order.pegged)]
+            self.matcher.hand_back(first)
+            passive = [o for o in passive if o.pegged or o.book is not self.rotations[0].book]
+        for order in [*takers, *passive] if self.led else takers:
+            order.shelved = False
+        self.matcher.hand_back(passive)
+        return [order for order in everyone if order in takers]
 
-    def _best_limit(self, orders: list[Order], side: int) -> int:
-        return tighter(
-            -side, _best_limit(orders, side), self.listing.best(side) or any_price(-side)
-        )
+    def _best_anywhere(self, orders: list[Order], side: int) -> int:
+        standing = self.listing.best(side) or any_price(-side)
+        return tighter(-side, _best_limit(orders, side), standing)
+
+
+def _sets_away_price(order: Order) -> bool:
+    venue = order.book.venue
+    return venue.firm and not (venue.dark or order.pegged or order.slid)
+
+
+def _still_slides(order: Order, shown: list[Order]) -> bool:
+    elsewhere = [other for other in shown if other.book is not order.book]
+    return reaches(order.side, order.ranked, _best_limit(elsewhere, -order.side))
 
 
 def _best_limit(orders: list[Order], side: int) -> int:
