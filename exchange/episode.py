@@ -32,6 +32,10 @@ class Episode(Timer):
         """The order has ended, or is about to arrive again."""
         raise NotImplementedError
 
+    def is_spent(self) -> bool:
+        """Its last order has just gone, and `review` is yet to end it."""
+        return False
+
     def review(self) -> None:
         """The book has changed and come to rest."""
 

@@ -24,7 +24,8 @@ from exchange.venues import MarketExhaustRule
 def auction(arrival: Arrival) -> bool:
     order, book = arrival.order, arrival.order.book
     rule, quoted = book.venue.market_exhaust, arrival.exhausted or len(book.quotes) > 0
-    if rule is None or quoted or not arrival.first or order.immediate or book.episode is not None:
+    busy = book.episode is not None and not book.episode.is_spent()
+    if rule is None or quoted or busy or not arrival.first or order.immediate:
         return False
     episode = MarketExhaust(arrival.matcher, order, arrival.last, rule)
     episode.begin(order, rule.timer)
@@ -89,9 +90,8 @@ class MarketExhaust(OneSided):
         super().forget(order)
         self.arrivals.pop(order.id, None)
 
-    def review(self) -> None:
-        if self.initiating.id not in self.orders:
-            self.matcher.hand_back(self.abandon())
+    def is_spent(self) -> bool:
+        return self.initiating.id not in self.orders
 
     def abandon(self) -> list[Order]:
         """The quotes that it collected count as resting: they were what its orders waited for."""

@@ -32,10 +32,15 @@ class OneSided(Episode):
         self.join(order)
 
     def admit(self, order: Order) -> bool:
-        if order.side != self.side or not reaches(self.side, order.limit, self.price):
+        if not self.concerns(order):
             return False
         self.join(order)
         return True
+
+    def concerns(self, order: Order) -> bool:
+        self.review()  # an order that was its last, and has been replaced, starts afresh
+        running = self.book.episode is self
+        return running and order.side == self.side and reaches(self.side, order.limit, self.price)
 
     def join(self, order: Order) -> None:
         """Adds an order to the remainder. It cannot trade with the side that is not firm."""
@@ -56,6 +61,13 @@ class OneSided(Episode):
 
     def forget(self, order: Order) -> None:
         self.orders.pop(order.id, None)
+
+    def is_spent(self) -> bool:
+        return not self.orders
+
+    def review(self) -> None:
+        if self.is_spent():
+            self.matcher.hand_back(self.abandon())
 
     def abandon(self) -> list[Order]:
         self.stop()

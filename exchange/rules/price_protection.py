@@ -9,7 +9,7 @@ from exchange.arrival import Arrival
 from exchange.events import Reentered
 from exchange.matcher import Matcher
 from exchange.orders import Order, PriceProtection
-from exchange.prices import any_price, beyond, reaches
+from exchange.prices import any_price, beyond
 from exchange.reasons import Reason
 from exchange.rules.continuous import would_take
 from exchange.rules.one_sided import OneSided
@@ -64,7 +64,7 @@ def _hold(matcher: Matcher, order: Order, away: int) -> bool:
         episode.join(order)
     elif beyond(order.side, order.limit, away):
         return False  # paragraph (g)(v): it may not route, so it slides, and the range goes along
-    elif episode is None:
+    elif episode is None or episode.is_spent():
         Hold(matcher, order).begin(order, order.book.venue.hold)
     else:  # the book has another episode, and the filing sets no least time for a hold
         matcher.hand_back(_end_hold(matcher, [order]))
@@ -94,7 +94,7 @@ class Hold(OneSided):
 
     def admit(self, order: Order) -> bool:
         """The range binds a later order too. That may trade and route inside it before it joins."""
-        if order.side != self.side or not reaches(self.side, order.limit, self.price):
+        if not self.concerns(order):
             return False
         if order.immediate:
             self.matcher.cancel(order, Reason.SIDE_NOT_FIRM)
@@ -102,9 +102,8 @@ class Hold(OneSided):
         bind(order, self.price)
         return False
 
-    def review(self) -> None:
-        if not any(is_held_at_edge(order) for order in self.orders.values()):
-            self.matcher.hand_back(self.abandon())
+    def is_spent(self) -> bool:
+        return not any(is_held_at_edge(order) for order in self.orders.values())
 
     def fire(self) -> None:
         self.matcher.hand_back(_end_hold(self.matcher, self.abandon()))

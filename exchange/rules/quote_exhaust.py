@@ -34,10 +34,6 @@ class QuoteExhaust(OneSided):
         edge = reference_price + order.side * rule.acceptable_range.at(reference_price)
         self.acceptable_range_price = order.book.ticks.round_back(order.side, edge)
 
-    def review(self) -> None:
-        if not self.orders:
-            self.abandon()
-
     def abandon(self) -> list[Order]:
         """However the timer ends, the range goes with the orders."""
         orders = super().abandon()

@@ -96,11 +96,11 @@ def order(
     side: Annotated[str, Argument(help="buy or sell.")],
     quantity: int,
     symbol: str,
-    price: Annotated[Word, Argument(help="None for a market order.")] = None,
-    member: Word = None,
-    venue: Word = None,
+    price: Annotated[Word, Argument(help="Leave it out for a market order.")] = None,
+    member: Annotated[Word, Option(help="Whose order it is.")] = None,
+    venue: Annotated[Word, Option(help="By default, the scenario's.")] = None,
     time_in_force: Annotated[Word, Option(help="day, gtc, ioc or fok.")] = None,
-    client_id: Word = None,
+    client_id: Annotated[Word, Option(help="Its ClOrdID.")] = None,
     settings: Settings = None,
 ) -> Call:
     """Enter an order as any member."""

@@ -170,3 +170,21 @@ def test_a_correction_keeps_to_the_tick_and_to_both_limits(pit, price, cause):
     status, answer = pit.server.request("POST", "/trades/1/correct", body)
     assert (status == 200) if cause is None else (400 <= status < 500 and cause in str(answer))
     assert len(pit.member("BOT").ask()) == (cause is None)
+
+
+@pytest.mark.parametrize("seller", ["OTHER", "BOT"])
+def test_an_order_that_clears_out_an_auction_gets_its_own(open_pit, seller):
+    pit = open_pit(members={"BOT": {"self_trade": "cancel-oldest"}})
+    pit.sell("s", 3, "1.55", member=seller)
+    pit.buy("a", 12, "1.95")
+    pit.quote("MM1", "PHLX", "1.00", 20, "1.20", 20)
+    assert fills(pit.wait(3)) == [f"a {12 if seller == 'BOT' else 9} @ 1.20 PHLX"]
+
+
+@pytest.mark.parametrize("wait", [0.5, 2])
+def test_a_new_price_frees_the_only_remainder(pit, wait):
+    pit.offer("MM1", "PHLX", "1.00", 10)
+    pit.offer("MM2", "PHLX", "1.50", 10)
+    pit.buy("a", 20, "1.70")
+    pit.wait(wait)
+    assert pit.replace("b", "a", 20, "1.75") == ["b replaced", "b 10 @ 1.50 PHLX"]
