@@ -5,8 +5,10 @@ from pathlib import Path
 import pytest
 
 from firmquote.scenario import Scenario
+from firmquote.scenario.listings import SeriesFile
 from firmquote.scenario.loading import load_scenario
 from firmquote.scenario.mistakes import ScenarioError
+from firmquote.scenario.series_csv import read_series
 from tests.exchange.floor import simulate
 
 HEADER = "root,expiry,type,strike\n"
@@ -159,3 +161,41 @@ def test_only_the_series_that_have_not_expired_are_listed():
         options=False, listings={"csv": "s.csv"}, clock={"start": "2027-01-16T10:00:00"}
     )
     assert list(market.exchange.directory.listings) == SERIES[1:]
+
+
+CALL, PUT = "SPY270115C00500000", "SPY270115P00500000"
+CBOE = f"""SPDR S&P 500 ETF TRUST,Last: 500.12,Change:  -0.5
+"Date: January 4, 2027 at 10:00 AM EST",Bid: 500.1,Ask: 500.2,Size: 1*2,"Volume: 1,000"
+
+Expiration Date,Calls,Last Sale,Net,Bid,Ask,Volume,IV,Open Interest,Strike,Puts,Last Sale,Net,Bid
+Fri Jan 15 2027,{CALL},5.1,0,5,5.2,10,0.16,100,500.00,{PUT},4.9,0,4.8
+"""
+
+
+def listed(text):
+    symbols, mistakes = read_series(text.encode(), SeriesFile())
+    return mistakes or list(symbols)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Symbol,Bid,Strike,Put Symbol,Bid\n{CALL},1.0,500,{PUT},2.0\n",
+        f"Symbol,Strike,Bid,Symbol,Strike,Bid\n{CALL},500,1,{PUT},500,2\n",
+        f"Calls,,,Puts\nSymbol,Bid,Strike,Symbol\n{CALL},1,500,-\n,,500,{PUT}\n",
+        f"{CALL};{PUT}\n",
+        f"Calls,Puts\n{CALL},{PUT}\n",
+        f"ticker,volume\nO:{CALL},1\no:{PUT.lower()},2\n",
+        f"localSymbol\nSPY   {CALL[3:]}\nSPY   {PUT[3:]}\n",
+        f"symbol,strike,right,localSymbol\nSPY,500,C,SPY   {CALL[3:]}\nSPY,500,P,{PUT}\n",
+        f"expiry,type,strike,contract\n2027-01-15,C,500,{CALL}\n2027-01-15,P,500,{PUT}\n",
+        CBOE,
+    ],
+)
+def test_each_osi_symbol_in_a_row_is_listed(text):
+    assert listed(text) == [CALL, PUT]
+
+
+def test_a_damaged_symbol_beside_a_good_one_is_a_mistake():
+    [mistake] = listed(f"Symbol,Put Symbol\n{CALL},{PUT}\n{CALL},SPY2701P505\n")
+    assert mistake.startswith("row 3: cannot read the symbol 'SPY2701P505'")

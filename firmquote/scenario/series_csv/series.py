@@ -12,6 +12,7 @@ from firmquote.scenario.series_csv import spellings
 from firmquote.scenario.series_csv.sheet import OSI_LIKE, PARTS, Row, Sheet, SheetError
 
 Value = TypeVar("Value", date, int)
+Series = tuple[str, SeriesParts]  # with its root
 
 _TYPES = {"C": True, "CALL": True, "CALLS": True, "P": False, "PUT": False, "PUTS": False}
 _ROOT = re.compile("[A-Z0-9]{1,5}")
@@ -73,24 +74,24 @@ def read_series(data: bytes, settings: SeriesFile) -> tuple[dict[str, int], list
     strikes = Column("strike", spellings.strikes, "decimal_mark", settings.decimal_mark)
     try:
         sheet = Sheet(data)
-        rows = list(sheet.rows())
-        if not any(OSI_LIKE.fullmatch(row.get("symbol", "")) for _, row in rows):
-            if not rows:
-                raise SheetError("no series under the header; add a row for each")
-            sheet.require_parts()
+        rows = sheet.rows()
+        if not any(row.symbols for row in rows):
+            sheet.require_parts(bool(rows))
+        if not rows:
+            raise SheetError("no series under the header; add a row for each")
     except SheetError as error:
         return {}, [str(error)]
-    for number, row in rows:
-        expiries.learn(number, row.get("expiry", ""))
-        strikes.learn(number, row.get("strike", ""))
+    for row in rows:
+        expiries.learn(row.number, row.cells.get("expiry", ""))
+        strikes.learn(row.number, row.cells.get("strike", ""))
     found: dict[tuple[str, date, int, bool], int] = {}
     wrong: dict[str, list[int]] = {}
-    for number, row in rows:
+    for row in rows:
         try:
-            root, (expiry, call, strike) = _series(row, expiries, strikes)
-            found.setdefault((root, expiry, strike, not call), number)
+            for root, (expiry, call, strike) in _series_of(row, expiries, strikes):
+                found.setdefault((root, expiry, strike, not call), row.number)
         except ValueError as error:
-            wrong.setdefault(str(error), []).append(number)
+            wrong.setdefault(str(error), []).append(row.number)
     symbols = {
         osi_symbol(root, expiry, not put, strike): number
         for (root, expiry, strike, put), number in sorted(found.items())
@@ -98,22 +99,37 @@ def read_series(data: bytes, settings: SeriesFile) -> tuple[dict[str, int], list
     return symbols, _summed_up(wrong)
 
 
-def _series(row: Row, expiries: Column[date], strikes: Column[int]) -> tuple[str, SeriesParts]:
-    symbol = row.get("symbol", "")
-    if OSI_LIKE.fullmatch(symbol) or not all(name in row for name in PARTS):
-        try:
-            root, (expiry, call, strike) = split_symbol(symbol.upper())
-        except ValueError:
-            raise _unreadable("symbol", symbol) from None
-        # In a copied row, someone may have edited these cells and not the symbol.
-        if (
-            expiries.contradicts(row.get("expiry", ""), expiry)
-            or strikes.contradicts(row.get("strike", ""), strike)
-            or _TYPES.get(row.get("type", "").upper(), call) != call
-        ):
-            raise ValueError(f"{symbol} is not this row's expiry, type and strike; correct one")
-        return root, (expiry, call, strike)
-    root = row.get("root") or symbol or row.get("stock", "")
+def _series_of(row: Row, expiries: Column[date], strikes: Column[int]) -> list[Series]:
+    """Each OSI symbol in the row, and the series that it spells out."""
+    cells, first = row.cells, row.cells.get("symbol", "")
+    if all(name in cells for name in PARTS) and not OSI_LIKE.fullmatch(first):
+        named = [_split(symbol) for symbol in row.symbols if OSI_LIKE.fullmatch(symbol)]
+        if not named or all(cells[name] for name in PARTS):
+            if named and not any(cells.get(name) for name in ("root", "symbol", "stock")):
+                cells = cells | {"root": named[0][0]}
+            named.append(_spelled_out(cells, expiries, strikes))
+        return named
+    found = [_split(symbol) for symbol in row.symbols or [first]]
+    # In a copied row, someone may have edited these cells and not the symbol.
+    expiry, call, strike = found[0][1]
+    if (
+        expiries.contradicts(cells.get("expiry", ""), expiry)
+        or strikes.contradicts(cells.get("strike", ""), strike)
+        or _TYPES.get(cells.get("type", "").upper(), call) != call
+    ):
+        raise ValueError(f"{row.symbols[0]} is not this row's expiry, type and strike; correct one")
+    return found
+
+
+def _split(symbol: str) -> Series:
+    try:
+        return split_symbol(symbol.upper().removeprefix("O:"))  # Polygon's mark of an option
+    except ValueError:
+        raise _unreadable("symbol", symbol) from None
+
+
+def _spelled_out(row: dict[str, str], expiries: Column[date], strikes: Column[int]) -> Series:
+    root = row.get("root") or row.get("symbol") or row.get("stock", "")
     if not _ROOT.fullmatch(root.upper()):
         raise _unreadable("root", root)
     if (kind := row["type"].upper()) not in _TYPES:

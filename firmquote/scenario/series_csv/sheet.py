@@ -6,18 +6,24 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from firmquote.common.text_file import decode, undecodable
 from firmquote.scenario.fields import near_miss
 
-Row = dict[str, str]  # by the names in _HEADINGS
+
+class Row(NamedTuple):
+    number: int
+    cells: dict[str, str]  # by the names in _HEADINGS
+    symbols: list[str]  # what it has in each column of OSI symbols, the `symbol` column first
+
 
 PARTS = ("expiry", "type", "strike")
-OSI_LIKE = re.compile(r"\S+ *[0-9]{6}[CP][0-9]{8}", re.IGNORECASE)
+OSI_LIKE = re.compile(r"[^\s,;|]+ *[0-9]{6}[CP][0-9]{8}", re.IGNORECASE)
 
 # In order of preference, and without spaces or punctuation.
 _HEADINGS = {
-    "symbol": "osi osisymbol occsymbol optionsymbol contractsymbol symbol ticker",
+    "symbol": "osi osisymbol occsymbol optionsymbol contractsymbol symbol ticker localsymbol",
     "root": "root optionroot rootsymbol class",
     "stock": "underlying underlyingsymbol underlier stock",
     "expiry": "expiry expiration expirydate expirationdate expdate exp expires maturity",
@@ -26,6 +32,7 @@ _HEADINGS = {
 }
 _SEPARATORS = ",;\t|"
 _ROWS_ABOVE_HEADER = 50
+_NO_SERIES = ("", "-", "--", "\u2014", "n/a", "na")  # where a strike has only its call or its put
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _WANTED = "name the columns root, expiry, type and strike, or have a symbol column of OSI symbols"
@@ -46,11 +53,10 @@ class Sheet:
             raise SheetError(undecodable(error)) from None
         self._separator, self._header_row, self._header = self._find_header()
         self._columns = _columns(self._header)
-        if not self._columns.keys() & {"symbol", "stock"}:
-            self._require(("root",))
-        for name, column in self._columns.items():
-            if [_heading(cell) for cell in self._header].count(_heading(self._header[column])) > 1:
-                raise SheetError(f"row {self._header_row}: two columns give the {name}; remove one")
+        self._body = [
+            (number, cells, [_clean(cell) for cell in cells])
+            for number, cells in islice(self._read(self._separator), self._header_row, None)
+        ]
 
     def _read(self, separator: str) -> Iterator[tuple[int, list[str]]]:
         """Numbered as a spreadsheet shows them."""
@@ -75,8 +81,8 @@ class Sheet:
         if _columns(best[2]):
             return best
         for separator, number, cells in top:
-            if cells and OSI_LIKE.fullmatch(cells[0]):
-                return separator, number - 1, ["symbol"]
+            if any(map(OSI_LIKE.fullmatch, cells)) and not any(map(_holds_several, cells)):
+                return separator, number - 1, ["symbol" if OSI_LIKE.fullmatch(cells[0]) else ""]
         raise SheetError(f"no header row; {_WANTED}")
 
     def _require(self, names: tuple[str, ...]) -> None:
@@ -86,20 +92,46 @@ class Sheet:
                 remedy = _WANTED if near is None else f"is it {near!r}? Rename it {name}"
                 raise SheetError(f"row {self._header_row}: no {name} column; {remedy}")
 
-    def require_parts(self) -> None:
-        self._require(PARTS)
+    def require_parts(self, has_rows: bool) -> None:
+        """For a file that spells its series out."""
+        if not self._columns.keys() & {"symbol", "stock"}:
+            self._require(("root",))
+        if has_rows:
+            self._require(PARTS)
 
-    def rows(self) -> Iterator[tuple[int, Row]]:
+    def rows(self) -> list[Row]:
         """Leaves out empty rows, comments, totals and repeats of the header."""
         header = {name: self._header[column] for name, column in self._columns.items()}
-        for number, cells in islice(self._read(self._separator), self._header_row, None):
-            row = {
-                name: _clean(cells[column]) if column < len(cells) else ""
-                for name, column in self._columns.items()
-            }
-            if any(row.values()) and row != header and not _is_remark(cells[0], row):
-                self._check_cells(number, cells)
-                yield number, row
+        kept = []
+        for number, raw, cells in self._body:
+            named = {name: _at(cells, column) for name, column in self._columns.items()}
+            filled = any(named.values()) or any(map(OSI_LIKE.fullmatch, cells))
+            if filled and (named != header or not header) and not _is_remark(raw[0], named):
+                self._check_cells(number, raw)
+                kept.append((number, named, cells))
+        columns = self._symbol_columns([cells for _, _, cells in kept])
+        self._check_repeats(columns)
+        return [
+            Row(
+                number,
+                named,
+                [s for at in columns if (s := _at(cells, at)).lower() not in _NO_SERIES],
+            )
+            for number, named, cells in kept
+        ]
+
+    def _symbol_columns(self, rows: list[list[str]]) -> list[int]:
+        """Whatever their headings, because a chain has its calls and puts side by side."""
+        found = {at for row in rows for at, cell in enumerate(row) if OSI_LIKE.fullmatch(cell)}
+        return sorted(found, key=lambda at: (at != self._columns.get("symbol"), at))
+
+    def _check_repeats(self, symbol_columns: list[int]) -> None:
+        if len(symbol_columns) > 1:
+            return  # each half of a chain may have its own
+        headings = [_heading(cell) for cell in self._header]
+        for name, column in self._columns.items():
+            if headings.count(headings[column]) > 1:
+                raise SheetError(f"row {self._header_row}: two columns give the {name}; remove one")
 
     def _check_cells(self, number: int, cells: list[str]) -> None:
         """For the two slips that would otherwise lose a row or a strike's decimals unnoticed."""
@@ -116,7 +148,16 @@ class Sheet:
             )
 
 
-def _is_remark(first: str, row: Row) -> bool:
+def _at(cells: list[str], column: int) -> str:
+    return cells[column] if column < len(cells) else ""
+
+
+def _holds_several(cell: str) -> bool:
+    """A row that was split at the wrong separator."""
+    return not OSI_LIKE.fullmatch(cell) and OSI_LIKE.search(cell) is not None
+
+
+def _is_remark(first: str, row: dict[str, str]) -> bool:
     if first.startswith("#"):
         return not re.fullmatch(r"#[A-Z/0]+[!?]?", first)  # #N/A and #REF! are a formula's errors
     return _heading(first) in ("total", "grandtotal") and not row.get("type")
