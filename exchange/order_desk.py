@@ -124,6 +124,7 @@ class OrderDesk:
             self._reject(request, refusal.reason, refusal.text)
             return
         if order.pieces:
+            member.past.add(terms.client_id, order)  # its member may already call it that
             self._defer(order, request, terms.client_id)
         else:
             self._rewrite(order, terms)
@@ -267,7 +268,7 @@ def _changeable(member: Member, original_id: str, symbol: str, side: int) -> Ord
     if order.pending is not None or order.doomed is not None:
         raise RefusalError(Reason.ALREADY_PENDING)
     if original_id != order.terms.client_id:
-        text = f"order {original_id} was replaced; its ClOrdID is now {order.terms.client_id}"
+        text = f"the order that was {original_id} has the ClOrdID {order.terms.client_id} now"
         raise RefusalError(Reason.TOO_LATE, text)
     # A root alone is enough to confirm an order that its ID has already named.
     named = order.book.listing.instrument

@@ -33,7 +33,10 @@ class Reason(Enum):
     REQUESTED = "cancelled on request"
     DISCONNECTED = "cancelled on disconnect"
     NO_LIQUIDITY = "nothing more to trade with at this price"
-    BETTER_AWAY = "a better price on another venue may not be traded through"
+    BETTER_AWAY = (
+        "a better price on another venue may not be traded through; name that venue (100), or let"
+        " the order route (9400), such as SEEK for an option on NOM or ROUT for a stock on EDGA"
+    )
     CANNOT_FILL = "fill or kill: the full quantity is not available"
     WOULD_TAKE = "post only: the order would take liquidity"
     SELF_TRADE = "self-trade prevention"

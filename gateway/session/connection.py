@@ -7,7 +7,14 @@ import structlog
 from exchange.prices import SECOND
 from gateway.session.application import Application
 from gateway.session.early import EarlyMessages
-from gateway.session.logon import RESET_REMEDY, check_is_logon, check_terms, refusing_logout
+from gateway.session.logon import (
+    RESET_REMEDY,
+    check_is_logon,
+    check_terms,
+    next_expected,
+    numbers_disagree,
+    refusing_logout,
+)
 from gateway.session.members import LogonRefusedError
 from gateway.session.rules import (
     Resend,
@@ -161,8 +168,8 @@ class Connection:
         self._validator = Validator(session.version, session.profile.strict)
         session.heard(logon.raw)
         number = whole_number(logon.get(34))
-        if logon.get(141) != "Y" and number < session.next_in:
-            refused = LogonRefusedError(too_low(session, number), RESET_REMEDY)
+        if why := numbers_disagree(session, logon):
+            refused = LogonRefusedError(why, RESET_REMEDY)
             session.outbox = self.outbox
             session.send("5", f"58={refused}\x01", False)
             session.outbox = None
@@ -207,8 +214,18 @@ class Connection:
         interval = whole_number(logon.get(108))
         self._interval = interval * SECOND
         self._last_heard = self._clock.now
-        session.send("A", f"98=0\x01108={interval}\x01" + ("141=Y\x01" if reset else ""), False)
+        body = f"98=0\x01108={interval}\x01" + ("141=Y\x01" if reset else "")
+        # With 789 each side resends what the other lacks, unasked. FIX 4.2 has no such tag.
+        tells = logon.has(789) and not session.is_42
+        if tells:
+            body += f"789={session.next_in + (number == session.next_in)}\x01"
+        own_number, expected = session.next_out, next_expected(logon)
+        session.send("A", body, False)
+        if tells and number > session.next_in:
+            self._gap_end, self._gap_asked = number, self._clock.now
         self._count(session, number)
+        if 0 < expected < own_number:
+            self._resend_from(session, expected, Resend(session, expected, own_number))
 
     def _refuse(self, logon: Message, refusal: LogonRefusedError) -> None:
         if logon.get(49) and not logon.garbled:
@@ -307,12 +324,15 @@ class Connection:
         return True
 
     def _start_resend(self, session: Session, request: Message) -> None:
-        resend, oldest = read_resend_request(session, request), session.oldest_kept()
+        resend = read_resend_request(session, request)
         if resend is not None:
-            if whole_number(request.get(7)) < oldest:
-                self._application.reached("resend_history")
-                self._warn(session, "resend starts before the history kept", oldest=oldest)
-            self._continue_resend(resend)
+            self._resend_from(session, whole_number(request.get(7)), resend)
+
+    def _resend_from(self, session: Session, first: int, resend: Resend) -> None:
+        if first < (oldest := session.oldest_kept()):
+            self._application.reached("resend_history")
+            self._warn(session, "resend starts before the history kept", oldest=oldest)
+        self._continue_resend(resend)
 
     def _continue_resend(self, resend: Resend) -> None:
         self._resend = resend if resend.send_part(self._limits.resend_range) else None

@@ -3,7 +3,8 @@
 from typing import Final
 
 from gateway.session.members import LogonRefusedError
-from gateway.session.session import COMP_ID
+from gateway.session.rules import too_low
+from gateway.session.session import COMP_ID, Session
 from gateway.wire.codec import frame
 from gateway.wire.dictionary import FIX42, FIX44
 from gateway.wire.message import Message
@@ -33,6 +34,20 @@ def check_terms(logon: Message, fault: Fault | None) -> None:
         raise LogonRefusedError("EncryptMethod (98) is not 0", "send 98=0")
     if whole_number(logon.get(34)) == 0:
         raise LogonRefusedError("MsgSeqNum (34) is 0", "number messages from 1")
+
+
+def next_expected(logon: Message) -> int:
+    """NextExpectedMsgSeqNum (789); zero if there is none, or a reset makes it moot."""
+    return 0 if logon.get(141) == "Y" else max(whole_number(logon.get(789)), 0)
+
+
+def numbers_disagree(session: Session, logon: Message) -> str:
+    number, expected = whole_number(logon.get(34)), next_expected(logon)
+    if logon.get(141) != "Y" and number < session.next_in:
+        return too_low(session, number)
+    if expected > session.next_out:
+        return f"NextExpectedMsgSeqNum (789) is {expected}, but the next is {session.next_out}"
+    return ""
 
 
 def refusing_logout(logon: Message, refusal: LogonRefusedError, stamp: str) -> bytes:

@@ -112,3 +112,15 @@ def test_it_does_not_route_to_a_quote_that_is_not_firm(pit):
 def test_a_strategy_that_the_venue_lacks_is_rejected_by_name(pit):
     assert nom(pit, 1, 1.20, "FIND") == ["a rejected"]
     assert pit.last[58] == "NOM has no routing strategy FIND; use DNR, SEEK, SRCH"
+
+
+def test_an_order_answers_to_the_id_of_its_pending_replace(open_pit):
+    pit = open_pit(venues={"NOM": {"routing": {"delay": 0.5}}})
+    pit.offer("MM1", "ISE", "1.10", 10)
+    pit.buy("x", 15, "1.20", "9400=SEEK", "NOM")
+    assert pit.replace("y", "x", 20, "1.20") == ["y pending replace"]
+    assert pit.cancel("z", "y") == ["z refused 102=3"]
+    assert pit.last[39] == "E"
+    assert pit.replace("w", "y", 25, "1.20") == ["w refused 102=3"]
+    assert pit.wait(0.5)[-1] == "y replaced"
+    assert pit.cancel("v", "y") == ["v cancelled"]
