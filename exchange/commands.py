@@ -103,7 +103,8 @@ class ReplaceOrder(Command):
 class QuoteEntry:
     """One maker's two-sided quote in one series. A side of size zero is pulled.
 
-    `fault` is set where the sender's gateway could not accept the entry.
+    `fault` is set where the sender's gateway could not accept the entry, and `venue` where the
+    entry names its own.
     """
 
     def __init__(
@@ -124,6 +125,7 @@ class QuoteEntry:
         self.offer_size = offer_size
         self.memo = memo
         self.set_id = "1"
+        self.venue = ""
         self.fault: RefusalError | None = None
 
 
@@ -150,13 +152,17 @@ class Refuse(Command):
 
 @dataclass
 class CancelQuotes(Command):
-    """Scopes are series, roots or stocks; none means all. An empty venue means all."""
+    """Scopes are series, roots or stocks; none means all. An empty venue means all.
+
+    Here and below, `only` narrows the request to the orders or quote sides with these IDs.
+    """
 
     member: str
     quote_id: str
     scopes: list[str]
     venue: str = ""
     memo: str = ""
+    only: list[int] | None = None
 
 
 @dataclass
@@ -169,6 +175,7 @@ class CancelOrders(Command):
     venue: str = ""
     side: int = 0
     memo: str = ""
+    only: list[int] | None = None
 
 
 @dataclass
@@ -179,6 +186,7 @@ class AskStatus(Command):
     client_id: str
     request_id: str = ""
     memo: str = ""
+    only: list[int] | None = None
 
 
 @dataclass

@@ -108,9 +108,14 @@ class Directory:
                 found += listings
         return found or [self.listing(scope)]
 
-    def live_orders(self, member: Member, scopes: list[str], venue: str) -> list[Order]:
-        """A member's orders and quote sides. No scopes, or no venue, means all."""
+    def live_orders(
+        self, member: Member, scopes: list[str], venue: str, only: list[int] | None
+    ) -> list[Order]:
+        """A member's orders and quote sides. No scopes, no venue, or None for IDs, means all."""
         found = member.live()
+        if only is not None:
+            ids = set(only)
+            found = [order for order in found if order.id in ids]
         if scopes:
             symbols = {each.instrument.symbol for scope in scopes for each in self.in_scope(scope)}
             found = [order for order in found if order.book.listing.instrument.symbol in symbols]

@@ -222,7 +222,7 @@ class OrderDesk:
         try:
             _claim(member, request.client_id)
             scopes = [request.scope] if request.scope else []
-            found = self.directory.live_orders(member, scopes, request.venue)
+            found = self.directory.live_orders(member, scopes, request.venue, request.only)
         except RefusalError as refusal:
             self.matcher.events.append(OrdersCancelled(request, 0, refusal.reason, refusal.text))
             return
@@ -239,7 +239,8 @@ class OrderDesk:
             order = member.find(request.client_id)
             orders = [] if order is None else [order]
         else:
-            orders = sorted(member.orders.values(), key=lambda order: order.id)
+            found = self.directory.live_orders(member, [], "", request.only)
+            orders = [order for order in found if not order.is_quote]
         for order in orders:
             self.matcher.events.append(StatusGiven(order, request, order is orders[-1]))
         if not orders:

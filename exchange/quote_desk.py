@@ -27,7 +27,8 @@ class QuoteDesk:
                 check_maker(member)
                 if entry.fault is not None:
                     raise entry.fault
-                book = self.directory.book_for(self.directory.listing(entry.symbol), request.venue)
+                listing = self.directory.listing(entry.symbol)
+                book = self.directory.book_for(listing, entry.venue or request.venue)
                 _check_entry(entry, member, book)
             except RefusalError as refusal:
                 faults.append(EntryFault(entry, refusal.reason, refusal.text))
@@ -96,7 +97,7 @@ class QuoteDesk:
         member = self.directory.members[request.member]
         try:
             check_maker(member)
-            found = self.directory.live_orders(member, request.scopes, request.venue)
+            found = self.directory.live_orders(member, request.scopes, request.venue, request.only)
         except RefusalError as refusal:
             self.matcher.events.append(QuotesCancelled(request, refusal.reason, refusal.text))
             return

@@ -133,7 +133,7 @@ def _store_entry(entry: QuoteEntry) -> stored.QuoteEntry:
     fault = "" if entry.fault is None else entry.fault.reason.name
     return _QUOTE_ENTRY(
         entry.entry_id, entry.symbol, entry.bid, entry.bid_size, entry.offer, entry.offer_size,
-        entry.memo, fault,
+        entry.memo, fault, entry.venue,
     )  # fmt: skip
 
 
@@ -142,6 +142,7 @@ def _load_entry(record: stored.QuoteEntry) -> QuoteEntry:
         record.entry_id, record.symbol, record.bid, record.bid_size, record.offer,
         record.offer_size, record.memo,
     )  # fmt: skip
+    entry.venue = record.venue
     if record.fault:
         entry.fault = RefusalError(Reason[record.fault])
     return entry

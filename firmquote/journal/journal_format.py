@@ -72,6 +72,7 @@ class QuoteEntry(Record):
     offer_size: int
     memo: str
     fault: str  # the name of a Reason
+    venue: str = ""
 
 
 class MassQuote(Request, tag="i"):
@@ -100,6 +101,7 @@ class CancelQuotes(Request):
     quote_id: str
     scopes: list[str]
     venue: str
+    only: list[int] | None = None
 
 
 class CancelOrders(Request):
@@ -108,11 +110,13 @@ class CancelOrders(Request):
     scope: str
     venue: str
     side: int
+    only: list[int] | None = None
 
 
 class AskStatus(Request):
     member: str
     client_id: str
+    only: list[int] | None = None
 
 
 class Admit(Request):

@@ -11,6 +11,7 @@ from exchange.events import (
     QuotesCancelled,
 )
 from exchange.reasons import Reason, RefusalError
+from gateway.application.echoes import Echo, echo_of, way_back
 from gateway.application.reports import STATUS_CODES
 from gateway.application.symbology import for_version
 from gateway.session.session import Session
@@ -37,21 +38,29 @@ _FAULTS_WORDED: Final = 20
 # BusinessRejectReason (380)
 OTHER: Final = 0
 UNSUPPORTED_TYPE: Final = 3
+# The tags that hold a request's own ID, for BusinessRejectRefID (379). The first found counts.
+_REQUEST_IDS: Final = (548, 584, 262, 320, 324, 335, 66, 11, 117, 131, 70, 23, 390, 568, 571, 710)
 
 
-def reject_change(session: Session, event: ChangeRejected) -> None:
+def _reply(session: Session, asked: Echo, kind: str, body: str) -> None:
+    session.send(kind, asked.header() + asked.body(kind, session.is_42) + body)
+
+
+def reject_change(session: Session, event: ChangeRejected, asked: Echo) -> None:
     code = _CANCEL_CODES.get(event.reason, 2)
     if event.reason is Reason.DUPLICATE_ID and not session.is_42:
         code = 6
     status = "8" if event.status is None else STATUS_CODES[event.status]
-    session.send(
+    _reply(
+        session,
+        asked,
         "9",
         f"37={event.order_id or 'NONE'}\x0111={event.client_id}\x0141={event.original_id}\x01"
         f"39={status}\x01434={2 if event.replace else 1}\x01102={code}\x0158={event.text}\x01",
     )
 
 
-def acknowledge_quotes(session: Session, event: QuotesAnswered) -> None:
+def acknowledge_quotes(session: Session, event: QuotesAnswered, asked: Echo) -> None:
     request, faults = event.request, event.faults
     if request.memo == "0" or (request.memo == "1" and not faults):
         return  # QuoteResponseLevel (301) asks for no answer
@@ -63,14 +72,14 @@ def acknowledge_quotes(session: Session, event: QuotesAnswered) -> None:
     if faults:
         words = [f"{fault.entry.entry_id}: {fault.text}" for fault in faults[:_FAULTS_WORDED]]
         body += f"58={'; '.join(words)}\x01{_faulty_entries(faults, session.is_42)}"
-    session.send("b", body)
+    _reply(session, asked, "b", body)
 
 
 def _faulty_entries(faults: list[EntryFault], is_42: bool) -> str:
     sets: list[str] = []
     for set_id, members in groupby(faults, key=lambda fault: fault.entry.set_id):
         entries = [
-            f"299={fault.entry.entry_id}\x01{for_version(fault.entry.memo, is_42)}"
+            f"299={fault.entry.entry_id}\x01{for_version(Echo(fault.entry.memo).naming, is_42)}"
             f"368={_quote_code(fault.reason)}\x01"
             for fault in members
         ]
@@ -82,47 +91,63 @@ def _quote_code(reason: Reason) -> int:
     return _QUOTE_CODES.get(reason, _UNKNOWN_QUOTE)
 
 
-def acknowledge_quote_cancel(session: Session, event: QuotesCancelled) -> None:
+def acknowledge_quote_cancel(session: Session, event: QuotesCancelled, asked: Echo) -> None:
     if event.reason is None:
-        session.send("b", f"117={event.request.quote_id}\x01297={event.request.memo}\x01")
+        _reply(session, asked, "b", f"117={event.request.quote_id}\x01297={event.request.memo}\x01")
     else:
-        _reject_quotes(session, event.request.quote_id, event.reason, event.text)
+        _reject_quotes(session, asked, event.request.quote_id, event.reason, event.text)
 
 
-def _reject_quotes(session: Session, quote_id: str, reason: Reason, text: str) -> None:
-    session.send("b", f"117={quote_id}\x01297=5\x01300={_quote_code(reason)}\x0158={text}\x01")
+def _reject_quotes(session: Session, asked: Echo, quote_id: str, reason: Reason, text: str) -> None:
+    _reply(
+        session,
+        asked,
+        "b",
+        f"117={quote_id}\x01297=5\x01300={_quote_code(reason)}\x0158={text}\x01",
+    )
 
 
-def report_mass_cancel(session: Session, event: OrdersCancelled) -> None:
+def report_mass_cancel(session: Session, event: OrdersCancelled, asked: Echo) -> None:
     client_id, kind = event.request.client_id, event.request.memo
     if event.reason is not None:
-        _reject_mass_cancel(session, client_id, kind, event.reason, event.text)
+        _reject_mass_cancel(session, asked, client_id, kind, event.reason, event.text)
     elif not session.is_42:
         ids = f"11={client_id}\x0137=NONE\x01"
-        session.send("r", f"{ids}530={kind}\x01531={kind}\x01533={event.count}\x01")
+        _reply(session, asked, "r", f"{ids}530={kind}\x01531={kind}\x01533={event.count}\x01")
+    elif event.count == 0:  # no report follows, so nothing else would answer it
+        text = "no open orders match the request, so none was cancelled"
+        _reject_mass_cancel(session, asked, client_id, kind, Reason.UNKNOWN_ORDER, text)
 
 
 def _reject_mass_cancel(
-    session: Session, client_id: str, kind: str, reason: Reason, text: str
+    session: Session, asked: Echo, client_id: str, kind: str, reason: Reason, text: str
 ) -> None:
     if session.is_42:  # which has no 35=r
-        session.send("j", f"372=q\x01379={client_id}\x01380={OTHER}\x0158={text}\x01")
+        _reply(session, asked, "j", f"372=q\x01379={client_id}\x01380={OTHER}\x0158={text}\x01")
         return
     code = "532=1\x01" if reason is Reason.UNKNOWN_SERIES else "532=0\x01"
-    session.send("r", f"11={client_id}\x0137=NONE\x01530={kind}\x01531=0\x01{code}58={text}\x01")
+    _reply(
+        session,
+        asked,
+        "r",
+        f"11={client_id}\x0137=NONE\x01530={kind}\x01531=0\x01{code}58={text}\x01",
+    )
 
 
 def refuse(session: Session, message: Message, refusal: RefusalError) -> None:
     """Turns down a request in the message that its sender waits for."""
+    asked = echo_of(message)
     if message.kind in ("i", "Z"):
-        _reject_quotes(session, message.get(117), refusal.reason, refusal.text)
+        _reject_quotes(session, asked, message.get(117), refusal.reason, refusal.text)
     elif message.kind == "q":
         kind = message.get(530)
-        _reject_mass_cancel(session, message.get(11), kind, refusal.reason, refusal.text)
+        _reject_mass_cancel(session, asked, message.get(11), kind, refusal.reason, refusal.text)
     else:
         reject_business(session, message, OTHER, refusal.text)
 
 
 def reject_business(session: Session, message: Message, code: int, text: str) -> None:
     number = whole_number(message.get(34))
-    session.send("j", f"45={number}\x01372={message.kind}\x01380={code}\x0158={text}\x01")
+    ids = [f"379={message.get(tag)}\x01" for tag in _REQUEST_IDS if message.has(tag)]
+    about = f"45={number}\x01372={message.kind}\x01{ids[0] if ids else ''}"
+    session.send("j", f"{way_back(message)}{about}380={code}\x0158={text}\x01")

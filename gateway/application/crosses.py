@@ -1,32 +1,36 @@
 """A NewOrderCross (35=s) starts a PIP auction."""
 
 from collections.abc import Callable
+from typing import Final
 
 from exchange.commands import Command, NewOrder, Refuse, StartPip
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Capacity
-from gateway.application.order_fields import read_price, read_quantity, unsupported
-from gateway.wire.message import Message, message_of
+from gateway.application.capacity import CAPACITY_TAGS
+from gateway.application.order_fields import read_price, read_quantity
+from gateway.application.screening import refused, repeated, unsupported
+from gateway.wire.message import Layout, Message
 
-_OF_BOTH_SIDES = (40, 44, 55, 57, 100, 167, 200, 201, 202, 205, 541)
-_OF_ONE_SIDE = (1, 11, 38, 54, 77, 204)
+_OF_PARTIES: Final = frozenset([453, 448, 447, 452, 802, 523, 803])
+_OF_A_SIDE: Final = CAPACITY_TAGS | _OF_PARTIES | {1, 11, 38, 54, 76, 77, 109, 526, 583}
 
 
-def read_cross(message: Message, read_order: Callable[[Message], Command]) -> Command:
-    """Raises RefusalError if there are not two sides to report a refusal to."""
-    sides = {fields[54]: fields for fields in message.entries(54) if 11 in fields}
+def read_cross(
+    message: Message, own: Capacity, read_order: Callable[[Message, Capacity], Command]
+) -> Command:
+    """`own` is the initiator's capacity by default.
+
+    Raises RefusalError if there are not two sides to report a refusal to.
+    """
+    sides = {side.get(54): side for side in _sides(message) if side.has(11)}
     if sorted(sides) != ["1", "2"] or message.get(552) != "2":
         text = "a PIP needs 552=2: a buy and a sell, each with 54, 11 and 38"
         raise RefusalError(Reason.UNSUPPORTED, text)
     named = "2" if message.get(550) == "2" else "1"
-    read = [
-        read_order(_one_side(message, sides[side], side == named))
-        for side in (named, "1" if named == "2" else "2")
-    ]
+    other = "1" if named == "2" else "2"
+    read = [read_order(sides[named], Capacity.CUSTOMER), read_order(sides[other], own)]
     customer, initiator = (each.request if isinstance(each, Refuse) else each for each in read)
     assert isinstance(customer, NewOrder) and isinstance(initiator, NewOrder)
-    if initiator.capacity is Capacity.CUSTOMER and 204 not in sides["1" if named == "2" else "2"]:
-        initiator.capacity = Capacity.FIRM
     request = StartPip(customer, initiator)
     try:
         for each in read:
@@ -38,13 +42,30 @@ def read_cross(message: Message, read_order: Callable[[Message], Command]) -> Co
     return request
 
 
-def _one_side(cross: Message, side: dict[int, str], customer: bool) -> Message:
-    fields = {35: "D"} | {tag: cross.get(tag) for tag in _OF_BOTH_SIDES if cross.has(tag)}
-    if customer:
-        fields[204] = "0"
-    return message_of(
-        cross.version, fields | {tag: side[tag] for tag in _OF_ONE_SIDE if tag in side}
-    )
+def _sides(cross: Message) -> list[Message]:
+    """Each as an order: the fields of the whole cross, then its own."""
+    common: list[int] = []
+    sides: list[list[int]] = []
+    seen: set[int] = set()
+    for at, tag in enumerate(cross.tags):
+        if tag == 54:
+            sides.append([])
+            seen.clear()
+        if sides and tag in _OF_A_SIDE:
+            if tag in seen and tag not in _OF_PARTIES:
+                raise repeated(tag)
+            seen.add(tag)
+            sides[-1].append(at)
+        elif tag in CAPACITY_TAGS:
+            raise refused(tag, cross.values[at], "put it in the side that it is for, after its 54")
+        else:
+            common.append(at)
+    return [_part(cross, common + own) for own in sides]
+
+
+def _part(message: Message, places: list[int]) -> Message:
+    layout = Layout([message.tags[at] for at in places])
+    return Message("", message.version, layout, [message.values[at] for at in places])
 
 
 def _read_auction(request: StartPip, message: Message) -> None:

@@ -15,12 +15,14 @@ from exchange.commands import (
 )
 from exchange.engine import Exchange
 from exchange.events import (
+    Cancelled,
     ChangeRejected,
     Event,
     MarketEvent,
     Noted,
     OrderEvent,
     OrdersCancelled,
+    Pending,
     Quoted,
     QuotesAnswered,
     QuotesCancelled,
@@ -34,10 +36,12 @@ from exchange.events import (
 )
 from exchange.reasons import Reason, RefusalError
 from gateway.application import answers
+from gateway.application.echoes import Echo, echo_of
 from gateway.application.market_data import MarketData
 from gateway.application.notices import Notices
-from gateway.application.reports import send_reject, send_report, unknown_order_report
-from gateway.application.requests import Requests
+from gateway.application.reports import report_unknown, send_reject, send_report
+from gateway.application.requests import Requests, status_request
+from gateway.application.screening import unusual_in
 from gateway.application.securities import Securities
 from gateway.session.application import Application
 from gateway.session.history import History
@@ -84,6 +88,8 @@ class Gateway(Application):
         self._notices = Notices(exchange, self.connected)
         self._market_time = TimeWriter()
         self.reports = 0
+        # The request that the market is working on, if its answers have something to repeat.
+        self._asking: Message | None = None
 
     def session_for(self, logon: Message) -> Session:
         profile = self._roster.profile_for(logon)
@@ -146,8 +152,11 @@ class Gateway(Application):
     def deliver(self, session: Session, message: Message) -> None:
         if message.kind == "j" or (message.get(97) == "Y" and self._seen(session, message)):
             return  # answering a reject could loop, and a resent request has had its answer
+        unusual = unusual_in(message)
+        if unusual.echoed:
+            self._asking = message
         try:
-            command = self._requests.command_for(session.profile, message)
+            command = self._requests.command_for(session.profile, message, unusual)
             refusal = _restriction(session, message, command)
             if self.forced_rejects and refusal is None and command is not None:
                 refusal = self._forced_reject(session.profile.name)
@@ -162,7 +171,21 @@ class Gateway(Application):
             else:
                 answers.refuse(session, message, refusal)
         except RefusalError as error:
-            answers.refuse(session, message, error)
+            if message.kind == "H":
+                request = status_request(session.profile.name, message)
+                time = self._market_time.write(self._exchange.matcher.now)
+                report_unknown(session, request, echo_of(message), time, error.text)
+            else:
+                answers.refuse(session, message, error)
+        finally:
+            self._asking = None
+
+    def _asked_by(self, name: str, client_id: str = "") -> Echo | None:
+        """Not for an answer to an earlier request, which had to wait for other venues."""
+        request = self._asking
+        if request is None or request.get(49) != name or client_id not in ("", request.get(11)):
+            return None
+        return echo_of(request)
 
     def _forced_reject(self, name: str) -> RefusalError | None:
         if name not in self.forced_rejects:
@@ -218,30 +241,48 @@ class Gateway(Application):
         self.reports += 1
         # Only the extra tags can say what a repricing changed.
         repriced = isinstance(event, Repriced)
+        asked = None
+        if self._asking is not None:
+            if isinstance(event, StatusGiven):
+                asked = self._asked_by(name)
+            elif isinstance(event, (Cancelled, Pending)) and event.request_id:
+                asked = self._asked_by(name, event.request_id)
         if session.profile.extra_tags or not repriced:
-            send_report(session, event, self.reports, time)
+            send_report(session, event, self.reports, time, asked)
         if self._drop_copies and not isinstance(event, StatusGiven):
             for copy in self._drop_copies.get(session.profile.firm, {}).values():
                 if copy.profile.extra_tags or not repriced:
-                    send_report(copy, event, self.reports, time, name)
+                    send_report(copy, event, self.reports, time, asked, name)
 
     def _answer(self, event: Event, time: str) -> None:
         session = self.sessions.get(_addressee(event))
         if session is None:
             return
-        if isinstance(event, QuotesAnswered):
-            answers.acknowledge_quotes(session, event)
-        elif isinstance(event, Rejected):
+        if isinstance(event, Rejected):
             self.reports += 1
             send_reject(session, event, self.reports, time)
-        elif isinstance(event, ChangeRejected):
-            answers.reject_change(session, event)
+            return
+        if isinstance(event, ChangeRejected):
+            answers.reject_change(session, event, self._echo_of_change(event))
+            return
+        asked = self._asked_by(session.profile.name) or Echo()
+        if isinstance(event, QuotesAnswered):
+            answers.acknowledge_quotes(session, event, asked)
         elif isinstance(event, QuotesCancelled):
-            answers.acknowledge_quote_cancel(session, event)
+            answers.acknowledge_quote_cancel(session, event, asked)
         elif isinstance(event, OrdersCancelled):
-            answers.report_mass_cancel(session, event)
+            answers.report_mass_cancel(session, event, asked)
         elif isinstance(event, StatusUnknown):
-            session.send("8", unknown_order_report(event, session.is_42, time))
+            report_unknown(session, event.request, asked, time)
+
+    def _echo_of_change(self, event: ChangeRejected) -> Echo:
+        order = self._exchange.directory.members[event.member].find(event.original_id)
+        echo = Echo("" if order is None else order.terms.memo)
+        asked = self._asked_by(event.member, event.client_id)
+        if asked is not None:
+            echo.answer(asked)
+            echo.put(1, echo.fields.get(1) or asked.fields.get(1, ""))
+        return echo
 
 
 def _addressee(event: Event) -> str:

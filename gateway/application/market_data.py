@@ -10,8 +10,11 @@ from exchange.listing import Listing
 from exchange.prices import BUY, SELL, format_price
 from exchange.reasons import Reason, RefusalError
 from exchange.venues import Venue
-from gateway.application.order_fields import venue_of
-from gateway.application.symbology import as_sent, for_version, named_listings, named_series
+from gateway.application.destination import venue_beside, venue_of
+from gateway.application.echoes import way_back
+from gateway.application.naming import Naming, instruments_in
+from gateway.application.screening import screen, unusual_in
+from gateway.application.symbology import as_sent, for_version
 from gateway.session.session import Session
 from gateway.wire.message import Message
 from gateway.wire.values import whole_number
@@ -27,7 +30,7 @@ class Wanted:
     """What a request asks for, in each of its series."""
 
     def __init__(self, request: Message) -> None:
-        self.request_id = request.get(262)
+        self.start = f"{way_back(request)}262={request.get(262)}\x01"  # of each answer
         self.depth = max(whole_number(request.get(264)), 0)
         self.types = _entry_types(request)
         self.incremental = request.get(265) != "0"
@@ -38,7 +41,7 @@ class Subscription:
         self, session: Session, listing: Listing, venue: Venue | None, echo: str, wanted: Wanted
     ) -> None:
         self.session = session
-        self.request_id = wanted.request_id
+        self.start = wanted.start
         self.listing = listing
         self.venue = venue
         self.echo = echo
@@ -76,7 +79,8 @@ class Subscription:
             for key, size in self.view.items()
         ]
         entries += [f"269={_TRADE}\x01{_trade(trade)}" for trade in trades]
-        body = f"262={self.request_id}\x01{self.echo}268={len(entries)}\x01{''.join(entries)}"
+        venue = "" if self.venue is None else f"207={self.venue.name}\x01"
+        body = f"{self.start}{self.echo}{venue}268={len(entries)}\x01{''.join(entries)}"
         self.session.send("W", body, False)
 
     def send_changes(self, all_trades: list[Traded]) -> None:
@@ -96,7 +100,7 @@ class Subscription:
             for key, size in now.items()
             if before.get(key) != size
         ]
-        body = f"262={self.request_id}\x01268={len(entries)}\x01{''.join(entries)}"
+        body = f"{self.start}268={len(entries)}\x01{''.join(entries)}"
         self.session.send("X", body, False)
 
     def send_retraction(self, old: Traded, new: Traded | None) -> None:
@@ -105,7 +109,7 @@ class Subscription:
             entries = [f"279=2\x01269={_TRADE}\x01{self.echo}{_trade(old)}"]
             if new is not None:
                 entries.append(f"279=0\x01269={_TRADE}\x01{self.echo}{_trade(new)}")
-            body = f"262={self.request_id}\x01268={len(entries)}\x01{''.join(entries)}"
+            body = f"{self.start}268={len(entries)}\x01{''.join(entries)}"
             self.session.send("X", body, False)
 
     def _change(self, action: int, key: tuple[int, int, bool], size: int) -> str:
@@ -152,7 +156,9 @@ class MarketData:
         try:
             subscriptions = self._read(session, message)
         except RefusalError as refusal:
-            _reject(session, message, "0", refusal.text)
+            _reject(
+                session, message, "" if refusal.reason is Reason.UNSUPPORTED else "0", refusal.text
+            )
             return
         if message.get(263) == "1" and self._too_many(session, subscriptions):
             why = f"over {self._most_per_series} subscriptions to one series"
@@ -176,23 +182,33 @@ class MarketData:
     def _read(self, session: Session, message: Message) -> list[Subscription]:
         found: dict[tuple[str, str], Subscription] = {}
         wanted = Wanted(message)
-        seen: set[tuple[str, str]] = set()
-        for fields in message.entries(55):
-            name = fields.get(207) or venue_of(message)
+        screen(message, unusual_in(message))
+        default = venue_beside(self._directory, venue_of(message), message, "", "")
+        seen: set[tuple[str, str, str, str, str, int, str]] = set()
+        for fields in instruments_in(message):
+            name = fields.get(207) or default
             venue = self._directory.venue(name) if name else None
-            scope = named_series(fields)
-            if (scope, name) in seen:
+            naming = Naming(fields)
+            scope = naming.scope()
+            asked = (
+                scope,
+                naming.kind,
+                naming.right,
+                naming.month,
+                naming.day,
+                naming.strike,
+                name,
+            )
+            if asked in seen:
                 continue  # a root that is named again and again would cost its series each time
-            seen.add((scope, name))
-            for listing in named_listings(self._directory, fields):
+            seen.add(asked)
+            for listing in naming.watched(self._directory):
                 if venue is not None:
                     self._directory.check_trades(venue, listing)
                 symbol = listing.instrument.symbol
                 sent = as_sent(fields if symbol == scope else {55: symbol})
                 echo = for_version(sent, session.is_42)
                 found[symbol, name] = Subscription(session, listing, venue, echo, wanted)
-        if not found:
-            raise RefusalError(Reason.UNKNOWN_SERIES, "name a series or a root in Symbol (55)")
         return list(found.values())
 
     def _end(self, key: tuple[str, str]) -> None:
@@ -220,4 +236,4 @@ class MarketData:
 
 def _reject(session: Session, request: Message, code: str, text: str) -> None:
     reason = f"281={code}\x01" if code else ""
-    session.send("Y", f"262={request.get(262)}\x01{reason}58={text}\x01")
+    session.send("Y", f"{way_back(request)}262={request.get(262)}\x01{reason}58={text}\x01")

@@ -11,9 +11,11 @@ from exchange.events import (
     PhaseChanged,
 )
 from exchange.prices import BUY, format_price
-from exchange.reasons import RefusalError
+from exchange.reasons import Reason, RefusalError
 from exchange.terms import Phase
-from gateway.application.symbology import named_listings
+from gateway.application.echoes import way_back
+from gateway.application.naming import Naming
+from gateway.application.screening import screen, unusual_in
 from gateway.session.session import Session
 from gateway.wire.message import Message
 from gateway.wire.values import TimeWriter
@@ -34,46 +36,66 @@ _SMALL: Final = 10
 _MEDIUM: Final = 100
 
 
+class Follow:
+    def __init__(self, request: Message) -> None:
+        self.request_id = request.get(324)
+        self.start = f"{way_back(request)}324={self.request_id}\x01"  # of each answer
+
+
 class Notices:
     def __init__(self, exchange: Exchange, connected: dict[str, Session]) -> None:
         self._exchange = exchange
         self._connected = connected
         self._times = TimeWriter()
-        # By member, the request ID under which it follows each series.
-        self._following: dict[str, dict[str, str]] = {}
+        # By member, the request under which it follows each series.
+        self._following: dict[str, dict[str, Follow]] = {}
 
     def forget(self, session: Session) -> None:
         self._following.pop(session.profile.name, None)
 
     def series_status(self, session: Session, request: Message) -> None:
-        request_id, kind = request.get(324), request.get(263)
+        """A stop is answered too, with the last status. Raises RefusalError."""
+        follow, kind = Follow(request), request.get(263)
         following = self._following.setdefault(session.profile.name, {})
+        directory = self._exchange.directory
         if kind == "2":
-            for symbol in [each for each in following if following[each] == request_id]:
+            ended = [each for each in following if following[each].request_id == follow.request_id]
+            for symbol in ended:
                 del following[symbol]
-            return
-        try:
-            listings = named_listings(self._exchange.directory, request.fields)
-        except RefusalError:
-            session.send("f", f"324={request_id}\x0155={request.get(55)}\x01326={_UNKNOWN}\x01")
-            return
+            found = [directory.listings.get(each) or directory.stocks.get(each) for each in ended]
+            listings = [listing for listing in found if listing is not None]
+            if not listings:
+                text = f"nothing is followed under SecurityStatusReqID (324) {follow.request_id}"
+                raise RefusalError(Reason.UNSUPPORTED, text)
+        else:
+            screen(request, unusual_in(request))
+            try:
+                listings = Naming(request.fields).watched(directory)
+            except RefusalError as refusal:
+                if refusal.reason is Reason.UNSUPPORTED:
+                    raise
+                symbol = request.get(55) or request.get(48)
+                session.send("f", f"{follow.start}55={symbol}\x01326={_UNKNOWN}\x01")
+                return
         for listing in listings:
             symbol = listing.instrument.symbol
             status = _SERIES_STATUS[listing.phase][0 if session.is_42 else 1]
-            session.send("f", f"324={request_id}\x0155={symbol}\x01326={status}\x01")
+            session.send("f", f"{follow.start}55={symbol}\x01326={status}\x01")
             if kind == "1":
-                following[symbol] = request_id
+                following[symbol] = follow
 
     def market_status(self, session: Session, request: Message) -> None:
-        if request.get(263) != "2":
-            session.send("h", f"335={request.get(335)}\x01{_market(self._exchange.day.phase)}")
+        """Every session hears of changes, so 263 makes no difference. Raises RefusalError."""
+        screen(request, unusual_in(request))
+        status = _market(self._exchange.day.phase)
+        session.send("h", f"{way_back(request)}335={request.get(335)}\x01{status}")
 
     def announce(self, event: MarketEvent, time: str) -> None:
         if isinstance(event, PhaseChanged):
             for name, following in self._following.items():
-                request_id = following.get(event.instrument.symbol)
-                if request_id is not None:
-                    _tell_follower(self._connected[name], request_id, event, time)
+                follow = following.get(event.instrument.symbol)
+                if follow is not None:
+                    _tell_follower(self._connected[name], follow, event, time)
             return
         for name, session in self._connected.items():
             if isinstance(event, MarketPhaseChanged):
@@ -106,8 +128,8 @@ def _market(phase: Phase) -> str:
     return f"336=REGULAR\x01340={_MARKET_STATUS[phase]}\x01"
 
 
-def _tell_follower(session: Session, request_id: str, event: PhaseChanged, time: str) -> None:
+def _tell_follower(session: Session, follow: Follow, event: PhaseChanged, time: str) -> None:
     resumed = event.previous is Phase.HALTED and event.phase is Phase.OPEN
     status = _RESUME if resumed else _SERIES_STATUS[event.phase][0 if session.is_42 else 1]
     symbol = event.instrument.symbol
-    session.send("f", f"324={request_id}\x0155={symbol}\x01{_UNASKED}326={status}\x0160={time}\x01")
+    session.send("f", f"{follow.start}55={symbol}\x01{_UNASKED}326={status}\x0160={time}\x01")

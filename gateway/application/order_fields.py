@@ -1,16 +1,16 @@
 """The fields of an order become its terms."""
 
-from sys import intern
 from typing import Final
 
 from exchange.commands import MARKET, MIDPOINT, NewOrder
-from exchange.instruments import root_of
 from exchange.prices import BUY, DOLLAR, MAX_PRICE, SELL, format_price
 from exchange.reasons import Reason, RefusalError
-from exchange.terms import Capacity, Improvement, TimeInForce
-from gateway.wire.dictionary import describe
+from exchange.terms import Improvement, TimeInForce
+from gateway.application.echoes import Echo
+from gateway.application.screening import disagreement, refused, unsupported
+from gateway.wire.dictionary import FIX42, describe
 from gateway.wire.message import Message
-from gateway.wire.values import is_decimal, scaled, whole_number
+from gateway.wire.values import is_decimal, scaled
 
 SIDES: Final = {"1": BUY, "2": SELL, "5": SELL}
 _TIMES_IN_FORCE: Final = {
@@ -21,27 +21,15 @@ _TIMES_IN_FORCE: Final = {
     "4": TimeInForce.FOK,
     "7": TimeInForce.AT_CLOSE,
 }
-_CAPACITIES: Final = {
-    0: Capacity.CUSTOMER,
-    1: Capacity.FIRM,
-    2: Capacity.BROKER_DEALER,
-    5: Capacity.MARKET_MAKER,
-    8: Capacity.PROFESSIONAL,
-}
 _HARMLESS_INSTRUCTIONS: Final = frozenset("15")  # not held, held
-_IMPROVEMENTS: Final = {"PI": Improvement.PRICE, "MMPI": Improvement.MAKER}
-
-
-def venue_of(message: Message) -> str:
-    return message.get(100) or message.get(57)
+_NONE: Final = "NONE"  # how a replace takes an instruction away, since a FIX value cannot be empty
+_IMPROVEMENTS: Final = {"PI": Improvement.PRICE, "MMPI": Improvement.MAKER, _NONE: Improvement.NONE}
 
 
 def inherit(terms: NewOrder, old: NewOrder) -> None:
     """A replace keeps what it does not mention, except the one-time right to sweep."""
-    if terms.symbol == old.symbol or terms.symbol == root_of(old.symbol):
-        terms.symbol, terms.memo = old.symbol, old.memo
+    terms.memo = old.memo
     terms.time_in_force = old.time_in_force
-    terms.capacity = old.capacity
     terms.post_only = old.post_only
     terms.routing = old.routing
     terms.reenter = old.reenter
@@ -52,82 +40,87 @@ def inherit(terms: NewOrder, old: NewOrder) -> None:
 
 
 def read_order(terms: NewOrder, message: Message, old: NewOrder | None) -> None:
-    if venue := venue_of(message):
-        terms.venue = intern(venue)  # so that resting orders share it
-    if message.has(1) or message.has(77):
-        terms.memo = _with_booking(terms.memo, message)
     quantity = message.get(38)
     if old is None or quantity:
         terms.quantity = read_quantity(38, quantity)
-    order_type, price = message.get(40), message.get(44)
-    pegged = order_type == "P"
-    if order_type == "2" or order_type == "B" or (pegged and price):
-        kept = MARKET if old is None or price else old.price
-        terms.price = read_price(44, price) if kept == MARKET else kept
-    elif order_type == "1" or order_type == "5" or pegged:
-        terms.price = MARKET
-    else:
-        raise unsupported(40, order_type, "1 market or 2 limit")
+    _read_improvement(terms, message.get(9601), message.get(9602))
+    if text := message.get(18):
+        _read_instructions(terms, text, None if message.has(9602) else old)
+    elif old is not None and old.hidden == MIDPOINT and terms.hidden != MIDPOINT:
+        _forget_peg(terms)
+    order_type = message.get(40)
+    terms.price = _read_limit(terms, order_type, message.get(44), old)
     if terms.side == 0:
         raise unsupported(54, message.get(54), "1 buy or 2 sell, or 5 to sell a stock short")
     terms.short_sale = message.get(54) == "5"
-    if text := message.get(59):
-        if text not in _TIMES_IN_FORCE:
-            raise unsupported(59, text, "0 day, 1 GTC, 3 IOC or 4 FOK; in a stock, 2 or 7")
-        terms.time_in_force = _TIMES_IN_FORCE[text]
-    if order_type == "5" or order_type == "B":  # how 4.2 says on close
-        terms.time_in_force = TimeInForce.AT_CLOSE
-    if text := message.get(204):
-        capacity = _CAPACITIES.get(whole_number(text))
-        if capacity is None:
-            allowed = "0 customer, 1 firm, 2 broker-dealer, 5 market maker or 8 professional"
-            raise unsupported(204, text, allowed)
-        terms.capacity = capacity
-    if text := message.get(18):
-        _read_instructions(terms, text)
-    _refuse_size(message, 110)
-    _refuse_size(message, 111)
+    _read_time_in_force(terms, message, order_type)
     terms.routing = message.get(9400) or terms.routing
     terms.auction = message.get(9370) or terms.auction
     if text := message.get(9603):
         terms.reenter = text == "Y"
-    _read_improvement(terms, message.get(9601), message.get(9602))
-    terms.directed_to = message.get(1462) or terms.directed_to
-    if pegged and terms.hidden != MIDPOINT:
-        raise unsupported(40, order_type, "it only with 18=M, the midpoint peg")
+    if text := message.get(1462):
+        terms.directed_to = "" if text == _NONE else text
 
 
-def _refuse_size(message: Message, tag: int) -> None:
-    """Ignoring a least or a shown size would trade in a way that the sender ruled out."""
-    if (text := message.get(tag)) and scaled(text, 1) != 0:
-        raise unsupported(tag, text, "0, or leave it out")
+def _read_limit(terms: NewOrder, order_type: str, price: str, old: NewOrder | None) -> int:
+    kept = MARKET if old is None or price else old.price
+    if order_type == "2" or order_type == "B":
+        return read_price(44, price) if kept == MARKET else kept
+    if order_type == "P":
+        if terms.hidden != MIDPOINT:
+            raise unsupported(40, order_type, "it only with 18=M, the midpoint peg")
+    elif order_type == "1" or order_type == "5":
+        kept = MARKET
+    else:
+        raise unsupported(40, order_type, "1 market or 2 limit")
+    if not price or scaled(price, DOLLAR) == 0:
+        return kept
+    if terms.hidden != MIDPOINT:
+        raise refused(44, price, "a market order has no limit, so leave it out or use 40=2")
+    return read_price(44, price)
+
+
+def _read_time_in_force(terms: NewOrder, message: Message, order_type: str) -> None:
+    text = message.get(59)
+    if order_type == "5" or order_type == "B":  # how 4.2 says on close
+        if text and text != "0":
+            raise disagreement(59, text, f"OrdType (40) {order_type}, on close", Reason.UNSUPPORTED)
+        terms.time_in_force = TimeInForce.AT_CLOSE
+    elif text:
+        if text not in _TIMES_IN_FORCE:
+            raise unsupported(59, text, "0 day, 1 GTC, 3 IOC or 4 FOK; in a stock, 2 or 7")
+        terms.time_in_force = _TIMES_IN_FORCE[text]
+    elif terms.time_in_force is TimeInForce.AT_CLOSE and message.version == FIX42:
+        terms.time_in_force = TimeInForce.DAY  # the replace's 40 no longer says on close
 
 
 def _read_improvement(terms: NewOrder, kind: str, hidden: str) -> None:
     if kind:
         if kind not in _IMPROVEMENTS:
-            raise unsupported(9601, kind, "PI or MMPI")
-        terms.improvement = _IMPROVEMENTS[kind]
-    if hidden:
+            raise unsupported(9601, kind, "PI, MMPI or NONE")
+        improvement = _IMPROVEMENTS[kind]
+        if improvement is not terms.improvement and (kind == _NONE or terms.hidden != MIDPOINT):
+            terms.hidden = 0  # it belonged to the old kind
+        terms.improvement = improvement
+    if hidden == _NONE:
+        if terms.improvement is not Improvement.NONE:
+            terms.hidden = 0
+    elif hidden:
         if terms.improvement is Improvement.NONE:
             raise RefusalError(Reason.UNSUPPORTED, "a hidden price (9602) needs 9601=PI or MMPI")
         if hidden != "MID" and not is_decimal(hidden):
-            raise unsupported(9602, hidden, "a price or MID")
+            raise unsupported(9602, hidden, "a price, MID or NONE")
         terms.hidden = MIDPOINT if hidden == "MID" else read_price(9602, hidden)
 
 
-def _with_booking(memo: str, message: Message) -> str:
-    """Puts Account before the series and PositionEffect after it, in place of any there."""
-    if message.has(1):
-        rest = memo.partition("\x01")[2] if memo.startswith("1=") else memo
-        memo = f"1={message.get(1)}\x01{rest}"
-    if message.get(77) in ("O", "C"):
-        at = memo.find("\x0177=")
-        memo = f"{memo if at < 0 else memo[: at + 1]}77={message.get(77)}\x01"
-    return memo
+def _forget_peg(terms: NewOrder) -> None:
+    echo = Echo(terms.memo)
+    echo.put(18, reported_instructions(echo.fields.get(18, "").replace("M", "")))
+    terms.memo = echo.memo()
 
 
-def _read_instructions(terms: NewOrder, text: str) -> None:
+def _read_instructions(terms: NewOrder, text: str, old: NewOrder | None) -> None:
+    """They take the place of all that an earlier ExecInst (18) said."""
     letters = text.replace(" ", "")
     for letter in letters:
         if letter not in "f6M" and letter not in _HARMLESS_INSTRUCTIONS:
@@ -135,12 +128,18 @@ def _read_instructions(terms: NewOrder, text: str) -> None:
     terms.sweep = "f" in letters
     terms.post_only = "6" in letters
     if "M" in letters:
+        if terms.hidden > 0 and old is None:
+            raise disagreement(18, text, "the hidden price in 9602", Reason.UNSUPPORTED)
         terms.hidden = MIDPOINT
+    elif old is not None and terms.hidden == MIDPOINT:
+        by_9602 = old.improvement is not Improvement.NONE
+        if not by_9602 or "M" in Echo(old.memo).fields.get(18, ""):
+            terms.hidden = 0
 
 
-def unsupported(tag: int, value: str, allowed: str) -> RefusalError:
-    text = f"{describe(tag)} {value[:20]} is not supported; use {allowed}"
-    return RefusalError(Reason.UNSUPPORTED, text)
+def reported_instructions(text: str) -> str:
+    """Those that we take and the stock dictionaries have, which leaves out the sweep."""
+    return " ".join([letter for letter in "156M" if letter in text])
 
 
 def read_quantity(tag: int, text: str) -> int:

@@ -5,7 +5,7 @@ from typing import Final
 from librt.strings import BytesWriter
 from mypy_extensions import u8
 
-from exchange.commands import MARKET, NewOrder
+from exchange.commands import MARKET, AskStatus, NewOrder
 from exchange.events import (
     Accepted,
     Cancelled,
@@ -19,11 +19,11 @@ from exchange.events import (
     Replaced,
     Repriced,
     StatusGiven,
-    StatusUnknown,
 )
 from exchange.prices import BUY, format_price
 from exchange.reasons import Reason
 from exchange.terms import Liquidity, Status, TimeInForce
+from gateway.application.echoes import Echo, is_plain
 from gateway.application.symbology import for_version
 from gateway.session.session import Session
 from gateway.wire.values import format_average
@@ -54,20 +54,37 @@ _NEW_ON_42: Final = "20=0\x01"
 
 
 def send_report(
-    session: Session, event: OrderEvent, serial: int, time: bytes, copy_of: str = ""
+    session: Session,
+    event: OrderEvent,
+    serial: int,
+    time: bytes,
+    asked: Echo | None,
+    copy_of: str = "",
 ) -> None:
-    """`serial` numbers a report that is not a fill. `copy_of` makes it a drop copy."""
+    """`serial` numbers a report that is not a fill. `copy_of` makes it a drop copy.
+
+    `asked` is of the cancel, replace or status request that it answers.
+    """
     terms, is_42 = event.terms, session.is_42
     out = session.begin(b"35=8\x0134=")
+    echo = None if asked is None and not copy_of and is_plain(terms.memo) else Echo(terms.memo)
+    if echo is not None:
+        if asked is not None:
+            echo.answer(asked)
+        if not copy_of:
+            put_text(out, echo.header())
     out.write(b"37=")
     put_number(out, event.order_id)
     _put_ids(out, event, serial)
     _put_kind(out, event, is_42)
-    _put_naming(out, terms, is_42)
+    put_text(
+        out, for_version(terms.memo, is_42) if echo is None else echo.body("8", is_42, copy_of)
+    )
+    _put_side(out, terms)
     out.write(b"38=")
     put_number(out, event.quantity)
     on_close_42 = is_42 and terms.time_in_force is TimeInForce.AT_CLOSE
-    _put_pricing(out, terms.price, on_close_42)
+    _put_pricing(out, terms.price, on_close_42, echo)
     out.write(b"\x0159=")
     _put_code(out, _TIME_IN_FORCE_CODES, TimeInForce.DAY if on_close_42 else terms.time_in_force)
     out.write(b"\x01151=")
@@ -90,8 +107,6 @@ def send_report(
         _put_reason(out, event)
     if session.profile.extra_tags:
         put_text(out, _extra_tags(event))
-    if copy_of:
-        put_text(out, _copy_marks(copy_of, is_42))
     session.finish(out)
 
 
@@ -164,16 +179,20 @@ def _put_kind(out: BytesWriter, event: OrderEvent, is_42: bool) -> None:
     out.append(1)
 
 
-def _put_naming(out: BytesWriter, terms: NewOrder, is_42: bool) -> None:
-    put_text(out, for_version(terms.memo, is_42))
+def _put_side(out: BytesWriter, terms: NewOrder) -> None:
     if terms.short_sale:
         out.write(b"54=5\x01")
     elif terms.side:  # one that we do not support is in the memo, as it was sent
         out.write(b"54=1\x01" if terms.side == BUY else b"54=2\x01")
 
 
-def _put_pricing(out: BytesWriter, price: int, on_close_42: bool) -> None:
-    if price == MARKET:
+def _put_pricing(out: BytesWriter, price: int, on_close_42: bool, echo: Echo | None) -> None:
+    if echo is not None and 40 in echo.fields:
+        out.write(b"\x0140=P")
+        if price > 0:
+            out.write(b"\x0144=")
+            put_price(out, price)
+    elif price == MARKET:
         out.write(b"\x0140=5" if on_close_42 else b"\x0140=1")
     elif price:
         out.write(b"\x0140=B\x0144=" if on_close_42 else b"\x0140=2\x0144=")
@@ -233,33 +252,32 @@ def send_reject(session: Session, event: Rejected, serial: int, time: str) -> No
     terms, is_42 = event.terms, session.is_42
     code = _REJECT_CODES.get(event.reason, _OTHER)[0 if is_42 else 1]
     out = session.begin(b"35=8\x0134=")
-    put_text(out, f"37=NONE\x0111={terms.client_id}\x0117=E{serial}\x01")
+    echo = Echo(terms.memo)
+    put_text(out, f"{echo.header()}37=NONE\x0111={terms.client_id}\x0117=E{serial}\x01")
     put_text(out, f"{_NEW_ON_42 if is_42 else ''}150=8\x0139=8\x01103={code}\x01")
-    _put_naming(out, terms, is_42)
+    put_text(out, echo.body("8", is_42))
+    _put_side(out, terms)
     put_text(out, f"38={terms.quantity}")
-    _put_pricing(out, terms.price, False)
+    _put_pricing(out, terms.price, False, echo)
     put_text(out, f"\x01151=0\x0114=0\x016=0\x0160={time}\x0158={event.text}\x01")
     session.finish(out)
 
 
-def unknown_order_report(event: StatusUnknown, is_42: bool, time: str) -> str:
-    request = event.request
+def report_unknown(
+    session: Session, request: AskStatus, asked: Echo, time: str, why: str = ""
+) -> None:
+    is_42 = session.is_42
     kind = "20=3\x01150=8\x01" if is_42 else "150=I\x01"
     if request.client_id:
-        about = f"11={request.client_id}\x01{for_version(request.memo, is_42)}"
+        about, asked.naming = f"11={request.client_id}\x01", request.memo
         answers = f"790={request.request_id}\x01" if request.request_id else ""
-        text = f"unknown order {request.client_id}"
+        text = why or f"unknown order {request.client_id}"
     else:
-        about, text = "55=[N/A]\x0154=7\x01", "no open orders"
+        about, asked.naming = "", "55=[N/A]\x0154=7\x01"
         answers = f"584={request.request_id}\x01912=Y\x01"
-    return (
-        f"37=NONE\x0117=0\x01{kind}39=8\x01103=5\x01{about}{'' if is_42 else answers}"
-        f"151=0\x0114=0\x016=0\x0160={time}\x0158={text}\x01"
+        text = "no open orders" if request.only is None else "no open orders match the request"
+    session.send(
+        "8",
+        f"{asked.header()}37=NONE\x0117=0\x01{kind}39=8\x01103=5\x01{about}{asked.body('8', is_42)}"
+        f"{'' if is_42 else answers}151=0\x0114=0\x016=0\x0160={time}\x0158={text}\x01",
     )
-
-
-def _copy_marks(member: str, is_42: bool) -> str:
-    """Tells a drop copy session whose order this is."""
-    if is_42:
-        return f"109={member}\x01"
-    return f"797=Y\x01453=1\x01448={member}\x01447=D\x01452=3\x01"

@@ -1,225 +1,190 @@
 """Order and quote messages become commands."""
 
+from sys import intern
 from typing import Final
 
-from mypy_extensions import i64, mypyc_attr
-
-from exchange.commands import (
-    AskStatus,
-    CancelOrder,
-    CancelOrders,
-    CancelQuotes,
-    Command,
-    MassQuote,
-    NewOrder,
-    QuoteEntry,
-    Refuse,
-    ReplaceOrder,
-)
+from exchange.commands import AskStatus, CancelOrder, Command, NewOrder, Refuse, ReplaceOrder
 from exchange.directory import Directory
-from exchange.instruments import unpadded
 from exchange.orders import Order
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Capacity
+from gateway.application.capacity import read_capacity
 from gateway.application.crosses import read_cross
-from gateway.application.order_fields import (
-    SIDES,
-    inherit,
-    read_order,
-    read_price,
-    read_quantity,
-    unsupported,
-    venue_of,
-)
-from gateway.application.symbology import NAMING_TAGS, any_naming, as_sent, named_series
+from gateway.application.destination import venue_beside, venue_of
+from gateway.application.echoes import Echo, is_plain
+from gateway.application.mass_requests import ask_mass_status, cancel_orders, cancel_quotes
+from gateway.application.naming import Naming
+from gateway.application.order_fields import SIDES, inherit, read_order, reported_instructions
+from gateway.application.quotes import Quotes
+from gateway.application.screening import Unusual, disagreement, screen, unusual_in
+from gateway.application.spellings import Spellings
+from gateway.application.symbology import as_sent
 from gateway.session.members import MAKER, Profile
 from gateway.wire.message import Message
-from gateway.wire.values import scaled
+from gateway.wire.values import scaled, whole_number
 
-_SPELLINGS_KEPT: Final = 250_000
-_MASS_CANCEL_ALL: Final = "7"
-
-
-@mypyc_attr(acyclic=True)
-class Spelling:
-    """The series that some fields name, and the way to repeat them."""
-
-    def __init__(self, fields: dict[int, str]) -> None:
-        self.symbol = named_series(fields)
-        self.memo = as_sent(fields)
+# What engines put in OrderID (37) before they have learnt it.
+_NO_ORDER_ID: Final = frozenset(["", "0", "NONE", "UNKNOWN", "N/A", "[N/A]"])
+_UNDISCLOSED: Final = "7"  # as a Side
 
 
 class Requests:
     def __init__(self, directory: Directory, longest_id: int) -> None:
         self._directory = directory
         self._longest_id = longest_id
-        self._spellings: dict[str, Spelling] = {}
+        self._spellings = Spellings(directory)
+        self._quotes = Quotes(directory, self._spellings)
 
-    def command_for(self, profile: Profile, message: Message) -> Command | None:
+    def command_for(self, profile: Profile, message: Message, unusual: Unusual) -> Command | None:
         """None if the message is not about orders or quotes. Raises RefusalError."""
-        kind = message.kind
+        kind, name = message.kind, profile.name
         if kind == "D":
-            return self._order(profile, message, None)
+            capacity = Capacity.MARKET_MAKER if profile.role == MAKER else Capacity.CUSTOMER
+            return self._order(name, message, unusual, capacity, None)
         if kind == "F":
-            return self._cancel(profile, message)
+            return self._cancel(name, message, unusual)
         if kind == "G":
-            return self._replace(profile, message)
+            return self._replace(name, message, unusual)
         if kind == "i":
-            return self._mass_quote(profile, message)
+            return self._quotes.read(name, message)
         if kind == "s":
-            return read_cross(message, lambda side: self._order(profile, side, None))
+            return read_cross(
+                message,
+                Capacity.MARKET_MAKER if profile.role == MAKER else Capacity.FIRM,
+                lambda side, default: self._order(name, side, unusual_in(side), default, None),
+            )
         if kind == "Z":
-            return _cancel_quotes(profile, message)
+            return cancel_quotes(self._directory, self._directory.members[name], message)
         if kind == "q":
-            return _cancel_orders(profile, message)
+            return cancel_orders(self._directory, self._directory.members[name], message)
         if kind == "H":
-            memo = f"{as_sent(message.fields)}54={message.get(54) or '7'}\x01"
-            return AskStatus(profile.name, message.get(11), message.get(790), memo)
+            return self._status(name, message, unusual)
         if kind == "AF":
-            if message.get(585) != "7":
-                raise RefusalError(Reason.UNSUPPORTED, "MassStatusReqType (585) must be 7, all")
-            return AskStatus(profile.name, "", message.get(584))
+            return ask_mass_status(self._directory, self._directory.members[name], message)
         return None
 
-    def _spelling(self, message: Message) -> Spelling:
-        if any_naming(message):
-            return Spelling(message.fields)
-        return self._plain_spelling(message.get(55))
-
-    def _plain_spelling(self, sent: str) -> Spelling:
-        """Orders share its strings, to save memory and hashing."""
-        known = self._spellings.get(sent)
-        if known is None:
-            known = Spelling({55: sent} if sent else {})
-            listing = self._directory.listings.get(known.symbol) or self._directory.stocks.get(sent)
-            if listing is not None:
-                if len(self._spellings) >= _SPELLINGS_KEPT:
-                    self._spellings.clear()
-                known.symbol = listing.instrument.symbol
-                self._spellings[sent] = known
-        return known
-
-    def _order(self, profile: Profile, message: Message, old: Order | None) -> Command:
+    def _order(
+        self, name: str, message: Message, unusual: Unusual, capacity: Capacity, old: Order | None
+    ) -> Command:
         side = SIDES.get(message.get(54), 0)
-        terms = NewOrder(profile.name, message.get(11), "", side, 0, 0)
-        if profile.role == MAKER:
-            terms.capacity = Capacity.MARKET_MAKER
+        terms = NewOrder(name, message.get(11), "", side, 0, 0)
+        terms.capacity = capacity
+        spelling = self._spellings.of(message.get(55))
+        terms.symbol = spelling.symbol
+        terms.memo = as_sent(message.fields) if unusual.naming else spelling.memo
+        if old is not None:
+            inherit(terms, old.terms)
+            terms.quantity = old.quantity  # less than its terms say, after a bust
         try:
-            spelling = self._spelling(message)
-            terms.symbol, terms.memo = spelling.symbol, spelling.memo
-            if old is not None:
-                inherit(terms, old.terms)
-                terms.quantity = old.quantity  # less than its terms say, after a bust
+            pegged = old is not None and old.pegged
+            if unusual.echoed or message.has(18) or pegged or not is_plain(terms.memo):
+                _note_echoes(terms, message, pegged)
             self._check_id(terms.client_id)
+            screen(message, unusual)
+            if old is not None:
+                _confirm(old, message, unusual, terms.symbol)
+                terms.symbol = old.terms.symbol
+            elif unusual.naming:
+                terms.symbol = Naming(message.fields).one(self._directory)
+            venue = venue_of(message)
+            if unusual.venue:
+                venue = self._venue(venue, message, terms.symbol, old)
+            if venue:
+                terms.venue = intern(venue)  # so that resting orders share it
+            if unusual.capacity:
+                terms.capacity = read_capacity(message, terms.capacity)
             read_order(terms, message, None if old is None else old.terms)
         except RefusalError as refusal:
-            terms.memo = terms.memo or as_sent(message.fields)
             terms.quantity = max(scaled(message.get(38), 1), 0)
             if side == 0:
                 terms.memo += f"54={message.get(54)}\x01"
             return Refuse(terms, refusal.reason, refusal.text)
         return terms
 
+    def _venue(self, venue: str, message: Message, symbol: str, old: Order | None) -> str:
+        exchange = message.get(207)
+        primary = None if old is None else old.book.listing.primary()
+        if primary is not None and exchange == primary.venue.name:
+            exchange = ""  # it describes the stock, wherever the order was sent
+        return venue_beside(self._directory, venue, message, exchange, symbol)
+
     def _check_id(self, client_id: str) -> None:
         if len(client_id) > self._longest_id:
             text = f"ClOrdID (11) is too long; use at most {self._longest_id} characters"
             raise RefusalError(Reason.UNSUPPORTED, text)
 
-    def _cancel(self, profile: Profile, message: Message) -> Command:
+    def _cancel(self, name: str, message: Message, unusual: Unusual) -> Command:
         side = SIDES.get(message.get(54), 0)
-        cancel = CancelOrder(profile.name, message.get(11), message.get(41), "", side)
+        symbol = self._spellings.of(message.get(55)).symbol
+        cancel = CancelOrder(name, message.get(11), message.get(41), symbol, side)
         try:
             self._check_id(cancel.client_id)
-            cancel.symbol = self._spelling(message).symbol
+            # The market checks a plain symbol and side itself.
+            if unusual.naming or unusual.suspect or message.has(37) or side == 0:
+                order = self._directory.members[name].find(cancel.original_id)
+                if order is not None:
+                    screen(message, unusual)
+                    _confirm(order, message, unusual, symbol)
+                    cancel.symbol = ""
         except RefusalError as refusal:
             return Refuse(cancel, refusal.reason, refusal.text)
         return cancel
 
-    def _replace(self, profile: Profile, message: Message) -> Command:
+    def _replace(self, name: str, message: Message, unusual: Unusual) -> Command:
         original_id = message.get(41)
-        order = self._directory.members[profile.name].find(original_id)
+        order = self._directory.members[name].find(original_id)
         if order is None:
             # With nothing to inherit the terms cannot be read, and the market says why.
-            return ReplaceOrder(original_id, NewOrder(profile.name, message.get(11), "", 0, 0, 0))
-        read = self._order(profile, message, order)
+            return ReplaceOrder(original_id, NewOrder(name, message.get(11), "", 0, 0, 0))
+        read = self._order(name, message, unusual, order.terms.capacity, order)
         terms = read.request if isinstance(read, Refuse) else read
         assert isinstance(terms, NewOrder)
         replace = ReplaceOrder(original_id, terms)
         return Refuse(replace, read.reason, read.text) if isinstance(read, Refuse) else replace
 
-    def _mass_quote(self, profile: Profile, message: Message) -> Command:
-        entries: list[QuoteEntry] = []
-        set_id, tags = "1", message.tags
-        for at in range(i64(len(tags))):
-            if tags[at] == 302:
-                set_id = message.values[at]
-            elif tags[at] == 299:
-                entries.append(self._quote_entry(message, at, set_id))
-        venue = venue_of(message)
-        return MassQuote(profile.name, message.get(117), venue, entries, message.get(301))
-
-    def _quote_entry(self, message: Message, start: i64, set_id: str) -> QuoteEntry:
-        tags, values = message.tags, message.values
-        symbol = bid = offer = bid_size = offer_size = ""
-        naming: dict[int, str] | None = None
-        for at in range(start + 1, i64(len(tags))):
-            tag = tags[at]
-            if tag == 299:
-                break
-            if tag == 55:
-                symbol = values[at]
-            elif tag == 132:
-                bid = values[at]
-            elif tag == 133:
-                offer = values[at]
-            elif tag == 134:
-                bid_size = values[at]
-            elif tag == 135:
-                offer_size = values[at]
-            elif tag in NAMING_TAGS:
-                naming = (naming or {}) | {tag: values[at]}
-        if naming is not None and symbol:
-            naming[55] = symbol
-        entry = QuoteEntry(values[start], "", 0, 0, 0, 0)
-        entry.set_id = set_id
-        try:
-            spelling = self._plain_spelling(symbol) if naming is None else Spelling(naming)
-            entry.symbol, entry.memo = spelling.symbol, spelling.memo
-            entry.bid = read_price(132, bid) if bid else 0
-            if bid_size or entry.bid:
-                entry.bid_size = read_quantity(134, bid_size or message.get(293))
-            entry.offer = read_price(133, offer) if offer else 0
-            if offer_size or entry.offer:
-                entry.offer_size = read_quantity(135, offer_size or message.get(294))
-        except RefusalError as refusal:
-            entry.fault = RefusalError(refusal.reason, refusal.text)  # without its traceback
-            entry.symbol = entry.symbol or unpadded(symbol)
-            entry.memo = entry.memo or as_sent(naming or {})
-        return entry
+    def _status(self, name: str, message: Message, unusual: Unusual) -> Command:
+        order = self._directory.members[name].find(message.get(11))
+        if order is not None:
+            screen(message, unusual)
+            _confirm(order, message, unusual, self._spellings.of(message.get(55)).symbol)
+        return status_request(name, message)
 
 
-def _cancel_quotes(profile: Profile, message: Message) -> Command:
-    kind = message.get(298)
-    scopes: list[str] = []
-    if kind in ("1", "3"):
-        for fields in message.entries(55) or message.entries(311):
-            by_stock = fields.get(311, "") if kind == "3" else ""
-            scopes.append(by_stock or named_series(fields))
-        if not scopes:
-            text = f"QuoteCancelType (298) {kind} needs a Symbol (55); 4 cancels all quotes"
-            raise RefusalError(Reason.UNSUPPORTED, text)
-    return CancelQuotes(profile.name, message.get(117), scopes, venue_of(message), kind)
+def status_request(name: str, message: Message) -> AskStatus:
+    memo = f"{as_sent(message.fields)}54={message.get(54) or _UNDISCLOSED}\x01"
+    return AskStatus(name, message.get(11), message.get(790), memo)
 
 
-def _cancel_orders(profile: Profile, message: Message) -> Command:
-    kind = message.get(530)
-    scope = ""
-    if kind != _MASS_CANCEL_ALL:
-        scope = (message.get(311) if kind == "2" else "") or named_series(message.fields)
-        if kind not in ("1", "2") or not scope:
-            allowed = "1 with a Symbol (55), 2 with an UnderlyingSymbol (311), or 7 for all"
-            raise unsupported(530, kind, allowed)
-    side = SIDES.get(message.get(54), 0)
-    if side == 0 and message.has(54):
-        raise unsupported(54, message.get(54), "1 buy or 2 sell")
-    return CancelOrders(profile.name, message.get(11), scope, venue_of(message), side, kind)
+def _note_echoes(terms: NewOrder, message: Message, pegged: bool) -> None:
+    echo = Echo(terms.memo)
+    echo.take(message)
+    echo.put(40, "P" if message.get(40) == "P" else "")
+    if message.has(18):
+        echo.put(18, reported_instructions(message.get(18)))
+    elif pegged and 18 not in echo.fields and 40 in echo.fields:
+        echo.put(18, "M")
+    try:
+        echo.check_size()
+    finally:
+        terms.memo = echo.memo()
+
+
+def _confirm(order: Order, message: Message, unusual: Unusual, symbol: str) -> None:
+    """Refuses a request that names one order by ClOrdID, and describes another."""
+    instrument = order.book.listing.instrument
+    if unusual.naming or (symbol != instrument.symbol and symbol != instrument.root):
+        fields = message.fields
+        if not Naming(fields).covers(instrument):
+            sent = as_sent(fields).replace("\x01", " ")[:200]
+            raise _another(f"{instrument.symbol}, not {sent.rstrip()}")
+    side = message.get(54)
+    if side and side != _UNDISCLOSED and SIDES.get(side, 0) != order.side:
+        raise _another(f"not on Side (54) {side}")
+    order_id = message.get(37)
+    if order_id and order_id not in _NO_ORDER_ID and whole_number(order_id) != order.id:
+        raise disagreement(37, order_id, f"the ClOrdID of order {order.id}", Reason.UNSUPPORTED)
+
+
+def _another(how: str) -> RefusalError:
+    text = f"the order is for another series or side, and neither can change: it is {how}"
+    return RefusalError(Reason.UNSUPPORTED, text)

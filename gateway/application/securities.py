@@ -5,8 +5,12 @@ from typing import Final
 from exchange.directory import Directory
 from exchange.instruments import Instrument, Series
 from exchange.prices import format_price
-from exchange.reasons import RefusalError
-from gateway.application.symbology import in_full, named_series
+from exchange.reasons import Reason, RefusalError
+from gateway.application.destination import venue_beside
+from gateway.application.echoes import way_back
+from gateway.application.naming import STOCK, Naming, nothing_listed
+from gateway.application.screening import screen, unsupported, unusual_in
+from gateway.application.symbology import in_full
 from gateway.session.session import Session
 from gateway.wire.message import Message
 
@@ -20,22 +24,32 @@ class Securities:
 
     def _ids(self, request: Message) -> str:
         self._responses += 1
-        return f"320={request.get(320)}\x01322={self._responses}\x01"
+        return f"{way_back(request)}320={request.get(320)}\x01322={self._responses}\x01"
 
     def _matching(self, request: Message) -> list[Instrument]:
-        """Series, unless 167=CS asks for stocks."""
-        directory, stocks = self._directory, request.get(167) == "CS"
-        scope = named_series(request.fields) or request.get(311)
-        found = directory.in_scope(scope) if scope and scope != "[N/A]" else directory.everything()
-        return [listing.instrument for listing in found if listing.is_stock == stocks]
+        """Series, unless the type or the venue asks for stocks. Raises RefusalError for none."""
+        screen(request, unusual_in(request))
+        if request.get(321) == "2":
+            raise unsupported(321, "2", "3 to list series, with 167=CS for stocks")
+        directory, naming = self._directory, Naming(request.fields)
+        routed = request.get(57) if request.get(57) in directory.venues else ""
+        name = request.get(100) or routed
+        name = venue_beside(directory, name, request, request.get(207), naming.symbol)
+        stocks = directory.venue(name).trades_stocks if name else naming.kind == STOCK
+        found = [each.instrument for each in naming.listings(directory) if each.is_stock == stocks]
+        if not found:
+            raise nothing_listed()
+        return found
 
     def send_list(self, session: Session, request: Message) -> None:
         try:
             found = self._matching(request)
-        except RefusalError:
+        except RefusalError as refusal:
+            if refusal.reason is not Reason.UNKNOWN_SERIES:
+                raise  # for a 35=j, since a 35=y has no Text to name the cause
             session.send("y", f"{self._ids(request)}560=2\x01")  # no instruments found
             return
-        for start in range(0, max(len(found), 1), _PER_MESSAGE):
+        for start in range(0, len(found), _PER_MESSAGE):
             part = found[start : start + _PER_MESSAGE]
             last = "Y" if start + _PER_MESSAGE >= len(found) else "N"
             entries = "".join(in_full(series, False) for series in part)
@@ -48,11 +62,12 @@ class Securities:
             found = self._matching(request)
         except RefusalError as refusal:
             total = "393=0\x01" if session.is_42 else ""
-            session.send("d", f"{self._ids(request)}323=6\x01{total}58={refusal.text}\x01")
+            code = 6 if refusal.reason is Reason.UNKNOWN_SERIES else 5
+            session.send("d", f"{self._ids(request)}323={code}\x01{total}58={refusal.text}\x01")
             return
         total = f"393={len(found)}\x01" if session.is_42 else ""
         if session.is_42 and request.get(321) == "3":
-            for start in range(0, max(len(found), 1), _PER_MESSAGE):
+            for start in range(0, len(found), _PER_MESSAGE):
                 part = found[start : start + _PER_MESSAGE]
                 entries = f"146={len(part)}\x01{''.join(_related(series) for series in part)}"
                 session.send("d", f"{self._ids(request)}323=4\x01{total}{entries}")

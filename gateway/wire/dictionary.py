@@ -55,7 +55,11 @@ _FIELDS: Final = """
 553 Username STRING; 554 Password STRING; 559 SecurityListRequestType INT;
 560 SecurityRequestResult INT; 584 MassStatusReqID STRING; 585 MassStatusReqType INT;
 790 OrdStatusReqID STRING; 797 CopyMsgIndicator BOOLEAN; 893 LastFragment BOOLEAN;
-912 LastRptRequested BOOLEAN;
+912 LastRptRequested BOOLEAN; 22 SecurityIDSource STRING; 47 Rule80A CHAR; 48 SecurityID STRING;
+76 ExecBroker STRING; 142 SenderLocationID STRING; 143 TargetLocationID STRING; 461 CFICode STRING;
+523 PartySubID STRING; 526 SecondaryClOrdID STRING; 528 OrderCapacity CHAR;
+529 OrderRestrictions MULTIPLEVALUESTRING; 581 AccountType INT; 582 CustOrderCapacity INT;
+583 ClOrdLinkID STRING; 802 NoPartySubIDs NUMINGROUP; 803 PartySubIDType INT;
 7928 SelfTradePrevention CHAR; 8013 CancelOnDisconnect BOOLEAN; 9370 AuctionID STRING;
 9400 RoutingStrategy STRING; 9603 ReenterAfterHold BOOLEAN; 9604 ExtraTags BOOLEAN;
 9605 AuctionNotices BOOLEAN; 9606 Fee AMT; 9690 WorkingPrice PRICE; 9691 ShownPrice PRICE;
@@ -174,14 +178,16 @@ GROUPS: Final = {
     "i": _ANYWHERE | {295: 299, 296: 302},
     "s": _ANYWHERE | {552: 54},
 }
-_IN_ANY_GROUP: Final = _tags("311 310 313 314 315 316 336 372 447 448 452")
-_INSTRUMENT: Final = _tags("55 167 200 201 202 205 207 231 541")
+_IN_ANY_GROUP: Final = _tags("311 310 313 314 315 316 336 372 447 448 452 523 802 803")
+_INSTRUMENT: Final = _tags("22 48 55 167 200 201 202 205 207 231 461 541")
 REPEATABLE: Final = {
     "": frozenset(_IN_ANY_GROUP),
     "V": frozenset(_IN_ANY_GROUP + _INSTRUMENT + [269]),
     "Z": frozenset(_IN_ANY_GROUP + _INSTRUMENT),
     "i": frozenset(_IN_ANY_GROUP + _INSTRUMENT + _tags("40 60 62 132 133 134 135 295 299 302 304")),
-    "s": frozenset(_IN_ANY_GROUP + _tags("1 11 12 38 54 58 77 78 204 453")),
+    "s": frozenset(
+        _IN_ANY_GROUP + _tags("1 11 12 38 47 54 58 76 77 78 109 204 453 526 528 529 581 582 583")
+    ),
 }
 
 _TYPES_42: Final = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")

@@ -24,6 +24,8 @@ class Layout:
         # The validator's notes: who last passed a message of this layout, and its values.
         self.passed_by: object = None
         self.passed: list[str] = []
+        # The application's note: which of these tags need more than a plain message does.
+        self.screened: object = None
 
     def place(self, tag: i64) -> i64:
         """Where the tag is, or -1."""
@@ -80,7 +82,3 @@ def no_message(raw: str = "", why: str = "") -> Message:
     message = Message(raw, "", _EMPTY, [])
     message.garbled = why
     return message
-
-
-def message_of(version: str, fields: dict[int, str]) -> Message:
-    return Message("", version, Layout(list(fields)), list(fields.values()))

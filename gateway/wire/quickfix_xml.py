@@ -7,12 +7,15 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from gateway.wire.dictionary import FIX42, NAMES, TYPES
 
 # A layout is tags in order; `count[...]` is a group, and `4.2:` or `4.4:` limits one item.
-_SERIES: Final = "55 167 200 4.2:205 4.4:541 201 202 231 207"
-_PARTIES: Final = "4.4:453[448 447 452]"
+_SERIES: Final = "55 48 22 4.4:461 167 200 4.2:205 4.4:541 201 202 231 207"
+_PARTIES: Final = "4.4:453[448 447 452 802[523 803]]"
+_IDS: Final = "1 4.2:109 4.2:76 4.4:526 4.4:583"
+_CAPACITY: Final = "204 4.2:47 4.4:528 4.4:529 4.4:581 4.4:582"
 _ORDER: Final = (
-    f"11 1 21 18 100 {_SERIES} 54 60 38 40 44 59 77 204 1462 9370 9400 9601 9602 9603 {_PARTIES}"
+    f"11 {_IDS} 21 18 100 {_SERIES} 54 60 38 40 44 59 77 {_CAPACITY} 1462 9370 9400 9601 9602 9603"
+    f" {_PARTIES}"
 )
-_HEADER: Final = "8 9 35 49 56 115 128 34 50 57 116 144 129 145 43 97 52 122"
+_HEADER: Final = "8 9 35 49 56 115 128 34 50 142 57 143 116 144 129 145 43 97 52 122"
 _MESSAGES: Final = {
     "0 Heartbeat": "112",
     "1 TestRequest": "112",
@@ -23,23 +26,27 @@ _MESSAGES: Final = {
     "A Logon": "98 108 141 553 554 7928 8013 9603 9604 9605",
     "6 IOI": f"23 28 26 {_SERIES} 54 38 27 44 62 58 60",
     "8 ExecutionReport": (
-        f"37 11 41 4.2:109 4.4:790 4.4:584 4.4:912 {_PARTIES} 17 4.2:20 19 150 39 103 378 1"
-        f" {_SERIES} 54 38 40 44 59 32 31 30 151 14 6 60 77 58 4.4:797 9606 9690 9691 9730"
+        f"37 11 41 {_IDS} 4.4:790 4.4:584 4.4:912 {_PARTIES} 4.4:548 17 4.2:20 19 150 39"
+        f" 103 378 {_SERIES} 54 38 40 44 59 18 32 31 30 151 14 6 60 77 58 4.4:797"
+        " 9606 9690 9691 9730"
     ),
-    "9 OrderCancelReject": "37 11 41 39 434 102 58",
+    "9 OrderCancelReject": f"37 11 41 {_IDS} 39 434 102 58",
     "D NewOrderSingle": _ORDER,
-    "F OrderCancelRequest": f"41 37 11 {_SERIES} 54 60 38",
+    "F OrderCancelRequest": f"41 37 11 {_IDS} {_PARTIES} {_SERIES} 54 60 38",
     "G OrderCancelReplaceRequest": f"41 37 {_ORDER}",
     "s NewOrderCross": (
-        f"548 549 550 552[54 11 1 38 77 204] {_SERIES} 100 60 40 44 9040 9044 9461"
+        f"548 549 550 552[54 11 {_IDS} {_PARTIES} 38 77 {_CAPACITY}]"
+        f" {_SERIES} 100 60 40 44 9040 9044 9461"
     ),
-    "H OrderStatusRequest": f"37 11 4.4:790 {_SERIES} 54",
-    "AF OrderMassStatusRequest": "584 585",
-    "q OrderMassCancelRequest": f"11 530 100 {_SERIES} 311 54 60",
-    "r OrderMassCancelReport": "11 37 530 531 532 533 58",
-    "i MassQuote": f"117 301 100 293 294 296[302 311 304 295[299 {_SERIES} 132 133 134 135]]",
-    "Z QuoteCancel": f"117 298 100 295[{_SERIES} 311]",
-    "b MassQuoteAcknowledgement": f"117 297 300 58 296[302 295[299 {_SERIES} 368]]",
+    "H OrderStatusRequest": f"37 11 {_IDS} {_PARTIES} 4.4:790 {_SERIES} 54",
+    "AF OrderMassStatusRequest": f"584 585 {_PARTIES} 1 100 {_SERIES} 311 54",
+    "q OrderMassCancelRequest": f"11 4.4:526 530 1 100 {_SERIES} 311 54 60",
+    "r OrderMassCancelReport": "11 526 37 530 531 532 533 58",
+    "i MassQuote": (
+        f"117 301 {_PARTIES} 1 100 293 294 296[302 311 304 295[299 {_SERIES} 132 133 134 135]]"
+    ),
+    "Z QuoteCancel": f"117 298 {_PARTIES} 1 54 100 295[{_SERIES} 311]",
+    "b MassQuoteAcknowledgement": f"117 297 300 {_PARTIES} 4.4:1 58 296[302 295[299 {_SERIES} 368]]",
     "V MarketDataRequest": f"262 263 264 265 100 267[269] 146[{_SERIES}]",
     "W MarketDataSnapshotFullRefresh": f"262 {_SERIES} 268[269 270 271 275 276]",
     "X MarketDataIncrementalRefresh": f"262 268[279 269 {_SERIES} 270 271 275 276]",

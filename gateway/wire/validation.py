@@ -249,7 +249,7 @@ def _brief(value: str) -> str:
 
 def _first_missing(message: Message, tags: list[int]) -> Fault | None:
     for tag in tags:
-        if not message.has(tag):
+        if not message.has(tag) and not (tag == 55 and message.has(48)):  # either names it
             return missing(tag)
     return None
 

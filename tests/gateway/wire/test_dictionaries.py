@@ -36,6 +36,10 @@ RESPONSE = f"MM1 35=D|11=r|55={SPY}|54=2|38=5|40=2|44=1.19|9370=A1"
 HIDDEN = f"{SELL}4|100=BATS|9601=MMPI|9602=0.97"
 SHARES = "35=D|11=a|55=XYZ|167=CS|38=100"
 SPREAD = "MM1 35=i|117=q|296=1|302=1|295=1|299=e|55=XYZ|132=50|133=50.01|134=100|135=100"
+ROUTE = "115=CLIENT|116=desk|144=here|50=ANN|142=there"
+PARTIES = "453=2|448=P|452=3|447=D|802=2|523=x|803=2|523=y|803=99|448=Q|447=?|452=999"
+WHOSE = f"{ROUTE}|526=second|583=link|109=C|76=B|{PARTIES}"
+BY_CODE = "55=SPY|48=SPY270115P00500000|22=8|461=OPXXXS|541=20270115|202=500"
 CLOSE = EndDay(False, date(2027, 1, 5))
 
 # Fields that some message must have, then the steps that bring it about. `4.2:` or `4.4:` limits
@@ -137,7 +141,23 @@ VARIANTS = [
     ("35=6|28=R|26=A1|44=1.19", PIP, RESPONSE),
     ("35=j|372=s", PIP.replace("54=2", "54=1")),
     ("35=j|380=3", "35=R|131=r"),
-    ("35=j|380=0", "35=AF|584=r|585=1"),
+    ("35=j|380=0|379=r", "35=AF|584=r|585=1"),
+    ("35=8|128=CLIENT|57=ANN|4.2:109=C|4.4:523=y", f"{BUY}|{WHOSE}|18=6 1", f"{SELL}4", REPLACE),
+    ("35=8|43=Y|128=CLIENT", f"{BUY}|{WHOSE}|18=f", "35=2|7=1|16=0"),
+    ("35=8|150=8|1=ACCOUNT|57=ANN", f"{BUY}|{WHOSE}|18=G|167=FUT|461=FXXXXX|22=?|48=x"),
+    ("35=8|22=8|4.2:201=0|4.4:461=OPXXXS", f"35=D|11=a|{BY_CODE}|54=1|38=1|40=2|44=1"),
+    ("35=8|40=P|18=M|44=50.00", f"{SHARES}|54=1|40=P|18=M|44=50"),
+    ("35=8|11=i|57=ANN|4.4:548=x", PIP.replace("38=9", f"38=9|{PARTIES}|526=s") + "|50=ANN", 1),
+    ("35=8|103=5|57=ANN", BUY, f"35=H|11=a|54=2|{WHOSE}"),
+    ("35=8|11=e|1=M|57=ANN", f"MM1 {OFFER}1.00|1=M|{WHOSE}", LARGE_BUY),
+    ("35=9|1=ACCOUNT|57=ANN|4.4:526=second", BUY, f"{CANCEL}|37=99|{WHOSE}"),
+    ("35=b|368=5|57=ANN", f"MM1 {QUOTE}|{BY_CODE}|132=1|134=1|62=20270104-15:00:00|1=M|{WHOSE}"),
+    ("4.4:35=r|526=second|57=ANN", f"35=q|11=m|530=7|{WHOSE}"),
+    ("4.2:35=j|379=m|57=ANN", f"35=q|11=m|530=7|{WHOSE}"),
+    ("35=W|207=BOX|57=ANN", f"{WATCH}|{BY_CODE}|207=BOX|{ROUTE}"),
+    ("35=X|57=ANN", f"{WATCH}|{BY_CODE}|{ROUTE}", BUY.replace("C005", "P005")),
+    ("35=d|323=5|57=ANN", f"35=c|320=r|321=2|{ROUTE}"),
+    ("35=f|57=ANN|326=2", f"35=e|324=r|55={SPY}|263=1|{ROUTE}", Halt(SPY)),
 ]
 WITH_EXTRA_TAGS = [
     ("35=8|9730=A|9606=-1.00", BUY, f"{SELL}4"),
@@ -242,5 +262,6 @@ def test_extra_tags_need_our_dictionary(printed, version, wanted, steps):
 
 def test_every_type_that_the_gateway_sends_has_a_row():
     sources = Path(gateway.__file__).parent.rglob("*.py")
-    sent = {kind for each in sources for kind in re.findall(r'send\(\s*"(\w+)"', each.read_text())}
+    sending = r'(?:send\(|_reply\(\s*session,\s*asked,)\s*"(\w+)"'
+    sent = {kind for each in sources for kind in re.findall(sending, each.read_text())}
     assert {"8", "A"} <= sent <= {re.search(r"35=(\w+)", row[0])[1] for row in VARIANTS}

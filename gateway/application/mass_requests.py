@@ -1,0 +1,131 @@
+"""Requests about many orders or quotes (35=q, Z, AF). Every filter that they have narrows them."""
+
+from typing import Final
+
+from exchange.commands import AskStatus, CancelOrders, CancelQuotes
+from exchange.directory import Directory
+from exchange.instruments import root_of
+from exchange.orders import Member, Order
+from exchange.reasons import Reason, RefusalError
+from gateway.application.destination import venue_beside, venue_of
+from gateway.application.echoes import Echo, echo_of
+from gateway.application.naming import Naming, check_underlying, instruments_in
+from gateway.application.order_fields import SIDES
+from gateway.application.screening import named, screen, unsupported, unusual_in
+from gateway.wire.message import Message
+
+# For the types that MassCancelRequestType (530) and MassStatusReqType (585) share, the field
+# that each needs. Types 1 and 2 need a name, and 7 needs nothing.
+_NEEDS: Final = {"3": 460, "4": 461, "5": 167, "6": 336, "8": 448}
+_TYPES: Final = "1 with a Symbol (55), 2 with an UnderlyingSymbol (311), or 7 for all"
+
+
+class Filter:
+    """One instrument's fields, with those of the whole request."""
+
+    def __init__(
+        self, directory: Directory, message: Message, fields: dict[int, str], venue: str
+    ) -> None:
+        if _is_filler(directory, message, fields):
+            fields = fields | {55: ""}
+        self.naming = naming = Naming(fields)
+        check_underlying(directory, naming.symbol, naming.underlying)
+        self.venue = venue_beside(directory, venue, message, fields.get(207, ""), naming.symbol)
+        self.side = SIDES.get(message.get(54), 0)
+        if self.side == 0 and message.has(54):
+            raise unsupported(54, message.get(54), "1 buy or 2 sell")
+        self.account = message.get(1)
+        by_party = message.get(585) == "8"
+        self.parties = _party_ids(echo_of(message)) if by_party else []
+
+    def is_simple(self) -> bool:
+        """Whether a name, a venue and a side say it all."""
+        return not (self.naming.is_more_than_scope() or self.account)
+
+    def covers(self, order: Order) -> bool:
+        if self.side == -order.side or not self.naming.covers(order.book.listing.instrument):
+            return False
+        if self.venue not in ("", order.book.venue.name, order.home.venue.name):
+            return False
+        if not (self.account or self.parties):
+            return True
+        echo = Echo(order.terms.memo)
+        # A maker that names its account only when it cancels must not leave quotes behind.
+        account = echo.fields.get(1, self.account if order.is_quote else "")
+        return self.account in ("", account) and set(self.parties) <= set(_party_ids(echo))
+
+
+def _is_filler(directory: Directory, message: Message, fields: dict[int, str]) -> bool:
+    """A quote cancel's entry must have a Symbol (55), so engines make one up where none applies."""
+    symbol = fields.get(55, "")
+    unused = message.get(298) in ("2", "4") or (311 in fields and message.get(298) == "3")
+    listed = symbol in directory.stocks or symbol in directory.roots or root_of(symbol)
+    return unused and not listed
+
+
+def _party_ids(echo: Echo) -> list[str]:
+    return [pair for pair in echo.parties.split("\x01") if pair.startswith("448=")]
+
+
+def _covered(member: Member, filters: list[Filter]) -> list[int]:
+    # Only those that can be about an order are tried on it, for a request may have thousands.
+    by_scope: dict[str, list[Filter]] = {}
+    for each in filters:
+        by_scope.setdefault(each.naming.scope(), []).append(each)
+    found: list[int] = []
+    for order in member.live():
+        instrument = order.book.listing.instrument
+        scopes = {"", instrument.symbol, instrument.root, instrument.underlying}
+        if any(each.covers(order) for scope in scopes for each in by_scope.get(scope, [])):
+            found.append(order.id)
+    return found
+
+
+def _filter_of_type(directory: Directory, message: Message, tag: int, venue: str) -> Filter:
+    screen(message, unusual_in(message))
+    kind, found = message.get(tag), Filter(directory, message, message.fields, venue)
+    if kind in _NEEDS:
+        if not message.has(_NEEDS[kind]):
+            text = f"{named(tag)} {kind} needs {named(_NEEDS[kind])}; or use {_TYPES}"
+            raise RefusalError(Reason.UNSUPPORTED, text)
+    elif kind != "7":
+        scope = found.naming.symbol if kind == "1" else found.naming.scope()
+        if kind not in ("1", "2") or not scope:
+            raise unsupported(tag, kind, _TYPES)
+    return found
+
+
+def cancel_orders(directory: Directory, member: Member, message: Message) -> CancelOrders:
+    wanted = _filter_of_type(directory, message, 530, venue_of(message))
+    only = None if wanted.is_simple() else _covered(member, [wanted])
+    scope, kind = wanted.naming.scope(), message.get(530)
+    return CancelOrders(member.name, message.get(11), scope, wanted.venue, wanted.side, kind, only)
+
+
+def ask_mass_status(directory: Directory, member: Member, message: Message) -> AskStatus:
+    routed = message.get(57) if message.get(57) in directory.venues else ""
+    wanted = _filter_of_type(directory, message, 585, message.get(100) or routed)
+    scope = wanted.naming.scope()
+    # A name that is unknown is refused, where it would otherwise seem to have no orders.
+    if scope:
+        directory.in_scope(scope)
+    if wanted.venue:
+        directory.venue(wanted.venue)
+    narrowed = scope or wanted.venue or wanted.side or wanted.parties or not wanted.is_simple()
+    only = _covered(member, [wanted]) if narrowed else None
+    return AskStatus(member.name, "", message.get(584), "", only)
+
+
+def cancel_quotes(directory: Directory, member: Member, message: Message) -> CancelQuotes:
+    screen(message, unusual_in(message))
+    kind, venue = message.get(298), venue_of(message)
+    filters = [Filter(directory, message, fields, venue) for fields in instruments_in(message)]
+    scopes = [each.naming.scope() for each in filters]
+    if not all(scopes):
+        if kind in ("1", "3"):
+            text = f"QuoteCancelType (298) {kind} needs a Symbol (55); 4 cancels all quotes"
+            raise RefusalError(Reason.UNSUPPORTED, text)
+        scopes = []
+    simple = all(each.is_simple() and each.venue == venue and not each.side for each in filters)
+    only = None if simple else _covered(member, filters)
+    return CancelQuotes(member.name, message.get(117), scopes, venue, kind, only)
