@@ -43,7 +43,7 @@ _REQUEST_IDS: Final = (548, 584, 262, 320, 324, 335, 66, 11, 117, 131, 70, 23, 3
 
 
 def _reply(session: Session, asked: Echo, kind: str, body: str) -> None:
-    session.send(kind, asked.header() + asked.body(kind, session.is_42) + body)
+    session.send(kind, asked.header() + body + asked.body(kind, session.is_42))
 
 
 def reject_change(session: Session, event: ChangeRejected, asked: Echo) -> None:

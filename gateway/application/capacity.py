@@ -34,6 +34,7 @@ CAPACITY_TAGS: Final = frozenset([204, *_MEANINGS])
 
 def read_capacity(message: Message, default: Capacity) -> Capacity:
     left, said = _ANY, ""
+    role: list[Capacity] | None = None  # agent or principal: a broker-dealer is either, not both
     if stated := message.get(204):
         capacity = _CODES.get(whole_number(stated))
         if capacity is None:
@@ -47,7 +48,10 @@ def read_capacity(message: Message, default: Capacity) -> Capacity:
                     raise unsupported(tag, code, f"{named(204)}: {_CHOICES}")
                 if meant is not None and meant is not _ANY:
                     both = [each for each in meant if each in left]
-                    if not both:
+                    clash = False
+                    if meant is _AGENCY or meant is _OWN:
+                        clash, role = role is not None and role is not meant, meant
+                    if clash or not both:
                         raise disagreement(tag, code, said, Reason.UNSUPPORTED)
                     left, said = both, said or f"{named(tag)} {code}"
     return default if default in left else left[0]

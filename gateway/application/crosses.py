@@ -33,10 +33,10 @@ def read_cross(
     assert isinstance(customer, NewOrder) and isinstance(initiator, NewOrder)
     request = StartPip(customer, initiator)
     try:
+        _read_auction(request, message)
         for each in read:
             if isinstance(each, Refuse):
                 raise RefusalError(each.reason, each.text)
-        _read_auction(request, message)
     except RefusalError as refusal:
         return Refuse(request, refusal.reason, refusal.text)
     return request

@@ -27,8 +27,8 @@ _MESSAGES: Final = {
     "6 IOI": f"23 28 26 {_SERIES} 54 38 27 44 62 58 60",
     "8 ExecutionReport": (
         f"37 11 41 {_IDS} 4.4:790 4.4:584 4.4:912 {_PARTIES} 4.4:548 17 4.2:20 19 150 39"
-        f" 103 378 {_SERIES} 54 38 40 44 59 18 32 31 30 151 14 6 60 77 58 4.4:797"
-        " 9606 9690 9691 9730"
+        f" 103 378 {_SERIES} 54 38 40 44 59 18 32 31 30 151 14 6 60 77 58"
+        " 4.4:797 9606 9690 9691 9730"
     ),
     "9 OrderCancelReject": f"37 11 41 {_IDS} 39 434 102 58",
     "D NewOrderSingle": _ORDER,
@@ -46,7 +46,9 @@ _MESSAGES: Final = {
         f"117 301 {_PARTIES} 1 100 293 294 296[302 311 304 295[299 {_SERIES} 132 133 134 135]]"
     ),
     "Z QuoteCancel": f"117 298 {_PARTIES} 1 54 100 295[{_SERIES} 311]",
-    "b MassQuoteAcknowledgement": f"117 297 300 {_PARTIES} 4.4:1 58 296[302 295[299 {_SERIES} 368]]",
+    "b MassQuoteAcknowledgement": (
+        f"117 297 300 {_PARTIES} 4.4:1 58 296[302 295[299 {_SERIES} 368]]"
+    ),
     "V MarketDataRequest": f"262 263 264 265 100 267[269] 146[{_SERIES}]",
     "W MarketDataSnapshotFullRefresh": f"262 {_SERIES} 268[269 270 271 275 276]",
     "X MarketDataIncrementalRefresh": f"262 268[279 269 {_SERIES} 270 271 275 276]",

@@ -71,3 +71,11 @@ def test_the_pages_members_and_messages_work(start):
     logon, order = from_page("text").splitlines()
     assert only(bot.ask(f"{logon}|554=secret", order), 35, 150)[:2] == ["35=A", "35=8|150=0"]
     assert only(copy.ask(), 11, 448) == ["11=first|448=ACME-1"]
+
+
+@both_versions
+def test_takes_echoes_under_the_stock_dictionary(server, version):
+    with Bot(server.fix_port, **stock(version)) as bot:
+        bot.send("35=D|11=a|1=A|109=C|526=S|55=XYZ|461=ESXXXX|54=1|38=100|40=P|18=M")
+        assert bot.receive(39, 1, 40, 18) == "39=0|1=A|40=P|18=M"
+    assert bot.admin_sent == ["A", "5"]

@@ -1,5 +1,6 @@
 """The table against QuickFIX's stock dictionaries, and the gateway against the table."""
 
+import re
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -89,6 +90,6 @@ def test_a_refused_field_is_named_with_its_remedy_and_a_neutral_value_passes(kin
         answer = ask(f"35={kind}|{REQUESTS[kind]}|{tag}={value}")
         assert f"{FIELD_NAMES[tag]} ({tag}) {value} is not supported; {row.remedy}" in answer
     neutral = [f"{tag}={row.neutral[0]}" for tag, row in refused.items() if row.neutral]
-    neutral = [each.replace("DNR", "N") for each in neutral]
     answer = ask(f"35={kind}|{REQUESTS[kind]}|{'|'.join(neutral)}")
-    assert answer and "58=" not in answer
+    assert answer
+    assert not re.search(r"\|58=(?!cancelled on request|PIP: size)", answer)

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.gateway.fix_orders import AAPL, SPY, XYZ, both_versions, buy, cancel, replace, sell
+from tests.journal.trading import as_if_killed
 from tests.wire import only
 
 PUT = "SPY270115P00500000"
@@ -201,13 +202,14 @@ def test_a_cancel_is_answered_to_whoever_asked(server):
 
 
 def test_echoes_and_narrowed_cancels_outlast_a_crash(start, tmp_path):
-    server = start(data_dir=tmp_path)
+    server = start(storage={"data_dir": tmp_path / "data"})
     maker = server.log_on("MM1")
     maker.ask(buy("a", more="50=ANN|526=S"), buy("stock", symbol="SPY"), "35=q|11=m|530=5|167=CS")
     maker.ask(f"35=i|117=q|1=M|299=e|55={PUT}|207=ISE|132=1|134=1")
-    server.kill()
-    server = start(data_dir=tmp_path)
+    as_if_killed(server, tmp_path / "data")
+    server = start(storage={"data_dir": tmp_path / "data"})
     assert open_orders(server) == ["a"]
-    maker = server.log_on("MM1", tags="141=Y")
+    maker = server.fix("MM1")
+    maker.ask("35=A|98=0|108=30|141=Y")
     server.log_on("BOT").ask(sell("s"), sell("t", 1, more="100=ISE", symbol=PUT))
     assert only(maker.ask(), 11, 57, 526, 1) == ["11=a|57=ANN|526=S", "11=e|1=M"]
