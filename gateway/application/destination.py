@@ -22,6 +22,7 @@ def venue_beside(
     stock = None if listing is None else listing.instrument
     primary = stock.primary if isinstance(stock, Stock) else ""
     for tag, name in ((128, message.get(128)), (207, exchange)):
+        name = name if name in directory.venues else name.upper()
         if name in directory.venues and name != venue:
             if not venue:
                 venue = name

@@ -65,7 +65,14 @@ class Echo:
         for tag, value in request.fields.items():
             if tag in _OF_A_REQUEST or (tag != 1 and tag not in self.fields):
                 self.fields[tag] = value
-        self.parties = self.parties or request.parties
+        if 109 not in self.fields:
+            self.parties = self.parties or request.parties
+
+    def party_ids(self, role: str = "") -> set[str]:
+        """Those in one PartyRole (452), or all. ClientID (109) is a party too."""
+        entries = (SOH + self.parties + _client(self.fields.get(109, ""))).split(SOH + "448=")
+        wanted = [each for each in entries[1:] if not role or f"\x01452={role}\x01" in each + SOH]
+        return {each.partition(SOH)[0] for each in wanted}
 
     def check_size(self) -> None:
         """Every report of an order repeats its parties, and memory keeps them."""

@@ -17,6 +17,7 @@ from gateway.wire.message import Message
 # For the types that MassCancelRequestType (530) and MassStatusReqType (585) share, the field
 # that each needs. Types 1 and 2 need a name, and 7 needs nothing.
 _NEEDS: Final = {"3": 460, "4": 461, "5": 167, "6": 336, "8": 448}
+_OWNERS: Final = ["3", "24"]  # the PartyRoles of a client and of a customer's account
 _TYPES: Final = "1 with a Symbol (55), 2 with an UnderlyingSymbol (311), or 7 for all"
 
 
@@ -35,12 +36,14 @@ class Filter:
         if self.side == 0 and message.has(54):
             raise unsupported(54, message.get(54), "1 buy or 2 sell")
         self.account = message.get(1)
-        by_party = message.get(585) == "8"
-        self.parties = _party_ids(echo_of(message)) if by_party else []
+        echo = echo_of(message)
+        # Other parties, such as the firm or a trader, only say who is asking.
+        roles = [""] if message.get(585) == "8" else _OWNERS
+        self.parties = {party for role in roles for party in echo.party_ids(role)}
 
     def is_simple(self) -> bool:
         """Whether a name, a venue and a side say it all."""
-        return not (self.naming.is_more_than_scope() or self.account)
+        return not (self.naming.is_more_than_scope() or self.account or self.parties)
 
     def covers(self, order: Order) -> bool:
         if self.side == -order.side or not self.naming.covers(order.book.listing.instrument):
@@ -52,7 +55,9 @@ class Filter:
         echo = Echo(order.terms.memo)
         # A maker that names its account only when it cancels must not leave quotes behind.
         account = echo.fields.get(1, self.account if order.is_quote else "")
-        return self.account in ("", account) and set(self.parties) <= set(_party_ids(echo))
+        known = echo.party_ids() | {account}
+        unlabelled = order.is_quote and not echo.party_ids()
+        return self.account in ("", account) and (unlabelled or self.parties <= known)
 
 
 def _is_filler(directory: Directory, message: Message, fields: dict[int, str]) -> bool:
@@ -61,10 +66,6 @@ def _is_filler(directory: Directory, message: Message, fields: dict[int, str]) -
     unused = message.get(298) in ("2", "4") or (311 in fields and message.get(298) == "3")
     listed = symbol in directory.stocks or symbol in directory.roots or root_of(symbol)
     return unused and not listed
-
-
-def _party_ids(echo: Echo) -> list[str]:
-    return [pair for pair in echo.parties.split("\x01") if pair.startswith("448=")]
 
 
 def _covered(member: Member, filters: list[Filter]) -> list[int]:
@@ -111,7 +112,7 @@ def ask_mass_status(directory: Directory, member: Member, message: Message) -> A
         directory.in_scope(scope)
     if wanted.venue:
         directory.venue(wanted.venue)
-    narrowed = scope or wanted.venue or wanted.side or wanted.parties or not wanted.is_simple()
+    narrowed = scope or wanted.venue or wanted.side or not wanted.is_simple()
     only = _covered(member, [wanted]) if narrowed else None
     return AskStatus(member.name, "", message.get(584), "", only)
 

@@ -1,5 +1,6 @@
 """What a message's fields say about the instrument: one of them, or a filter over many."""
 
+import re
 from typing import Final
 
 from exchange.directory import Directory
@@ -15,6 +16,7 @@ from gateway.wire.values import parse_date, scaled
 OPTION: Final = "OPT"
 STOCK: Final = "CS"
 EXCHANGE_SYMBOL: Final = "8"  # as a SecurityIDSource
+_OPTION_IN_WORDS: Final = re.compile(r"[0-9] +(call|put)\b|\b(call|put) +[$0-9]", re.IGNORECASE)
 _NO_SYMBOL: Final = ("", "[N/A]", "N/A", "*")
 _HINT: Final = "name a series by its OSI symbol, or by root, 200+205 or 541, 201 or 461, and 202"
 _OF_INSTRUMENT: Final = frozenset(
@@ -191,6 +193,9 @@ def _symbol(fields: dict[int, str]) -> str:
                 words = f"Symbol (55) {symbol[:24]}"
                 raise disagreement(tag, other, words, Reason.UNKNOWN_SERIES)
             symbol = other
+    spelled = root_of(symbol) or 202 in fields
+    if not spelled and _OPTION_IN_WORDS.search(fields.get(107, "")):
+        raise refused(107, fields[107], "it is not read, so name the series by its OSI symbol")
     if not symbol:
         for tag in (48, 455, 106, 107):
             if tag in fields:

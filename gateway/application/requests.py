@@ -120,11 +120,18 @@ class Requests:
         try:
             self._check_id(cancel.client_id)
             # The market checks a plain symbol and side itself.
-            if unusual.naming or unusual.suspect or message.has(37) or side == 0:
+            if (
+                unusual.naming
+                or unusual.suspect
+                or message.has(37)
+                or message.has(100)
+                or side == 0
+            ):
                 order = self._directory.members[name].find(cancel.original_id)
                 if order is not None:
                     screen(message, unusual)
                     _confirm(order, message, unusual, symbol)
+                    _confirm_venue(order, message.get(100))
                     cancel.symbol = ""
         except RefusalError as refusal:
             return Refuse(cancel, refusal.reason, refusal.text)
@@ -183,6 +190,12 @@ def _confirm(order: Order, message: Message, unusual: Unusual, symbol: str) -> N
     order_id = message.get(37)
     if order_id and order_id not in _NO_ORDER_ID and whole_number(order_id) != order.id:
         raise disagreement(37, order_id, f"the ClOrdID of order {order.id}", Reason.UNSUPPORTED)
+
+
+def _confirm_venue(order: Order, venue: str) -> None:
+    if venue not in ("", order.home.venue.name, order.book.venue.name):
+        words = f"the order, which is on {order.book.venue.name}"
+        raise disagreement(100, venue, words, Reason.UNSUPPORTED)
 
 
 def _another(how: str) -> RefusalError:

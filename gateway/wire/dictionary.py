@@ -54,6 +54,7 @@ _FIELDS: Final = """
 548 CrossID STRING; 549 CrossType INT; 550 CrossPrioritization INT; 552 NoSides NUMINGROUP;
 553 Username STRING; 554 Password STRING; 559 SecurityListRequestType INT;
 560 SecurityRequestResult INT; 584 MassStatusReqID STRING; 585 MassStatusReqType INT;
+789 NextExpectedMsgSeqNum SEQNUM;
 790 OrdStatusReqID STRING; 797 CopyMsgIndicator BOOLEAN; 893 LastFragment BOOLEAN;
 912 LastRptRequested BOOLEAN; 22 SecurityIDSource STRING; 47 Rule80A CHAR; 48 SecurityID STRING;
 76 ExecBroker STRING; 142 SenderLocationID STRING; 143 TargetLocationID STRING; 461 CFICode STRING;

@@ -199,3 +199,15 @@ def test_each_osi_symbol_in_a_row_is_listed(text):
 def test_a_damaged_symbol_beside_a_good_one_is_a_mistake():
     [mistake] = listed(f"Symbol,Put Symbol\n{CALL},{PUT}\n{CALL},SPY2701P505\n")
     assert mistake.startswith("row 3: cannot read the symbol 'SPY2701P505'")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f".SPY270115C505\n{CALL}\n",
+        "SPY,2027-06-18,C,41\nroot,expiry,type,strike\nSPY,2027-06-18,C,42",
+    ],
+)
+def test_a_series_above_the_table_is_not_lost_in_silence(text):
+    [mistake] = listed(text)
+    assert mistake.startswith("row 1: this looks like a series")

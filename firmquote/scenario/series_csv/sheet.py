@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from firmquote.common.text_file import decode, undecodable
 from firmquote.scenario.fields import near_miss
+from firmquote.scenario.series_csv.spellings import dates, strikes
 
 
 class Row(NamedTuple):
@@ -33,6 +34,7 @@ _HEADINGS = {
 _SEPARATORS = ",;\t|"
 _ROWS_ABOVE_HEADER = 50
 _NO_SERIES = ("", "-", "--", "\u2014", "n/a", "na")  # where a strike has only its call or its put
+_SYMBOL_LIKE = re.compile(r"[^\s,;|]+ *[0-9]{6}[CP][0-9.]+", re.IGNORECASE)
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _WANTED = "name the columns root, expiry, type and strike, or have a symbol column of OSI symbols"
@@ -53,6 +55,7 @@ class Sheet:
             raise SheetError(undecodable(error)) from None
         self._separator, self._header_row, self._header = self._find_header()
         self._columns = _columns(self._header)
+        self._check_title_rows()
         self._body = [
             (number, cells, [_clean(cell) for cell in cells])
             for number, cells in islice(self._read(self._separator), self._header_row, None)
@@ -84,6 +87,20 @@ class Sheet:
             if any(map(OSI_LIKE.fullmatch, cells)) and not any(map(_holds_several, cells)):
                 return separator, number - 1, ["symbol" if OSI_LIKE.fullmatch(cells[0]) else ""]
         raise SheetError(f"no header row; {_WANTED}")
+
+    def _check_title_rows(self) -> None:
+        """What is above the header is skipped, so a series there would be lost."""
+        for number, raw in islice(self._read(self._separator), self._header_row):
+            cells = [_clean(cell) for cell in raw]
+            if not cells or cells[0].startswith("#"):
+                continue
+            named = {name: _at(cells, column) for name, column in self._columns.items()}
+            spelled = dates(named.get("expiry", "")) and strikes(named.get("strike", ""))
+            if spelled or any(map(_SYMBOL_LIKE.fullmatch, cells)):
+                raise SheetError(
+                    f"row {number}: this looks like a series, but comes before the table;"
+                    " move it under the header, or write it as an OSI symbol"
+                )
 
     def _require(self, names: tuple[str, ...]) -> None:
         for name in names:

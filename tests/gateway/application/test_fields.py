@@ -213,3 +213,28 @@ def test_echoes_and_narrowed_cancels_outlast_a_crash(start, tmp_path):
     maker.ask("35=A|98=0|108=30|141=Y")
     server.log_on("BOT").ask(sell("s"), sell("t", 1, more="100=ISE", symbol=PUT))
     assert only(maker.ask(), 11, 57, 526, 1) == ["11=a|57=ANN|526=S", "11=e|1=M"]
+
+
+@pytest.mark.parametrize("owner", ["109=B", "453=2|448=B|447=D|452=3|448=DESK|447=D|452=12"])
+def test_a_client_narrows_a_mass_request_and_relabels_no_order(server, owner):
+    bot = server.log_on("BOT")
+    bot.ask(buy("a", more="109=A"), buy("b", more="109=B"))
+    asker = "453=1|448=DESK|447=D|452=12"
+    assert only(bot.ask(f"35=AF|584=s|585=7|{asker}"), 11, 448) == ["11=a|448=A", "11=b|448=B"]
+    assert only(bot.ask("35=AF|584=t|585=8|453=1|448=A|447=D|452=3"), 11) == ["11=a"]
+    bot.ask(f"35=q|11=q|530=7|{owner}")
+    assert open_orders(server) == ["a"]
+
+
+def test_a_cancel_that_names_another_venue_is_refused(server):
+    bot = server.log_on("BOT")
+    bot.ask(buy("a", more="207=ise"))
+    assert only(bot.ask("35=F|11=x|41=a|100=NOM"), 35) == ["35=9"]
+    assert only(bot.ask("35=F|11=y|41=a|100=ISE"), 39) == ["39=4"]
+
+
+def test_a_description_of_an_option_never_reaches_the_stock(server):
+    bot = server.log_on("BOT")
+    (report,) = bot.ask(buy("a", more="107=SPY Jan 15 2027 500 Call", symbol="SPY"))
+    assert report[39] == "8" and "(107)" in report[58]
+    assert bot.ask(buy("b", more="107=SPDR S&P 500 ETF", symbol="SPY"))[0][39] == "0"
