@@ -63,7 +63,7 @@ class BookSide:
         self.ticks = ticks
         self.best: Level | None = None
         self._levels: list[Level] = []  # the best is last, where a change is cheapest
-        self._shown_pegs: dict[int, Order] = {}
+        self.shown_pegs: dict[int, Order] = {}
 
         # The top as shown, kept by `refresh`.
         self.price = 0
@@ -93,7 +93,7 @@ class BookSide:
         level.resize(order, order.open)
         level.count(order, 1)
         if order.pegged and order.shown:
-            self._shown_pegs[order.id] = order
+            self.shown_pegs[order.id] = order
 
     def remove(self, order: Order, level: Level) -> None:
         level.resize(order, -order.open)
@@ -108,7 +108,7 @@ class BookSide:
             order.behind.ahead = order.ahead
         order.level = order.ahead = order.behind = None
         if order.pegged:
-            self._shown_pegs.pop(order.id, None)
+            self.shown_pegs.pop(order.id, None)
         if self.watching:
             self.watching.pop(order.id, None)
         if level.first is None:
@@ -173,8 +173,8 @@ class BookSide:
             back = self.ticks.back(self.side, level.price)
             _show(rows, back, level.back_size, level.back_customers)
             depth += 1
-        if self._shown_pegs:
-            for order in self._shown_pegs.values():
+        if self.shown_pegs:
+            for order in self.shown_pegs.values():
                 rows.append((order.shown, order.open, order.terms.capacity is Capacity.CUSTOMER))
             unmerged = sorted(rows, reverse=self.side == BUY)
             rows = []

@@ -179,7 +179,7 @@ class Matcher:
         listing, venue = book.listing, book.venue
         self.last_trade_id += 1
         traded = Traded(self.last_trade_id, listing.instrument, venue, price, size, sale)
-        ones_fee, others_fee = _fee(one, venue, ones_role), _fee(other, venue, others_role)
+        ones_fee, others_fee = fee_rate(one, venue, ones_role), fee_rate(other, venue, others_role)
         first = self._fill(one, traded, ones_role, ones_fee)
         second = self._fill(other, traded, others_role, others_fee)
         if first.side == BUY:
@@ -252,7 +252,7 @@ class Matcher:
                 del quotes[order.member.name]
 
 
-def _fee(order: Order, venue: Venue, role: Liquidity) -> int:
+def fee_rate(order: Order, venue: Venue, role: Liquidity) -> int:
     home = (order.parent or order).home.venue
     routing = 0 if home is venue else home.fees.routing
     if role is Liquidity.ADDED:

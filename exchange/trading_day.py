@@ -153,10 +153,10 @@ class TradingDay:
             for listing in listings:
                 if _expires(listing, next_day):
                     del self.directory.listings[listing.instrument.symbol]
-                    self._settle_positions(listing.series())
+                    self.settle_positions(listing.series())
             listings[:] = [listing for listing in listings if not _expires(listing, next_day)]
 
-    def _settle_positions(self, series: Series) -> None:
+    def settle_positions(self, series: Series) -> None:
         """In cash, at the stock's closing price."""
         stock = self.directory.stocks.get(series.underlying)
         value = 0 if stock is None else series.intrinsic_value(stock.previous_close)

@@ -74,11 +74,19 @@ class TerminalReplay:
             raise UserError(
                 f"nothing was recorded on {self._day}; the folder runs {span or 'empty'}"
             )
-        _say(f"{replay.steps:,} commands and timers replayed {span}: every event matches.")
+        verdict = "." if replay.accounts else ": every event matches."
+        _say(f"{replay.steps:,} commands and timers replayed {span}{verdict}")
         if not replay.from_the_start:
             _say("Earlier journals have been removed; storage.journal_kept says how much stays.")
         if replay.torn:
             _say(f"The last {replay.torn} bytes are an unfinished record, and were left out.")
+        for account in replay.accounts:
+            _say(f"{account.summary()}.")
+        if replay.accounts:
+            raise UserError(
+                "not every event matches, because other rules wrote this folder. It was replayed"
+                " as its members were told, which is also how `firmquote serve` opens it"
+            )
 
 
 def _moment(nanoseconds: int) -> str:

@@ -17,6 +17,7 @@ from firmquote.journal.commands import store_command, store_series
 from firmquote.journal.episodes import parties, store_episode
 from firmquote.journal.orders import store_order
 from firmquote.journal.pages import Pages
+from firmquote.journal.second_look import SecondLook
 
 # Bound once, because compiled code would otherwise look each up in its module per record.
 _TRADE: Final = stored.Trade
@@ -136,6 +137,8 @@ class Capture:
             return stored.EpisodeTimer(timer.due, self._episodes[timer])
         if isinstance(timer, RouteTimer):
             return stored.RouteTimer(timer.due, timer.order.id)
+        if isinstance(timer, SecondLook):
+            return stored.SecondLook(timer.due, [order.id for order in timer.open_orders()])
         assert isinstance(timer, Wave)
         pieces: list[stored.Piece] = []
         for piece in timer.pieces:

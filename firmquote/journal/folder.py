@@ -27,6 +27,10 @@ class Folder:
     def snapshot(self, number: int) -> Path:
         return self.path / f"snapshot-{number:08d}.fq"
 
+    def originals(self, number: int) -> Path:
+        """Where a generation that was carried over is kept as it was found."""
+        return self.path / f"originals-{number:08d}"
+
     def lock(self) -> None:
         """The system lets go when the process ends, however it ends."""
         if self.path.exists() and not self.path.is_dir():

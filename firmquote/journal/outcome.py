@@ -22,6 +22,7 @@ from exchange.events import (
 
 # Small enough that a step never overflows 64 bits.
 _MASK: Final = (1 << 40) - 1
+MODULUS: Final = _MASK + 1
 _FACTOR: Final = 1_000_003
 
 

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from msgspec import DecodeError, Raw, msgpack
 
 from firmquote import __version__
-from firmquote.common.errors import UserError
-from firmquote.common.new_york import to_datetime
 from firmquote.journal.capture import Capture
 from firmquote.journal.files import Reader
 from firmquote.journal.folder import unreadable
@@ -51,17 +49,12 @@ def batches(journal: Reader) -> Iterator[Batch]:
         raise unreadable(journal.path, error) from None
 
 
-def redo_batch(simulation: Simulation, batch: Batch, journal: Reader, release: str) -> int:
-    """Runs the batch's commands again and checks their events. Returns the work done."""
-    try:
-        work = redo(simulation.exchange, batch.steps, simulation.market.listeners)
-    except DivergedError as error:
-        time = to_datetime(error.time).isoformat(timespec="milliseconds")
-        raise UserError(
-            f"{journal.path}: the {error.request} at {time} gives other events than were recorded."
-            f" Release {release} wrote this, and its rules differ. To carry the market over, start"
-            " that release on the folder and stop it cleanly"
-        ) from None
+def redo_batch(simulation: Simulation, batch: Batch) -> int:
+    """Runs the batch's commands again. Returns the work done, or raises DivergedError."""
+    exchange = simulation.exchange
+    work = redo(exchange, batch.steps, simulation.market.listeners)
+    if exchange.next_timer() < batch.time:
+        raise DivergedError
     simulation.market.now = batch.time
     simulation.gateway.reports = batch.reports
     return work + 1

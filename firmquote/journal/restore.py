@@ -20,6 +20,7 @@ from firmquote.journal.commands import Classes, load_command, load_series
 from firmquote.journal.episodes import Orders, load_episode, pick, upgrade_episode
 from firmquote.journal.orders import OrderLoader
 from firmquote.journal.pages import read_pages
+from firmquote.journal.second_look import SecondLook
 
 
 class Restore:
@@ -161,6 +162,8 @@ class Restore:
             assert timer.order.route is not None
             timer.order.route.timer = timer
             return timer
+        if isinstance(record, stored.SecondLook):
+            return SecondLook(self._matcher, [self._orders[each] for each in record.orders])
         wave = Wave(self._matcher, [])
         for saved in record.pieces:
             piece = self._loader.load(saved.order)

@@ -155,7 +155,11 @@ class Wave(Timer):
     pieces: list[Piece]
 
 
-AnyTimer = EpisodeTimer | RouteTimer | Wave
+class SecondLook(Timer):
+    orders: list[int]
+
+
+AnyTimer = EpisodeTimer | RouteTimer | Wave | SecondLook
 
 
 class Side(Record):

@@ -18,11 +18,6 @@ _STEP: Final = stored.Step
 class DivergedError(Exception):
     """A step gave other events than when it was recorded."""
 
-    def __init__(self, time: int, request: str) -> None:
-        super().__init__(request)
-        self.time = time
-        self.request = request
-
 
 class StepLog(CommandLog):
     """`work` counts commands and quote entries: what a restart would have to do again."""
@@ -51,14 +46,15 @@ def redo(
     for step in steps:
         request, now = step.request, step.time
         command = None if request is None else load_command(request)
-        if command is None and exchange.next_timer() != now:
-            raise DivergedError(now, "timer")
+        due = exchange.next_timer()
+        if due != now if command is None else due < now:
+            raise DivergedError
         try:
             events = exchange.fire_timer() if command is None else exchange.apply(command, now)
         except RefusalError:
-            raise DivergedError(now, type(command).__name__) from None
+            raise DivergedError from None
         if outcome(events) != step.outcome:
-            raise DivergedError(now, "timer" if command is None else type(command).__name__)
+            raise DivergedError
         for listener in listeners:
             listener(events, now)
         work += _work_of(command)

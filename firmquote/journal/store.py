@@ -11,13 +11,16 @@ from msgspec import msgpack
 from exchange.prices import SECOND
 from firmquote.common.errors import UserError
 from firmquote.journal import recovery
+from firmquote.journal.carry.account import Account
+from firmquote.journal.carry.carrier import Carrier
+from firmquote.journal.carry.originals import ACCOUNT, keep_originals
 from firmquote.journal.files import Reader, Writer
 from firmquote.journal.folder import Folder
 from firmquote.journal.journal_format import Batch, SessionChange
 from firmquote.journal.scenarios import carry_on_with, store_scenario
 from firmquote.journal.sessions import apply_change, load_chunks, load_sessions, take_changes
 from firmquote.journal.snapshot_format import Snapshot
-from firmquote.journal.steps import StepLog
+from firmquote.journal.steps import DivergedError, StepLog
 from firmquote.scenario import Scenario
 from firmquote.simulation.simulation import Simulation
 from gateway.session.session import Session
@@ -26,6 +29,7 @@ from gateway.session.spool import Spool
 _log: Final = structlog.get_logger()
 _LARGE: Final = 50_000  # series and live orders
 _LONGEST_TAIL: Final = 1_000_000
+_INFERENCES_LOGGED: Final = 20
 
 
 class MarketStore:
@@ -82,13 +86,22 @@ class MarketStore:
         scenario = carry_on_with(snapshot.scenario, self._given, folder.path)
         journal = Reader(folder.journal(generation))
         self._check_spool(snapshot)
-        simulation = Simulation(scenario, snapshot.start, self.spool)
-        recovery.restore_market(simulation, snapshot)
         changes: list[SessionChange] = []
-        for batch in recovery.batches(journal):
-            self._log.work += recovery.redo_batch(simulation, batch, journal, snapshot.release)
-            changes += batch.sessions
+        carrier: Carrier | None = None
+        try:
+            simulation = self._restore(scenario, snapshot)
+            for batch in recovery.batches(journal):
+                self._log.work += recovery.redo_batch(simulation, batch)
+                changes += batch.sessions
+        except DivergedError:
+            simulation, changes = self._restore(scenario, snapshot), []
+            carrier = Carrier(simulation, snapshot, journal)
+            for batch in recovery.batches(journal):
+                carrier.redo(batch)
+                changes += batch.sessions
+            carrier.finish()
         # All has been checked, so from here on the folder may change.
+        kept = None if carrier is None else keep_originals(folder, generation, carrier.account)
         if journal.torn:
             text = "cut an unfinished record from the end of the journal"
             _log.warning(text, file=str(journal.path), bytes=journal.torn)
@@ -98,12 +111,21 @@ class MarketStore:
         for change in changes:
             apply_change(simulation.gateway, change)
         self._follow(simulation)
-        if snapshot.fresh and self._log.work == 0:
+        if carrier is not None:
+            # Until this snapshot is whole, a restart carries the same journal over again.
+            self._start_generation(False, True)
+            _log_carry_over(carrier.account, str(kept))
+        if snapshot.fresh and self._log.work == 0 and carrier is None:
             simulation.begin()
         else:
             _log.info("market recovered", folder=str(folder.path), replayed=self._log.work)
             simulation.gateway.clock.set(time.time_ns())  # resuming may send reports
             simulation.resume()
+        return simulation
+
+    def _restore(self, scenario: Scenario, snapshot: Snapshot) -> Simulation:
+        simulation = Simulation(scenario, snapshot.start, self.spool)
+        recovery.restore_market(simulation, snapshot)
         return simulation
 
     def _check_spool(self, snapshot: Snapshot) -> None:
@@ -174,3 +196,13 @@ class MarketStore:
             self._journal.close()
         self.spool.close()
         self._folder.unlock()
+
+
+def _log_carry_over(account: Account, kept: str) -> None:
+    whole = str(Path(kept, ACCOUNT))
+    text = "carried the market over from other rules"
+    _log.warning(text, what=account.summary(), originals=kept, account=whole)
+    for line in account.inferences[:_INFERENCES_LOGGED]:
+        _log.warning("inferred in the carry-over, for want of a report", what=line)
+    if (more := len(account.inferences) - _INFERENCES_LOGGED) > 0:
+        _log.warning("more was inferred in the carry-over", count=more, account=whole)

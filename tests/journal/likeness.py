@@ -14,7 +14,7 @@ PLAIN = (int, str, bytes, float, Enum, date, type(None))
 # Only their order matters, which `running` gives; and an index that is filled on demand.
 SKIPPED = {Timer: {"ticket"}, Member: {"live"}, PastIds: {"_index", "_indexed"}}
 NAMES = {}
-UNORDERED = {BookSide: "_shown_pegs"}
+UNORDERED = {BookSide: "shown_pegs"}
 
 
 def attributes(thing):

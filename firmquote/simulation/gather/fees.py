@@ -38,6 +38,10 @@ class FeeSplit:
         if len(self._adders) > 2 * len(trades):
             self._adders = {key: side for key, side in self._adders.items() if key in trades}
 
+    def renumber(self, old: int, new: int) -> None:
+        if old in self._adders:
+            self._adders[new] = self._adders.pop(old)
+
     def charge(self, sale: Traded, size: int) -> None:
         """A negative size hands the fees back."""
         trade, adder = self._matcher.trades.get(sale.trade_id), self._adders.get(sale.trade_id)
