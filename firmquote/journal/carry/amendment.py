@@ -7,18 +7,21 @@ from exchange import events as said
 from exchange.commands import MARKET, Command, EndDay, ReplaceOrder
 from exchange.engine import Exchange
 from exchange.events import Event, OrderEvent
+from exchange.listing import Listing
 from exchange.orders import Order
 from exchange.prices import BUY, format_price
 from exchange.reasons import Reason
 from exchange.terms import Liquidity, Status, TimeInForce
 from firmquote.journal.carry.account import Account
-from firmquote.journal.carry.deals import Deal, prove, unbook
+from firmquote.journal.carry.deals import Deal, unbook
+from firmquote.journal.carry.manners import guess, prove
 from firmquote.journal.carry.placing import Draft, Placing
 from firmquote.journal.carry.register import Register
 from firmquote.journal.carry.reports import ContradictionError, Kind, Report
 from firmquote.journal.carry.trades import Trades
 
 _REDONE = (said.Filled, said.Traded, said.Quoted, said.DayEnded)
+_CERTAIN = (Reason.REQUESTED, Reason.DISCONNECTED, Reason.DAY_ENDED, Reason.SERIES_EXPIRED)
 
 
 @dataclass
@@ -33,6 +36,7 @@ class Desk:
     knows_price: set[str] = field(default_factory=set)  # those of them who hear of repricing
     changes: dict[tuple[str, str], Command] = field(default_factory=dict)  # by client ID
     inferred: set[Order] = field(default_factory=set)
+    unsure: set[Listing] = field(default_factory=set)  # a step there is not confirmed
 
 
 class Amendment:
@@ -68,6 +72,7 @@ class Amendment:
             self._desk.exchange, self._register, tried, self._ended, self._draft, self._is_silent
         )
         deals = [trades.reported(fills[trade_id]) for trade_id in sorted(fills)]
+        guess(deals, tried, self._events, self._register)
         deals += trades.unreported(last_trade_id, deals)
         deals.sort(key=lambda deal: deal.sale.trade_id)
         self._finish_drafts()
@@ -85,6 +90,8 @@ class Amendment:
         middle = [event for deal in deals for event in deal.events()]
         self._book(deals, tried)
         self._tell(trades, changed, proven)
+        if not proven:
+            self._doubt(trades, deals, changed)
         return [*head, *middle, *tail]
 
     def _identify(self, reports: list[Report]) -> dict[int, list[tuple[Report, Order]]]:
@@ -254,18 +261,25 @@ class Amendment:
             account.say(f"not made, as the present rules would have: {_words(deal)}")
         for deal in trades.novel:
             account.say(f"trade {deal.sale.trade_id} stands as reported: {_words(deal)}")
-            if not (proven or deal.manner_known):
-                first, auction = deal.manner
-                taker = (
-                    "an auction" if auction else f"the {'buy' if first == BUY else 'sell'}er taking"
-                )
-                account.infer(f"the fees of trade {deal.sale.trade_id} are those of {taker}")
         for order in changed:
             state = f"{order.filled} of {order.quantity} filled, {order.open} open"
             words = f"order {order.id} of {order.member.name} has {state}"
             (account.infer if self._is_silent(order) and not proven else account.say)(words)
-        if proven:
-            return
+
+    def _doubt(self, trades: Trades, deals: list[Deal], changed: dict[Order, Draft]) -> None:
+        """The digest confirms nothing of this step, so all that no report says is inferred."""
+        account = self._desk.account
+        for deal in deals:
+            if not deal.manner_known:
+                first, auction = deal.manner
+                taker = "the buyer taking" if first == BUY else "the seller taking"
+                how = "an auction" if auction else taker
+                account.infer(f"the fees of trade {deal.sale.trade_id} are those of {how}")
+        self._desk.unsure.update(book.listing for book in self._desk.exchange.changed.all())
+        for event, order in self._about.items():
+            by_rule = isinstance(event, said.Cancelled) and event.reason not in _CERTAIN
+            if by_rule and self._is_silent(order):
+                self._register.doubted.append(order)
         for doubt in trades.doubts:
             account.infer(doubt)
         silent = {order for order in self._about.values() if self._is_silent(order)}

@@ -40,6 +40,7 @@ from gateway.session.members import DROP_COPY
 _FILL_ID = re.compile(rb"\x0117=T([0-9]+)[BS]\x01")
 _REJECTION = said.ChangeRejected("", "", "", False, 0, None, Reason.UNSUPPORTED, "")
 _REJECTED = (outcome([_REJECTION]), outcome([_REJECTION] * 2))
+_NOT_READ = (said.Noted, said.StatusGiven, said.FillBusted)
 _Refusable = NewOrder | CancelOrder | ReplaceOrder | StartPip
 
 
@@ -147,17 +148,23 @@ class Carrier:
                 if order is not None:
                     desk.placing.pending[order] = command
         if same:
-            told.tick_off(events, at, self._was_sent)
+            self._tick_off(events, told, at)
         else:
             self._admit_refused(command, events, answers)
             amendment = Amendment(desk, command, events)
             events = amendment.make(told.take(at, amendment.knows), last_trade_id, step.outcome)
         self._end_step(events, not same or not isinstance(command, _Refusable | MassQuote))
 
-    def _was_sent(self, event: Event) -> bool:
-        if isinstance(event, said.Repriced):
-            return event.terms.member in self._desk.knows_price
-        return not isinstance(event, said.Noted | said.StatusGiven | said.FillBusted)
+    def _tick_off(self, events: list[Event], told: Told, at: int) -> None:
+        for event in events:
+            if not isinstance(event, said.OrderEvent) or isinstance(event, _NOT_READ):
+                continue
+            repriced = isinstance(event, said.Repriced)
+            if repriced and event.terms.member not in self._desk.knows_price:
+                continue
+            report, order = told.tick_off(event, at), self._register.of(event)
+            if report and order and isinstance(event, said.Cancelled):  # no digest has its reason
+                event.reason = order.ended = report.reason() or event.reason
 
     def _as_answered(
         self, command: Command | None, answers: list[Report], digest: int
@@ -286,6 +293,7 @@ class Carrier:
                 f"order {order.id} of {order.member.name} was in the middle of a rule, and goes on"
                 " under the present rules once the clock moves"
             )
+        self._doubt_prices()
         if account.ids_in_doubt or register.spare_order > register.first_spare_order:
             matcher.last_order_id = register.spare_order
         if account.ids_in_doubt or register.spare_trade > register.first_spare_trade:
@@ -295,6 +303,16 @@ class Carrier:
         account.say(
             f"IDs go on after order {matcher.last_order_id} and trade {matcher.last_trade_id}"
         )
+
+    def _doubt_prices(self) -> None:
+        desk, untold = self._desk, dict[str, list[int]]()
+        for member in self._exchange.directory.members.values():
+            for order in member.live() if member.name not in desk.knows_price else []:
+                if order.book.listing in desk.unsure:
+                    untold.setdefault(order.terms.symbol, []).append(order.id)
+        for symbol, ids in untold.items():
+            orders = ", ".join(map(str, sorted(ids)))
+            self.account.infer(f"in {symbol}, whether orders {orders} are slid, held or requeued")
 
 
 def _key(request: Command) -> tuple[str, str]:

@@ -1,7 +1,4 @@
-"""A trade as it is being pieced together, and who in it took liquidity."""
-
-from collections.abc import Iterator
-from itertools import islice, product
+"""A trade as it is being pieced together."""
 
 from exchange.events import Event, Filled, Traded
 from exchange.listing import Trade
@@ -9,14 +6,10 @@ from exchange.matcher import fee_rate, move_position
 from exchange.orders import Order
 from exchange.prices import BUY, SELL
 from exchange.terms import Liquidity, Sale, Status
-from firmquote.journal.carry.digests import shuffles
 from firmquote.journal.carry.reports import Report
-from firmquote.journal.outcome import outcome
 
 # The side whose fill comes first, which outside an auction is the taker's; and if it is an auction.
 Manner = tuple[int, bool]
-_MANNERS = [(BUY, False), (SELL, False), (BUY, True), (SELL, True)]
-_MOST_TRIES = 256
 
 
 class Deal:
@@ -25,6 +18,7 @@ class Deal:
         self.orders = {BUY: buyer, SELL: seller}
         self.manner = manner
         self.manner_known = False
+        self.had_twin = False  # the trial made the same trade
         self.reports: dict[int, Report] = {}
         self.fills: dict[int, Filled] = {}
 
@@ -85,25 +79,3 @@ def unbook(trade: Trade) -> None:
     for order, rate in ((trade.buyer, trade.buyer_fee), (trade.seller, trade.seller_fee)):
         move_position(order, -sale.size, -sale.price * sale.size, -rate * sale.size)
     trade.buyer.book.listing.last_price = trade.reference
-
-
-def _guesses(deals: list[Deal]) -> Iterator[list[Manner]]:
-    yield [deal.manner for deal in deals]
-    yield from ([manner] * len(deals) for manner in _MANNERS)
-    yield from map(list, islice(product(_MANNERS[:3], repeat=len(deals)), _MOST_TRIES))
-
-
-def prove(deals: list[Deal], heads: list[list[Event]], tail: list[Event], digest: int) -> bool:
-    """Looks for manners that give the step its recorded digest, which covers every fee."""
-    open_ = [deal for deal in deals if not deal.manner_known]
-    guessed = [deal.manner for deal in open_]
-    for manners in _guesses(open_):
-        for deal, manner in zip(open_, manners, strict=True):
-            deal.manner = manner
-        middle = [event for deal in deals for event in deal.events()]
-        for head in heads:
-            if any(outcome(each) == digest for each in shuffles([*head, *middle, *tail])):
-                return True
-    for deal, manner in zip(open_, guessed, strict=True):
-        deal.manner = manner
-    return False

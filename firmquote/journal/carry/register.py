@@ -42,6 +42,8 @@ class Register:
         self.orders: dict[int, Order] = {}
         self.before: dict[Order, Before] = {}
         self.published: dict[Book, Quoted | None] = {}
+        self.episodes: dict[Book, Episode | None] = {}
+        self.doubted: list[Order] = []  # cancelled by the present rules, with no report to say so
         self.told_trades = sorted(told_trades)
         self.first_spare_order = self.spare_order = matcher.last_order_id + most_orders
         last_trade = max(told_trades | {matcher.last_trade_id})
@@ -49,7 +51,7 @@ class Register:
         self.renumbered: list[str] = []
         for listing in exchange.directory.everything():
             for book in listing.books:
-                self.published[book] = book.published
+                self.published[book], self.episodes[book] = book.published, book.episode
                 _number_queues(book)
         for member in exchange.directory.members.values():
             for order in member.live():
@@ -99,7 +101,7 @@ class Register:
             if isinstance(event, OrderEvent) and (order := self.of(event)) is not None:
                 self.remember(order)
         for book in self._exchange.changed.all():
-            self.published[book] = book.published
+            self.published[book], self.episodes[book] = book.published, book.episode
             resting = book.bids.orders() + book.offers.orders() if in_depth else []
             for order in quote_sides(book) + resting:
                 self.remember(order)

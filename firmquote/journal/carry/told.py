@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from exchange.events import Event, OrderEvent
+from exchange.events import OrderEvent
 from firmquote.journal import journal_format as stored
 from firmquote.journal.carry.reports import ContradictionError, Kind, Report
 from gateway.wire.codec import split_frames
@@ -129,15 +129,15 @@ class Told:
                     return at
         return first
 
-    def tick_off(self, events: list[Event], step: int, repeats: Callable[[Event], bool]) -> None:
-        """The step gave just the events that it gave before, so their reports need no reading."""
-        for event in events:
-            if isinstance(event, OrderEvent) and repeats(event):
-                alike = self._alike.get((event.order_id, event.filled, event.leaves))
-                while alike and alike[0].spent:
-                    alike.popleft()
-                if alike and alike[0].step <= step:
-                    alike.popleft().spent = True
+    def tick_off(self, event: OrderEvent, step: int) -> Report | None:
+        """The report of an event that is as it was."""
+        alike = self._alike.get((event.order_id, event.filled, event.leaves))
+        while alike and alike[0].spent:
+            alike.popleft()
+        if not alike or alike[0].step > step:
+            return None
+        alike[0].spent = True
+        return alike.popleft()
 
     def take(self, step: int, is_known: Callable[[Report], bool]) -> list[Report]:
         """All that can be this step's. A later step of the same instant may have caused some."""

@@ -9,10 +9,8 @@ from exchange.engine import Exchange
 from exchange.events import Traded
 from exchange.orders import Member, Order
 from exchange.prices import BUY, SELL, reaches
-from exchange.rules.outage import OUTAGE
-from exchange.rules.waiting import Waiting
-from exchange.terms import Liquidity, Sale
-from firmquote.journal.carry.deals import Deal, Manner
+from exchange.terms import Sale
+from firmquote.journal.carry.deals import Deal
 from firmquote.journal.carry.placing import Draft
 from firmquote.journal.carry.register import Register
 from firmquote.journal.carry.reports import ContradictionError, Report
@@ -50,22 +48,16 @@ class Trades:
         sale = Traded(report.trade_id, instrument, venue, price, report.size, Sale.REGULAR)
         other = fills[1][1] if len(fills) > 1 else self._counterparty(order, sale)
         buyer, seller = (order, other) if order.side == BUY else (other, order)
-        deal = Deal(sale, buyer, seller, self._likely_manner(buyer, seller, sale))
+        deal = Deal(sale, buyer, seller, (BUY, False))
         deal.reports = {each.side: each for each, _ in fills}
         twins = self._twins[deal.substance()]
         if twins:
             twin = twins.pop(0)
             del self._unmatched[twin]
             self._drifts[twin] = sale.trade_id - twin.sale.trade_id
-            sale.sale, deal.manner = twin.sale.sale, twin.manner
+            sale.sale, deal.manner, deal.had_twin = twin.sale.sale, twin.manner, True
         else:
             self.novel.append(deal)
-        for side, each in deal.reports.items():
-            if (role := each.role()) is not None:
-                first = side if role is Liquidity.REMOVED else -side
-                auction = role is Liquidity.AUCTION
-                deal.manner = (deal.manner[0] if auction else first), auction
-                deal.manner_known = True
         if len(fills) == 1:
             self.doubts.append(f"the other side of trade {sale.trade_id}: {deal.describe()}")
         self._count(deal)
@@ -98,6 +90,8 @@ class Trades:
             and (other.book.venue is sale.venue or other.terms.routing != DO_NOT_ROUTE)
         ]
         others.sort(key=lambda o: (o.book.venue is not sale.venue, -side * o.own_limit(), o.turn))
+        # An order that was only inferred to have been cancelled may have lived on.
+        others += [each for each in self._register.doubted if each.book.listing is listing]
         for other in [*(each.orders[side] for each in left), *others]:
             fits = other.side == side and reaches(side, other.own_limit(), sale.price)
             if fits and self._is_silent(other) and self._has_room(other, sale.size):
@@ -114,26 +108,6 @@ class Trades:
         other = member.orders[name] = Order(register.spare_order, terms, member, book)
         register.orders[other.id] = other
         return other
-
-    def _likely_manner(self, buyer: Order, seller: Order, sale: Traded) -> Manner:
-        """An ordinary trade is at the price of the order that rested."""
-        pair, before = (buyer, seller), self._register.before
-        for order in pair:
-            if order.book.venue is not sale.venue:
-                return order.side, False
-        was = [before.get(order) for order in pair]
-        rested = [it is not None and it.resting and it.ranked == sale.price for it in was]
-        episodes = [it.episode for it in was if it is not None and it.episode is not None]
-        if any(isinstance(each, Waiting) and each.name != OUTAGE for each in episodes):
-            return BUY, True
-        if not any(rested) and any(each.auction_id for each in episodes):
-            sale.sale = Sale.AUCTION
-            return BUY, True
-        ranks = [
-            (not there, order.terms.price != sale.price, order.turn if it is None else it.turn)
-            for order, there, it in zip(pair, rested, was, strict=True)
-        ]
-        return (BUY if ranks[0] > ranks[1] else SELL), False
 
     def unreported(self, last_id: int, reported: list[Deal]) -> list[Deal]:
         """The trial's trades between members without reports. IDs run without gaps."""
