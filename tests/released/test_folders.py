@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.e2e.process import SCRIPT, ServerProcess
+from tests.released.folders import flows
 from tests.released.folders.resend import full_resend, resume
 
 FOLDERS = Path(__file__).parent / "folders"
@@ -83,3 +84,37 @@ def test_the_retuned_command_does_ship_other_numbers(tmp_path):
     with serve(tmp_path, {"config": "blank"}, RETUNED) as server:
         prices = {each["symbol"]: each["price"] for each in server.http("GET", "/stocks")}
     assert prices["SPY"] == "321.00"
+
+
+def open_flow(name, to):
+    shutil.copy(FOLDERS / name / "market.toml", to)
+    return copy(name, to)
+
+
+def test_a_random_flow_that_the_rules_now_treat_otherwise_opens_as_it_was_told(tmp_path):
+    record = open_flow("flow-fix-killed", tmp_path)
+    for visits in range(2):
+        with flows.serve(tmp_path) as server:
+            assert ("carried the market over" in server.log()) == (visits == 0)
+            assert known(flows.answers(server), record["answers"]) == record["answers"]
+            for session in record["sessions"]:
+                name, version = session["member"], session["version"].removeprefix("FIX.")
+                member, _ = resume(server, name, version, session["next_in"] + 3 * visits)
+                assert full_resend(member) == record["resends"][name]
+            server.process.kill()
+
+
+def test_what_had_no_reports_is_right_or_is_said_to_be_inferred(tmp_path):
+    record = open_flow("flow-http-killed", tmp_path)
+    with flows.serve(tmp_path) as server:
+        now, log = flows.answers(server), server.log()
+    assert "INFERRED: the other side of trade" in log
+    assert sum(each["net"] for each in now["/positions?limit=10000"]) == 0
+    account = (tmp_path / "data/originals-00000001/carry-over.txt").read_text()
+    inferred = "\n".join(line for line in account.splitlines() if "INFERRED" in line)
+    wrong = [row for row in flows.differences(record["answers"], now) if row[2]]
+    assert wrong
+    for _, told, _, was, it in wrong:
+        assert not told, was
+        parties = {(was or it).get(key) for key in ("member", "buyer", "seller")}
+        assert any(name in inferred for name in parties - {None, *flows.LOGONS})

@@ -256,10 +256,14 @@ class Carrier:
                 self.account.ids_in_doubt = True
                 return
             events.clear()
+            venue = _entered(command)[0].venue
+            if isinstance(command, StartPip) and not venue:
+                venue = next(each.name for each in directory.venues.values() if each.pip)
             for terms in _entered(command):
-                book = directory.book_for(directory.listing(terms.symbol), terms.venue)
+                book = directory.book_for(directory.listing(terms.symbol), venue)
                 order = Order(matcher.next_order_id(), terms, directory.members[terms.member], book)
                 matcher.stamp(order)
+                order.committed = isinstance(command, StartPip)
                 order.member.orders[terms.client_id] = self._register.orders[order.id] = order
                 matcher.waiting.append(order)
                 events.append(said.Accepted(order))
@@ -305,14 +309,18 @@ class Carrier:
         )
 
     def _doubt_prices(self) -> None:
-        desk, untold = self._desk, dict[str, list[int]]()
+        """Without the extra tags, no report says that an order was slid, held or requeued."""
+        desk, orders, quoted = self._desk, dict[str, list[str]](), set[str]()
         for member in self._exchange.directory.members.values():
             for order in member.live() if member.name not in desk.knows_price else []:
-                if order.book.listing in desk.unsure:
-                    untold.setdefault(order.terms.symbol, []).append(order.id)
-        for symbol, ids in untold.items():
-            orders = ", ".join(map(str, sorted(ids)))
-            self.account.infer(f"in {symbol}, whether orders {orders} are slid, held or requeued")
+                if order.book.listing in desk.unsure and order.is_quote:
+                    quoted.add(order.terms.symbol)
+                elif order.book.listing in desk.unsure:
+                    orders.setdefault(order.terms.symbol, []).append(str(order.id))
+        for symbol, ids in orders.items():
+            self.account.infer(f"the working prices of orders {', '.join(ids)} in {symbol}")
+        if quoted:
+            self.account.infer(f"the working prices of makers' quotes in {len(quoted)} series")
 
 
 def _key(request: Command) -> tuple[str, str]:

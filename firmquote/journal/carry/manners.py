@@ -31,6 +31,8 @@ def guess(deals: list[Deal], tried: list[Deal], trial: list[Event], register: Re
         if not (deal.manner_known or deal.had_twin):
             ranks = {side: _newness(it, deal, moves, register) for side, it in deal.orders.items()}
             deal.manner = (BUY if ranks[BUY] > ranks[SELL] else SELL), False
+            if not register.in_pips.isdisjoint(deal.orders.values()):
+                deal.manner, deal.sale.sale = (BUY, True), Sale.AUCTION
     for book, here in by_book.items():
         for deal in _cross(book, here, tried, moves, register):
             if not deal.manner[1]:

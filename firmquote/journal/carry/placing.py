@@ -153,7 +153,8 @@ class Placing:
 
     def _rest(self, order: Order, price: Price | None) -> bool:
         matcher, book, side, terms = self._matcher, order.book, order.side, order.terms
-        if order.immediate or terms.auction or order in self.pending:
+        in_auction = terms.auction or order in self._register.in_pips
+        if order.immediate or order.committed or in_auction or order in self.pending:
             return False
         if isinstance(book.episode, Waiting):
             order.shelved = price is not None and not order.pegged
@@ -234,6 +235,8 @@ class Placing:
             order.pending, order.pieces = self.pending[order], 1
             matcher.timers.set(Wave(matcher, [piece]), now + 1)
         unfinished = [order for order in unfinished if order.pending is None]
+        for order in unfinished:
+            order.committed = False
         if unfinished:
             matcher.timers.set(SecondLook(matcher, unfinished), now + 1)
         matcher.refresh()

@@ -43,6 +43,7 @@ class Register:
         self.before: dict[Order, Before] = {}
         self.published: dict[Book, Quoted | None] = {}
         self.episodes: dict[Book, Episode | None] = {}
+        self.in_pips: set[Order] = set()
         self.doubted: list[Order] = []  # cancelled by the present rules, with no report to say so
         self.told_trades = sorted(told_trades)
         self.first_spare_order = self.spare_order = matcher.last_order_id + most_orders
@@ -59,6 +60,8 @@ class Register:
 
     def remember(self, order: Order) -> None:
         self.orders[order.id] = order
+        if order.committed:
+            self.in_pips.add(order)
         self.before[order] = Before(
             order.terms, order.quantity, order.ranked, order.shown, order.turn,
             order.level is not None or order.shelved, order.slid, order.book.episode,

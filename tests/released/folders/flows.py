@@ -3,6 +3,7 @@
 python -m tests.released.folders.flows RELEASED_FIRMQUOTE FIRST_SEED LAST_SEED [MIX]
 
 has the release write a folder for each seed, opens it with this build, and counts what differs.
+The two `flow-*` folders are `make` with 100 steps, and seeds 605 (fix) and 709 (http).
 """
 
 import json
@@ -17,7 +18,7 @@ from tests.released.folders.resend import full_resend
 
 SERIES = ["AAPL270115C00200000", "XYZ270115C00050000"]
 LOGONS = {
-    "A": ("4.4", ""), "B": ("4.2", ""), "C": ("4.2", "9604=Y"), "D": ("4.4", "9604=Y"),
+    "A": ("4.4", ""), "B": ("4.2", ""), "C": ("4.2", "9604=Y"), "D": ("4.4", "9604=Y|7928=O"),
     "MM1": ("4.4", ""), "MM2": ("4.2", ""), "COPY": ("4.4", ""),
 }  # fmt: skip
 SCENARIO = """extends = "{base}"
@@ -75,11 +76,32 @@ class Flow:
         maker = self.members[random.choice(["MM1", "MM2"])]
         maker.quote(symbol, self.venue(), prices[0], sizes[0], prices[1], sizes[1])
 
+    def rarity(self):
+        """A PIP, a mass cancel, a stock order, or a mass quote that asks for no answer."""
+        random, symbol = self.random, self.random.choice(SERIES)
+        self.count += 1
+        name, client_id, draw = random.choice("ABCD"), f"c{self.count}", random.random()
+        price = self.cents(symbol) / 100
+        if draw < 0.2:
+            sides = f"552=2|54=1|11={client_id}|38=9|54=2|11={client_id}i|38=9"
+            text = f"35=s|548=x|549=1|550=1|{sides}|55={symbol}|40=2|44={price:.2f}"
+        elif draw < 0.27:
+            text = f"35=q|11={client_id}|530=7"
+        elif draw < 0.45:
+            name, terms = "MM1", f"132={price - 0.1:.2f}|133={price:.2f}|134=5|135=5"
+            entries = "|".join(f"299=q|55={each}|{terms}" for each in SERIES)
+            text = f"35=i|117=Q|301=0|100={self.venue()}|296=1|302=1|304=2|295=2|{entries}"
+        else:
+            way = random.choice(["9400=ROUC", "9400=ROUT", "100=NYSE", "100=BX", "100=NYSE|59=7"])
+            terms = f"54={random.choice('12')}|38={random.randint(1, 5)}00|40=2|44={49 + price:.2f}"
+            text = f"35=D|11={client_id}|55=XYZ|167=CS|{terms}|{way}"
+        self.members[name].ask(text)
+
     def upset(self):
         random, ask = self.random, self.server.request
         draw = random.random()
         if draw < 0.3:
-            scope = random.choice([*SERIES, "AAPL"])
+            scope = random.choice([*SERIES, "AAPL", "XYZ"])
             ask("POST", "/halts", {"symbol": scope})
             self.mending.append(("DELETE", f"/halts/{scope}"))
         elif draw < 0.6:
@@ -104,6 +126,8 @@ class Flow:
             terms |= {"quantity": random.randint(1, 20), "price": f"{self.cents(symbol) / 100:.2f}"}
             terms |= {"member": random.choice(["WEB1", "WEB2"]), "venue": self.venue()}
             self.server.request("POST", "/orders", terms)
+        elif draw < 0.38 and random.random() < 0.4:
+            self.rarity()
         elif draw < 0.58:
             name = random.choice("ABCD")
             self.members[name].ask(*[self.request(name) for _ in range(random.choice([1, 1, 3]))])
