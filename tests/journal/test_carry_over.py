@@ -67,10 +67,10 @@ def test_a_carry_over_that_is_cut_short_is_done_again(released, open_market, fol
     with (folder / JOURNAL).open("ab") as file:
         file.write(b"torn")
     (folder / "originals.new").mkdir()
-    (folder / "journal-00000002.fq").mkdir()  # so that the last stage fails
-    with pytest.raises(UserError, match="journal-00000002"):
+    (folder / "snapshot.new").mkdir()  # so that the last stage fails
+    with pytest.raises(UserError, match=r"snapshot\.new"):
         open_market()
-    (folder / "journal-00000002.fq").rmdir()
+    (folder / "snapshot.new").rmdir()
     assert [each["price"] for each in open_market().http("GET", "/trades")] == ["1.50"] * 2
     assert (folder / "originals-00000001" / JOURNAL).read_bytes() == released[JOURNAL] + b"torn"
 
@@ -127,7 +127,7 @@ def test_any_change_of_rules_leaves_orders_fills_and_positions_as_told(start, fo
 def test_an_order_that_the_new_rules_would_fill_keeps_its_place(open_market, reopen):
     server = open_market()
     bot = server.log_on("BOT", tags="9604=Y")
-    bot.ask(order("a", 1, 2, "1.00", "100=ISE"), order("b", 1, 8, "1.00", "100=ISE"))
+    bot.ask(order("a", 1, 2, "1.00", "100=ISE|204=1"), order("b", 1, 8, "1.00", "100=ISE|204=1"))
     server.log_on("SELLER").ask(order("s", 2, 5, "1.00", "100=ISE"))
     server = reopen(server, {"ISE.pro_rata": None})
     bot, _ = log_on_again(server, "BOT", bot.next_out)
@@ -153,7 +153,7 @@ def test_a_cancel_that_waited_for_routed_pieces_is_answered(start, folder, reope
     slow = {"venues": {"NOM": {"routing": {"delay": 1}}}}
     server = start(storage={"data_dir": folder}, **slow)
     server.log_on("MM1").quote(SPY, "ISE", offer="1.00", offer_size=10)
-    bot = server.log_on("BOT")
+    bot = server.log_on("BOT", tags="9604=Y")
     assert only(bot.ask(order("a", 1, 5, "1.00", "9400=SEEK"), "35=F|11=x|41=a"), 39)[1] == "39=6"
     server = reopen(server, {"NOM.routing.delay": 0}, **slow)
     bot, _ = log_on_again(server, "BOT", bot.next_out)
@@ -167,7 +167,9 @@ def test_an_untouched_series_without_reports_keeps_its_ids(open_market, folder):
 
     def place(symbol, side, quantity):
         terms = {"symbol": symbol, "side": side, "quantity": quantity, "price": "1.00"}
-        server.http("POST", "/orders", terms | {"member": side.upper(), "venue": "ISE"})
+        server.http(
+            "POST", "/orders", terms | {"member": side.upper(), "venue": "ISE", "capacity": "firm"}
+        )
 
     for terms in [("buy", 6), ("buy", 6), ("sell", 6)]:
         place(SPY, *terms)

@@ -1,6 +1,7 @@
 """The release's data folders open whole, and trade on."""
 
 import json
+import re
 import shutil
 import sys
 from decimal import Decimal
@@ -114,7 +115,10 @@ def test_what_had_no_reports_is_right_or_is_said_to_be_inferred(tmp_path):
     inferred = "\n".join(line for line in account.splitlines() if "INFERRED" in line)
     wrong = [row for row in flows.differences(record["answers"], now) if row[2]]
     assert wrong
-    for _, told, _, was, it in wrong:
-        assert not told, was
+    for _, told, keys, was, it in wrong:
+        if told:
+            assert set(keys) <= {"working_price", "shown_price"}, was
+            assert re.search(rf"queue place of orders [0-9, ]*\b{was['id']}\b", inferred)
+            continue
         parties = {(was or it).get(key) for key in ("member", "buyer", "seller")}
         assert any(name in inferred for name in parties - {None, *flows.LOGONS})

@@ -318,9 +318,13 @@ class Carrier:
                 elif order.book.listing in desk.unsure:
                     orders.setdefault(order.terms.symbol, []).append(str(order.id))
         for symbol, ids in orders.items():
-            self.account.infer(f"the working prices of orders {', '.join(ids)} in {symbol}")
+            self.account.infer(
+                f"the working price and queue place of orders {', '.join(ids)} in {symbol}"
+            )
         if quoted:
-            self.account.infer(f"the working prices of makers' quotes in {len(quoted)} series")
+            self.account.infer(
+                f"the working price and queue place of quotes in {len(quoted)} series"
+            )
 
 
 def _key(request: Command) -> tuple[str, str]:

@@ -1,6 +1,6 @@
 """Puts orders where their reports leave them. No rule runs here, and nothing trades."""
 
-from exchange.book import MakerQuote
+from exchange.book import Book, MakerQuote
 from exchange.commands import MARKET, Command, NewOrder
 from exchange.dissemination import changed_quote
 from exchange.engine import Exchange
@@ -13,6 +13,7 @@ from exchange.rules.routing import Wave
 from exchange.rules.sliding import locks
 from exchange.rules.waiting import Waiting
 from exchange.terms import TimeInForce
+from exchange.venues import Action
 from firmquote.journal.carry.register import Register
 from firmquote.journal.second_look import SecondLook
 
@@ -96,6 +97,9 @@ class Placing:
             member.orders[order.terms.client_id] = order
         order.renew()
         order.book, order.ended, order.fresh, order.committed = book, None, False, False
+        if (last := _last_stop(order)) is not None:
+            order.book = last
+            order.end_route()
         self._set_aside(order, price)
 
     def _set_aside(self, order: Order, price: Price | None) -> None:
@@ -243,3 +247,15 @@ class Placing:
         matcher.unreviewed.size = 0
         self.publish()
         return unfinished + waiting
+
+
+def _last_stop(order: Order) -> Book | None:
+    """Where a stock order's strategy posts what is left, which no report says."""
+    rule, listing = order.home.venue.routing, order.home.listing
+    strategy = None if rule is None else rule.stepped.get(order.terms.routing)
+    if strategy is None or strategy.steps[-1].action not in (Action.POST, Action.SEND):
+        return None
+    if not order.home.is_trading():  # it has yet to set out
+        return None
+    name = strategy.steps[-1].venues[0]
+    return next((book for book in listing.books if book.venue.name == name), None)

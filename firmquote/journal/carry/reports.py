@@ -10,7 +10,7 @@ from gateway.wire.values import scaled
 
 _ROLES = {"A": Liquidity.ADDED, "R": Liquidity.REMOVED, "C": Liquidity.AUCTION}
 _ROLES["X"] = Liquidity.REMOVED
-_REASONS = {reason.value: reason for reason in Reason}
+_REASONS = {reason.value.partition(";")[0]: reason for reason in Reason}  # advice follows a ";"
 
 
 class ContradictionError(Exception):
@@ -75,7 +75,7 @@ class Report:
 
     def reason(self) -> Reason | None:
         """Of a cancel. None if it is worded as no reason is now."""
-        return _REASONS.get(self.tags.get("58", Reason.REQUESTED.value))
+        return _REASONS.get(self.tags.get("58", Reason.REQUESTED.value).partition(";")[0])
 
 
 def _kind(tags: dict[str, str]) -> Kind:

@@ -177,6 +177,8 @@ def differences(then, now):
         old, new = ({tuple(map(row.get, names)): row for row in it} for it in (rows, now[path]))
         for key in old | new:
             was, it = old.get(key, {}), new.get(key, {})
+            if was.get("reason") and (it.get("reason") or "").startswith(was["reason"]):
+                it = it | {"reason": was["reason"]}  # advice may have been added
             parties = {(was or it).get(each) for each in ("member", "buyer", "seller")} - {None}
             keys = [name for name in was if was[name] != it.get(name)] if was and it else ["row"]
             yield table, parties <= LOGONS.keys(), keys, was, it
