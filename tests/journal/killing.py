@@ -1,24 +1,22 @@
-"""Kills a loaded server again and again. `python -m tests.journal.killing 200` runs 200 rounds."""
+"""Kills a loaded server again and again. `python -m tests.journal.killing 1000` makes 1,000."""
 
+import argparse
 import contextlib
-import sys
 import tempfile
 import threading
+import time
+from collections import Counter, deque
+from http.client import HTTPException
 from pathlib import Path
 from random import Random
 
-from tests.e2e.process import ServerProcess
-from tests.exchange.floor import XYZ
-from tests.wire import Server
+import structlog
 
-ORDERS_A_ROUND = 400
-MEMBERS = """
-[members.BOT]
-firm = "F"
-[members.COPY]
-firm = "F"
-role = "drop-copy"
-"""
+from tests.journal.forked import ForkedServer
+from tests.journal.rehearsal import LOGON, SCENARIO, Place, outcome, perform, rehearse
+
+KILLS_A_FOLDER = 5
+STEPS_A_KILL = 60
 # All but the wall clock and the marks of a resend.
 VARYING = {8, 9, 10, 34, 43, 52, 122}
 OF_THE_COPY = {56, 447, 448, 452, 453, 797}
@@ -26,21 +24,6 @@ OF_THE_COPY = {56, 447, 448, 452, 453, 797}
 
 def body(report, leaving_out=()):
     return [pair for pair in report.pairs if pair[0] not in VARYING and pair[0] not in leaving_out]
-
-
-def order_flow(random, count):
-    for number in range(count):
-        old = f"o{number - random.randint(1, 30)}"
-        venue = random.choice(["NOM"] * 4 + ["PHLX", "ISE", "BATS"])
-        terms = f"55={XYZ}|38={random.randint(1, 20)}|40=2|44={random.randint(20, 30) / 20}"
-        draw, side = random.random(), random.choice("12")
-        if draw < 0.25:
-            yield f"35=F|11=o{number}|41={old}"
-        elif draw < 0.35:
-            yield f"35=G|11=o{number}|41={old}|54={side}|{terms}"
-        else:
-            routing = "|9400=SRCH" if venue in ("NOM", "PHLX") and draw > 0.8 else ""
-            yield f"35=D|11=o{number}|54={side}|{terms}|100={venue}{routing}"
 
 
 class Member:
@@ -52,7 +35,7 @@ class Member:
         self.received = {}
 
     def send(self, *texts):
-        self.sent += [text if text[3] in "DFG" else None for text in texts]
+        self.sent += [text if text[3] in "DFGs" else None for text in texts]
         data = b"".join(self.client.encode(text) for text in texts)
         with contextlib.suppress(ConnectionError):
             self.client.sock.sendall(data)
@@ -71,7 +54,7 @@ class Member:
         """Logs on, resends what the server lacks, and asks again for all that it ever sent."""
         self.client = server.fix(self.name)
         self.client.next_out = len(self.sent) + 1
-        self.send("35=A|98=0|108=0")
+        self.send(f"35=A|98=0|108=0|{LOGON}")
         logon = self.take()
         assert logon[35] == "A" and int(logon[34]) > max(self.received, default=0)
         self.send("35=2|7=1|16=0")
@@ -96,75 +79,114 @@ class Member:
     def catch_up(self):
         mark = f"mark-{len(self.sent)}"
         self.send(f"35=1|112={mark}")
-        while self.take().get(112) != mark:
-            pass
+        while (message := self.take()) is not None:
+            if message.get(112) == mark:
+                return
+        raise ConnectionError("the server hung up")
 
     def reports(self):
         return [self.received[number] for number in sorted(self.received)]
 
 
-def kill_under_load(folder, seed, rounds):
-    """Returns how many reports there were, and how many kills left requests unanswered."""
-    random = Random(seed)
-    flow = list(order_flow(random, rounds * ORDERS_A_ROUND))
+def kill_under_load(folder, seed, rounds, steps=STEPS_A_KILL):
+    """Returns counts of what the run went through."""
+    random, seen = Random(seed), Counter(kills=rounds)
     scenario = Path(folder, "killed.toml")
-    storage = f"[storage]\nsnapshot_every = {random.choice([50, 300, 1000])}\njournal_kept = 0"
-    scenario.write_text(f'extends = "blank"\n{MEMBERS}{storage}')
-    flags = ["--config", scenario, "--clock", "manual"]
-    bot, copy, cut_short = Member("BOT"), Member("COPY"), 0
-    for start in range(0, len(flow), ORDERS_A_ROUND):
-        with ServerProcess(folder, *flags, "--data-dir", "data") as server:
+    every, fsync = random.choice([20, 100, 1000]), random.choice(["true"] + ["false"] * 4)
+    storage = f"[storage]\nsnapshot_every = {every}\njournal_kept = 0\nfsync = {fsync}"
+    scenario.write_text(SCENARIO + storage)
+    flow, reports, ending = rehearse(scenario, random, rounds * steps)
+    bot, copy = Member("BOT"), Member("COPY")
+    waiting, placed = deque(), set()
+    for start in range(0, len(flow) + 1, steps):
+        with ForkedServer(scenario, Path(folder, "data")) as server:
             copy.recover(server)
             bot.recover(server)
-            _load_and_kill(server, bot, flow[start : start + ORDERS_A_ROUND], random)
-            while copy.take() is not None:
-                pass
-            cut_short += f"o{start + ORDERS_A_ROUND - 1}" not in {r[11] for r in bot.reports()}
-    with ServerProcess(folder, *flags, "--data-dir", "data") as server:
-        copy.recover(server)
-        bot.recover(server)
-        server.advance(60)  # the auctions that were running all along
-        bot.catch_up()
-        copy.catch_up()
-    assert [body(report) for report in bot.reports()] == _undisturbed(scenario, flow)
+            stored = {each["client_id"] for each in server.http("GET", "/orders?member=WEB")}
+            assert placed <= stored, "an acknowledged HTTP order is lost"
+            if waiting and isinstance(waiting[0], Place) and waiting[0].client_id in stored:
+                placed.add(waiting.popleft().client_id)  # the kill took only its answer
+            waiting += flow[start : start + steps]
+            if start < len(flow):
+                seen["restarts with timers running"] += bool(server.http("GET", "/timers"))
+                seen["kills with requests unanswered"] += _load_and_kill(
+                    server, bot, waiting, placed, random
+                )
+                while copy.take() is not None:
+                    pass
+            else:
+                while waiting:
+                    _send_next(server, bot, waiting, placed, 20)
+                bot.catch_up()
+                assert outcome(server) == ending
+                bot.catch_up()
+                copy.catch_up()
+    assert [body(report) for report in bot.reports()] == [body(report) for report in reports]
     about_orders = [report for report in bot.reports() if report[35] == "8" and report[150] != "8"]
     copies = [body(report, OF_THE_COPY) for report in copy.reports()]
     assert copies == [body(report, OF_THE_COPY) for report in about_orders]
-    return len(bot.received), cut_short
+    fills = [report for report in about_orders if report[150] == "F"]
+    sent = {text.split("|")[1][3:]: text for text in flow if isinstance(text, str)}
+    seen["reports"], seen["HTTP orders"] = len(reports), len(placed)
+    seen["auction fills"] = sum(fill[11].startswith("pip") for fill in fills)
+    seen["routed fills"] = sum(
+        "9400=" in (text := sent.get(fill[11], "")) and f"100={fill[30]}" not in text
+        for fill in fills
+    )
+    return seen
 
 
-def _load_and_kill(server, bot, texts, random):
-    """Orders go out in small bursts, and the kill comes from another thread while they do."""
-    fatal = random.randrange(len(texts))
-    killer = threading.Timer(random.uniform(0, 0.002), server.process.kill)
-    at = 0
-    while at < len(texts):
-        burst = texts[at : at + random.randint(1, 20)]
+def _send_next(server, bot, waiting, placed, most):
+    """A burst of FIX, or one HTTP request. That waits for all before it, to keep the order."""
+    burst = []
+    while waiting and isinstance(waiting[0], str) and len(burst) < most:
+        burst.append(waiting.popleft())
+    if burst:
         bot.send(*burst)
-        if at <= fatal < at + len(burst):
-            killer.start()
-        at += len(burst)
+        return
+    bot.catch_up()
+    perform(server, waiting[0])
+    if isinstance(step := waiting.popleft(), Place):
+        placed.add(step.client_id)
+
+
+def _load_and_kill(server, bot, waiting, placed, random):
+    """The kill comes from another thread, mid-flow. Returns whether it left work undone."""
+    left_at_the_kill = random.randrange(min(len(waiting), STEPS_A_KILL)) + 1
+    killer = threading.Timer(random.uniform(0, 0.003), server.kill)
+    while len(waiting) > left_at_the_kill:
+        _send_next(server, bot, waiting, placed, min(20, len(waiting) - left_at_the_kill))
+    killer.start()
+    unanswered = True
+    with contextlib.suppress(ConnectionError, HTTPException):
+        while waiting:
+            _send_next(server, bot, waiting, placed, random.randint(1, 20))
+        bot.catch_up()
+        unanswered = False
     killer.join()
-    server.process.wait()
     while bot.take() is not None:
         pass
+    return unanswered
 
 
-def _undisturbed(scenario, flow):
-    server = Server(str(scenario))
-    try:
-        client = server.log_on("BOT")
-        reports = client.ask(*flow)
-        server.advance(60)
-        return [body(report) for report in reports + client.ask()]
-    finally:
-        server.stop()
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kills", type=int)
+    parser.add_argument("--seed", type=int, default=0, help="of the first folder")
+    given = parser.parse_args()
+    structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("error"))
+    seen, began = Counter(), time.monotonic()
+    for seed, done in enumerate(range(0, given.kills, KILLS_A_FOLDER), given.seed):
+        with tempfile.TemporaryDirectory() as scratch:
+            try:
+                seen += kill_under_load(scratch, seed, min(KILLS_A_FOLDER, given.kills - done))
+            except BaseException as error:
+                error.add_note(f"after {done} kills, in the folder of --seed {seed}")
+                raise
+    print(", ".join(f"{count:,} {what}" for what, count in seen.items()))
+    each = (time.monotonic() - began) / max(given.kills, 1)
+    print(f"Nothing was lost or doubled. {each:.2f} s a kill.")
 
 
 if __name__ == "__main__":
-    kills = reports = cut = 0
-    while kills < int(sys.argv[1]):
-        with tempfile.TemporaryDirectory() as scratch:
-            counted = kill_under_load(scratch, kills, 5)
-        kills, reports, cut = kills + 5, reports + counted[0], cut + counted[1]
-    print(f"{kills} kills, {cut} with requests unanswered; {reports} reports, each exactly once")
+    main()
