@@ -18,8 +18,9 @@ COMPILED_FOLDERS = "exchange feeds gateway firmquote/journal firmquote/runtime f
 # Within those, what runs rarely or leans on pydantic, msgspec or Decimal.
 INTERPRETED = {
     "gateway/wire": "quickfix_xml.py",
-    "firmquote/journal": """broadcast.py carry episodes.py export.py folder.py journal_format.py
-        recovery.py replay.py scenarios.py snapshot_format.py""",
+    "firmquote/journal": """broadcast.py carry damage.py episodes.py export.py folder.py
+        journal_format.py recovery.py refusal.py replay.py salvage.py scenarios.py
+        snapshot_format.py""",
     "firmquote/runtime": "faults.py listening.py preflight.py prometheus.py tls.py",
     "firmquote/simulation": """control engine_settings.py scenario_check.py simulation.py
         trading_hours.py""",

@@ -9,14 +9,14 @@ from typing import Annotated, Any
 import typer
 
 from firmquote import __version__
-from firmquote.cli import ctl, replay, report, scenarios
+from firmquote.cli import ctl, replay, report, salvage, scenarios
 from firmquote.cli.tail import tail
 from firmquote.common.errors import UserError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(tail)
 app.add_typer(ctl.app, name="ctl")
-for module in (report, scenarios, replay):
+for module in (report, scenarios, replay, salvage):
     app.add_typer(module.app)
 
 

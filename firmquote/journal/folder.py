@@ -5,12 +5,15 @@ import os
 import re
 import sys
 from pathlib import Path
+from zlib import crc32
 
 from msgspec import DecodeError, msgpack
 
 from firmquote.common.errors import UserError
 from firmquote.journal.files import HEADER_SIZE, Reader, Writer
+from firmquote.journal.refusal import DamageError
 from firmquote.journal.snapshot_format import Snapshot
+from firmquote.journal.tip import Tip
 
 _NAME = re.compile(r"(snapshot|journal)-([0-9]{8,})\.fq")
 
@@ -19,6 +22,7 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.spool = path / "sent.fq"
+        self.tip = path / "tip.fq"
         self._lock: int | None = None
 
     def journal(self, number: int) -> Path:
@@ -62,27 +66,48 @@ class Folder:
         matches = [_NAME.fullmatch(path.name) for path in self.path.iterdir()]
         return sorted(int(match[2]) for match in matches if match and match[1] == kind)
 
-    def generations(self) -> list[int]:
+    def read_tip(self) -> Tip | None:
+        """The first release wrote none."""
+        return Tip(self.tip) if self.tip.exists() else None
+
+    def newest(self) -> int:
+        """The last generation that has left a file, or zero."""
+        # An empty journal is made just before its snapshot, and a stop may come between.
+        used = [n for n in self._numbers("journal") if self._size(self.journal(n)) > HEADER_SIZE]
+        return max(self._numbers("snapshot") + used, default=0)
+
+    def generations(self, tip: Tip | None = None) -> list[int]:
         """The numbers of the snapshots, oldest first."""
         numbers = self._numbers("snapshot")
-        for number in self._numbers("journal"):
-            # An empty journal is made just before its snapshot, and a stop may come between.
-            if number > max(numbers, default=0) and self._size(self.journal(number)) > HEADER_SIZE:
-                raise UserError(f"{self.snapshot(number)} is missing, and its journal needs it")
+        newest = max(self.newest(), tip.generation if tip else 0)
+        if not numbers and not newest:
+            # A first start that was stopped leaves an empty first journal, and nothing else.
+            last = max(self._numbers("journal"), default=1)
+            newest = last if last > 1 or self._size(self.spool) else 0
+        if newest and newest not in numbers:
+            raise DamageError(self.snapshot(newest), "is missing")
         return numbers
 
-    def read_snapshot(self, number: int) -> Snapshot:
+    def read_snapshot(self, number: int, tip: Tip | None = None) -> Snapshot:
+        return self.read_checked_snapshot(number, tip)[0]
+
+    def read_checked_snapshot(self, number: int, tip: Tip | None) -> tuple[Snapshot, int]:
         reader = Reader(self.snapshot(number))
         records = list(reader.records())
         if reader.torn or len(records) != 1:
             raise reader.damaged()
+        if tip is not None and tip.generation == number and tip.snapshot_check != reader.check:
+            raise DamageError(reader.path, "is not the snapshot that this folder's journal follows")
         try:
-            return msgpack.decode(records[0], type=Snapshot)
+            return msgpack.decode(records[0], type=Snapshot), reader.check
         except DecodeError as error:
             raise unreadable(reader.path, error) from None
 
-    def start_generation(self, number: int, snapshot: Snapshot, sync: bool) -> Writer:
-        """Until the rename, a restart uses the generation before, which is still whole."""
+    def start_generation(self, number: int, snapshot: Snapshot, sync: bool) -> tuple[Writer, int]:
+        """Returns the journal, and the snapshot's check.
+
+        Until the rename, a restart uses the generation before, which is still whole.
+        """
         draft = self.path / "snapshot.new"
         journal = Writer(self.journal(number), 0)
         try:
@@ -96,7 +121,22 @@ class Folder:
             journal.close()
             draft.unlink(missing_ok=True)
             raise
-        return journal
+        return journal, file.check
+
+    def keep_cut(self, journal: Reader) -> Path:
+        """Saves the bytes after the last record, under a name that no other cut will take."""
+        tail = journal.tail()
+        path = self.path / f"cut-{journal.path.stem}-at-{journal.size}-{crc32(tail):08x}.bin"
+        try:
+            with path.open("wb") as file:
+                file.write(tail)
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError:
+            path.unlink(missing_ok=True)
+            raise
+        self.sync()
+        return path
 
     def sync(self) -> None:
         if self._lock is not None and sys.platform != "win32":

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from exchange.events import Event
 from firmquote.common.errors import UserError
-from firmquote.journal import recovery
+from firmquote.journal import damage, recovery
 from firmquote.journal.carry.account import Account
 from firmquote.journal.carry.carrier import Carrier
 from firmquote.journal.files import Reader
@@ -25,13 +25,14 @@ class Replay:
     def __init__(self, path: Path) -> None:
         self._folder = folder = Folder(path)
         try:
-            self._generations = folder.generations()
+            self._tip = folder.read_tip()  # first, since a running server only adds to it
+            self._generations = folder.generations(self._tip)
             self.size = sum(folder.journal(each).stat().st_size for each in self._generations)
         except OSError as error:
             raise UserError(f"{error.filename}: {error.strerror}") from None
         if not self._generations:
             raise UserError(f"{path} holds no recording; `firmquote serve --data-dir` makes one")
-        self._first = folder.read_snapshot(self._generations[0])
+        self._first = folder.read_snapshot(self._generations[0], self._tip)
         self.from_the_start = self._first.fresh
         self.listeners: list[Listener] = []
         self.simulation = Simulation(load_scenario(self._first.scenario), self._first.start)
@@ -47,18 +48,22 @@ class Replay:
         """Yields each batch just before it runs."""
         self.simulation.market.listeners.append(self._hear)
         carried = False
-        for number in self._generations:
-            snapshot = self._first
-            if number != self._generations[0]:
-                snapshot = self._folder.read_snapshot(number)
+        first, last, tip = self._generations[0], self._generations[-1], self._tip
+        following = self._first
+        for number in range(first, last + 1):
+            snapshot = following
+            if number != first:
                 if snapshot.fresh:
                     self.simulation.feed.start_afresh(self.simulation.market.now)
                     self.resets += 1
                 if snapshot.fresh or carried:
                     self._start_from(snapshot)
             journal = Reader(self._folder.journal(number))
-            if journal.torn and number != self._generations[-1]:
-                raise journal.damaged()
+            if number == last:
+                damage.check_last_journal(journal, tip if tip and tip.generation == last else None)
+            else:
+                following = self._folder.read_snapshot(number + 1, tip)
+                damage.check_earlier_journal(journal, following)
             self.torn = journal.torn
             accounts = len(self.accounts)
             yield from self._run_journal(snapshot, journal)

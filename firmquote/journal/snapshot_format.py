@@ -300,3 +300,4 @@ class Snapshot(Record):
     recorders: dict[str, dict[str, Any]]
     reports: int
     sessions: list[Session]
+    journal_before: int | None = None  # the check of the journal that it ends

@@ -14,13 +14,16 @@ from firmquote.journal import recovery
 from firmquote.journal.carry.account import Account
 from firmquote.journal.carry.carrier import Carrier
 from firmquote.journal.carry.originals import ACCOUNT, keep_originals
+from firmquote.journal.damage import another, check_last_journal
 from firmquote.journal.files import Reader, Writer
 from firmquote.journal.folder import Folder
 from firmquote.journal.journal_format import Batch, SessionChange
+from firmquote.journal.refusal import DamageError
 from firmquote.journal.scenarios import carry_on_with, store_scenario
 from firmquote.journal.sessions import apply_change, load_chunks, load_sessions, take_changes
 from firmquote.journal.snapshot_format import Snapshot
 from firmquote.journal.steps import DivergedError, StepLog
+from firmquote.journal.tip import Tip, TipWriter
 from firmquote.scenario import Scenario
 from firmquote.simulation.simulation import Simulation
 from gateway.session.session import Session
@@ -41,6 +44,7 @@ class MarketStore:
         self._encode = msgpack.Encoder().encode
         self._generation = 0
         self._journal: Writer | None = None
+        self._tip = TipWriter(self._folder.tip, scenario.storage.fsync)
         self._log = StepLog()
         self._changes: list[Session] = []
         self._recorded_time = 0
@@ -51,9 +55,10 @@ class MarketStore:
         """The folder's market, running again; or a new one from `start` if the folder is empty."""
         try:
             self._folder.lock()
-            generations = self._folder.generations()
+            tip = self._folder.read_tip()
+            generations = self._folder.generations(tip)
             if generations:
-                simulation = self._recover(generations[-1])
+                simulation = self._recover(generations[-1], tip)
             else:
                 simulation = Simulation(self._given, start, self.spool)
                 self._scenario = store_scenario(self._given)
@@ -80,11 +85,14 @@ class MarketStore:
         self._changes = simulation.gateway.track_changes()
         self._recorded_time = simulation.market.now
 
-    def _recover(self, generation: int) -> Simulation:
+    def _recover(self, generation: int, tip: Tip | None) -> Simulation:
         folder = self._folder
-        snapshot = folder.read_snapshot(generation)
+        if tip is not None and tip.generation != generation:
+            tip = None  # a stop came between the snapshot and its tip
+        snapshot, snapshot_check = folder.read_checked_snapshot(generation, tip)
         scenario = carry_on_with(snapshot.scenario, self._given, folder.path)
         journal = Reader(folder.journal(generation))
+        check_last_journal(journal, tip)
         self._check_spool(snapshot)
         changes: list[SessionChange] = []
         carrier: Carrier | None = None
@@ -94,6 +102,8 @@ class MarketStore:
                 self._log.work += recovery.redo_batch(simulation, batch)
                 changes += batch.sessions
         except DivergedError:
+            if tip is not None and tip.records == 0:
+                raise another(journal) from None
             simulation, changes = self._restore(scenario, snapshot), []
             carrier = Carrier(simulation, snapshot, journal)
             for batch in recovery.batches(journal):
@@ -104,8 +114,13 @@ class MarketStore:
         kept = None if carrier is None else keep_originals(folder, generation, carrier.account)
         if journal.torn:
             text = "cut an unfinished record from the end of the journal"
-            _log.warning(text, file=str(journal.path), bytes=journal.torn)
-        self._journal = Writer(journal.path, journal.size)
+            cut = str(folder.keep_cut(journal))
+            _log.warning(text, file=str(journal.path), bytes=journal.torn, kept_in=cut)
+        self._journal = Writer(journal.path, journal.size, journal.count, journal.check)
+        if self._settings.fsync:
+            self._journal.sync()  # the tip must never be ahead of the disk
+        self._tip.follow(generation, snapshot_check, self._journal)
+        folder.sync()
         self._generation, self._scenario = generation, snapshot.scenario
         load_sessions(simulation.gateway, snapshot.sessions)
         for change in changes:
@@ -135,7 +150,7 @@ class MarketStore:
                     self.spool.get(chunk.stored)
         except OSError as error:
             why = error.strerror or str(error)
-            raise UserError(f"{self._folder.spool} is damaged: {why}") from None
+            raise DamageError(self._folder.spool, f"is damaged: {why}") from None
 
     def commit(self, exact_time: bool) -> None:
         """Writes all that has happened. After an OSError, none of it may reach a client.
@@ -152,6 +167,7 @@ class MarketStore:
         journal.append(self._encode(batch))
         if self._settings.fsync:
             journal.sync()
+        self._tip.move(journal)
         log.steps = []
         log.work += 1
         self._recorded_time = now
@@ -172,7 +188,9 @@ class MarketStore:
         if sync and spool is not None:
             os.fsync(spool)
         snapshot = recovery.take_snapshot(self._simulation, self._scenario, fresh)
-        journal = self._folder.start_generation(self._generation + 1, snapshot, sync)
+        if self._journal is not None:
+            snapshot.journal_before = self._journal.check
+        journal, check = self._folder.start_generation(self._generation + 1, snapshot, sync)
         if self._journal is not None:
             self._journal.close()
         self._journal = journal
@@ -186,14 +204,18 @@ class MarketStore:
             self._settings.snapshot_every, min(3 * size, _LONGEST_TAIL) if size > _LARGE else 0
         )
         self._log.work = 0
-        if sync:
-            self._folder.sync()
+        try:
+            if sync:
+                self._folder.sync()
+        finally:
+            self._tip.follow(self._generation, check, journal)
         self.spool.recycle()
         self._folder.prune(self._settings.journal_kept)
 
     def close(self) -> None:
         if self._journal is not None:
             self._journal.close()
+        self._tip.close()
         self.spool.close()
         self._folder.unlock()
 

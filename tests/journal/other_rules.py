@@ -34,6 +34,7 @@ def change_rules(path, changes):
             table = table[each]
         table[name] = value
     snapshot.scenario = json.dumps(scenario).encode()
+    folder.tip.unlink(missing_ok=True)  # it vouches for the snapshot as it was
     writer = Writer(folder.snapshot(number), 0)
     writer.append(msgpack.encode(snapshot))
     writer.close()

@@ -39,12 +39,17 @@ def flip(path, at):
 @pytest.mark.parametrize("tail", ["short", "zeros", "garbage"])
 def test_a_torn_tail_is_cut_with_a_notice(killed, tail):
     data = (killed / JOURNAL).read_bytes()
-    torn = {"short": data[:-3], "zeros": data + bytes(100), "garbage": data + b"\xf1FQ\nxx"}
+    torn = {
+        "short": data + data[12:40],
+        "zeros": data + bytes(100),
+        "garbage": data + b"\xf1FQ\nxx",
+    }
     (killed / JOURNAL).write_bytes(torn[tail])
     flags = ["--config", "blank", "--clock", "manual", "--data-dir", killed]
     with ServerProcess(killed.parent, *flags) as server:
         assert server.http("GET", f"/nbbo/{SPY}")["bid_size"] == 10
         assert "cut an unfinished record" in server.log()
+    assert [path.read_bytes() for path in killed.glob("cut-*")] == [torn[tail][len(data) :]]
     with ServerProcess(killed.parent, *flags) as server:
         assert "cut an unfinished record" not in server.log()
 
@@ -107,6 +112,7 @@ def test_a_folder_in_use_stops_the_start_with_one_line(open_market, folder):
 def test_a_tail_that_now_gives_other_events_stops_the_start(killed, open_market):
     recorded = list(batches(Reader(killed / JOURNAL)))
     next(batch for batch in reversed(recorded) if batch.steps).steps[-1].request.quantity += 1
+    (killed / "tip.fq").unlink()
     writer = Writer(killed / JOURNAL, 0)
     for batch in recorded:
         writer.append(msgpack.encode(batch))

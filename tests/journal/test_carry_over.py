@@ -9,7 +9,7 @@ import pytest
 from msgspec import msgpack
 
 from firmquote.common.errors import UserError
-from firmquote.journal.files import Reader, Writer
+from firmquote.journal.files import MARK, Reader, Writer
 from firmquote.journal.recovery import batches
 from tests.e2e.process import run
 from tests.exchange.floor import SPY, XYZ
@@ -65,14 +65,14 @@ def test_the_originals_are_kept_whatever_is_pruned(released, open_market, folder
 
 def test_a_carry_over_that_is_cut_short_is_done_again(released, open_market, folder):
     with (folder / JOURNAL).open("ab") as file:
-        file.write(b"torn")
+        file.write(MARK)
     (folder / "originals.new").mkdir()
     (folder / "snapshot.new").mkdir()  # so that the last stage fails
     with pytest.raises(UserError, match=r"snapshot\.new"):
         open_market()
     (folder / "snapshot.new").rmdir()
     assert [each["price"] for each in open_market().http("GET", "/trades")] == ["1.50"] * 2
-    assert (folder / "originals-00000001" / JOURNAL).read_bytes() == released[JOURNAL] + b"torn"
+    assert (folder / "originals-00000001" / JOURNAL).read_bytes() == released[JOURNAL] + MARK
 
 
 def test_ids_stay_used_and_orders_quotes_and_trades_live_on(released, open_market):

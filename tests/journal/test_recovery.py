@@ -111,9 +111,10 @@ def test_old_journals_go(open_market, folder):
     server = open_market(snapshot_every=1, journal_kept=0)
     trade_a_little(server)
     server.stop()
-    assert sorted(path.name[:7] for path in folder.iterdir()) == ["journal", "snapsho"]
+    assert sorted(path.name[:7] for path in folder.iterdir()) == ["journal", "snapsho", "tip.fq"]
 
 
 def test_kills_under_load_lose_and_double_nothing(tmp_path):
-    reports, _ = kill_under_load(tmp_path, seed=1, rounds=3)
-    assert reports > 1200
+    seen = kill_under_load(tmp_path, seed=1, rounds=3, steps=400)
+    assert seen["reports"] > 1200
+    assert all(seen[each] for each in ("auction fills", "routed fills", "HTTP orders"))

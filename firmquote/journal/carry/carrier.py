@@ -19,7 +19,6 @@ from exchange.events import Event
 from exchange.orders import Order
 from exchange.quote_desk import QuoteDesk
 from exchange.reasons import Reason, RefusalError
-from firmquote.common.errors import UserError
 from firmquote.journal import journal_format as stored
 from firmquote.journal.carry.account import Account, moment
 from firmquote.journal.carry.amendment import Amendment, Desk
@@ -32,6 +31,7 @@ from firmquote.journal.commands import load_command
 from firmquote.journal.files import Reader
 from firmquote.journal.outcome import outcome
 from firmquote.journal.recovery import batches
+from firmquote.journal.refusal import DamageError
 from firmquote.journal.snapshot_format import Snapshot
 from firmquote.simulation.simulation import Simulation
 from gateway.application.symbology import for_version
@@ -77,9 +77,10 @@ class Carrier:
         try:
             self._redo(batch)
         except ContradictionError as error:
-            raise UserError(
-                f"{self._path} is damaged: the {self._asking} at {moment(self.account.now)} gives"
-                f" other events than were recorded, and {error}; restore the folder from a copy"
+            raise DamageError(
+                self._path,
+                f"is damaged: the {self._asking} at {moment(self.account.now)} gives"
+                f" other events than were recorded, and {error}",
             ) from None
         self._simulation.market.now = batch.time
         self._simulation.gateway.reports = batch.reports
