@@ -6,11 +6,7 @@ from typing import Final, Literal
 from pydantic import BaseModel, Field
 
 from gateway.wire.dictionary import NAMES, SOH
-
-# RawData may hold a credential, and SOH too, so it is masked up to the next field.
-_SECRET: Final = re.compile(
-    r"(?<![0-9])(0*(?:554|925|96|91|1402|1404)=).*?(?=\x01[0-9]+=|\x01?\Z)", re.DOTALL
-)
+from gateway.wire.secrets import masked
 
 
 def _table(text: str) -> dict[str, str]:
@@ -77,7 +73,7 @@ def _field(text: str) -> FixField:
 def decode(message: str | bytes) -> FixMessage:
     """A session keeps what came in as text, and what went out as bytes."""
     raw = message if isinstance(message, str) else message.decode("latin-1")
-    raw = _SECRET.sub(r"\1***", raw)
+    raw = masked(raw)
     fields = [_field(text) for text in raw.split(SOH) if text]
     values = {field.tag: field.value for field in fields}
     words = {field.tag: field.meaning or field.value for field in fields}

@@ -11,6 +11,7 @@ from exchange.prices import BUY, SELL, format_price
 from firmquote.common.enum_names import word
 from firmquote.common.new_york import to_datetime
 from firmquote.common.spreadsheet import as_text
+from firmquote.common.text_file import printable
 
 Row = dict[str, str | int | None]
 
@@ -53,7 +54,7 @@ class Export:
 
 
 def _cell(name: str, value: str | int | None) -> str | int | None:
-    return as_text(value) if isinstance(value, str) and name not in _NUMBERS else value
+    return as_text(printable(value)) if isinstance(value, str) and name not in _NUMBERS else value
 
 
 def _terms(terms: NewOrder) -> Row:

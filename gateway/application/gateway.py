@@ -236,8 +236,16 @@ class Gateway(Application):
     def _report(self, event: OrderEvent, time: bytes) -> None:
         name = event.terms.member
         session = self.sessions.get(name)
-        if session is None:
-            return  # a simulated trader
+        if session is None and not self._drop_copies:
+            return
+        # A member that trades over HTTP or by a script may have no session.
+        copies = None
+        if self._drop_copies and not isinstance(event, StatusGiven):
+            members = self._exchange.directory.members
+            firm = members[name].settings.firm if session is None else session.profile.firm
+            copies = self._drop_copies.get(firm)
+        if session is None and not copies:
+            return
         self.reports += 1
         # Only the extra tags can say what a repricing changed.
         repriced = isinstance(event, Repriced)
@@ -247,10 +255,10 @@ class Gateway(Application):
                 asked = self._asked_by(name)
             elif isinstance(event, (Cancelled, Pending)) and event.request_id:
                 asked = self._asked_by(name, event.request_id)
-        if session.profile.extra_tags or not repriced:
+        if session is not None and (session.profile.extra_tags or not repriced):
             send_report(session, event, self.reports, time, asked)
-        if self._drop_copies and not isinstance(event, StatusGiven):
-            for copy in self._drop_copies.get(session.profile.firm, {}).values():
+        if copies is not None:
+            for copy in copies.values():
                 if copy.profile.extra_tags or not repriced:
                     send_report(copy, event, self.reports, time, asked, name)
 

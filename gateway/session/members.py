@@ -15,6 +15,7 @@ MAKER: Final = "maker"
 DROP_COPY: Final = "drop-copy"
 
 _NAME: Final = re.compile(r"[ -~]{1,64}")
+_UNLISTED: Final = " (unlisted)"
 _SELF_TRADE: Final = {
     "N": SelfTrade.CANCEL_NEWEST,
     "O": SelfTrade.CANCEL_OLDEST,
@@ -75,7 +76,30 @@ class Roster:
         if name in self.reserved:
             raise LogonRefusedError(f"{name} is a simulated trader", "use another SenderCompID")
         listed = self._closest(name)
-        return replace(listed, name=name, firm=listed.firm or name)
+        if listed is None:
+            return Profile(name, self._own_firm(name, bool(self._traders_of(name))))
+        if listed.firm or listed.name == name:
+            return replace(listed, name=name, firm=listed.firm or name)
+        # A pattern lets in many names, and one of them may be that of a firm with passwords.
+        passwords = self._passwords_of(name)
+        barred = bool(passwords) and listed.password not in passwords
+        return replace(listed, name=name, firm=self._own_firm(name, barred))
+
+    def _traders_of(self, firm: str) -> list[Profile]:
+        """A firm of drop copies alone is there to watch the member of that name."""
+        return [each for each in self.profiles if each.firm == firm and each.role != DROP_COPY]
+
+    def _passwords_of(self, firm: str) -> list[str]:
+        return [each.password for each in self._traders_of(firm) if each.password]
+
+    def _own_firm(self, name: str, taken: bool) -> str:
+        """A firm that no other name can get."""
+        if not taken and not name.endswith(_UNLISTED):
+            return name
+        firm = name + _UNLISTED
+        while any(firm in (each.firm, each.name) for each in self.profiles):
+            firm += _UNLISTED
+        return firm
 
     def profile_for(self, logon: Message) -> Profile:
         """The scenario's settings for the sender, with what its Logon asks for."""
@@ -94,7 +118,7 @@ class Roster:
             auction_notices=_asked(logon, 9605, listed.auction_notices or listed.role == MAKER),
         )
 
-    def _closest(self, name: str) -> Profile:
+    def _closest(self, name: str) -> Profile | None:
         """The exact name wins, and then the longest pattern."""
         matches = [
             each for each in self.profiles if name == each.name or fnmatchcase(name, each.name)
@@ -104,7 +128,7 @@ class Roster:
         if self.closed:
             remedy = "add it to the scenario's members, or use a name that is there"
             raise LogonRefusedError(f"{name} is not a member", remedy)
-        return Profile(name)
+        return None
 
 
 def _same(secret: str, sent: str) -> bool:

@@ -7,7 +7,9 @@ from urllib.parse import quote
 
 import structlog
 
-_PASSWORD: Final = re.compile("(\x01(?:554|925)=)[^\x01]*")
+from gateway.wire.secrets import masked
+
+_UNUSUAL: Final = re.compile(r"[^\x01 -~]+")
 _log: Final = structlog.get_logger()
 
 
@@ -19,7 +21,7 @@ class MessageLog:
         self._failed = False
 
     def add(self, stamp: str, raw: str) -> None:
-        line = _PASSWORD.sub(r"\1***", raw).replace("\r", "\\r").replace("\n", "\\n")
+        line = _UNUSUAL.sub(_escaped, masked(raw, mend_lengths=True))
         self._lines.append(f"{stamp} : {line}\n")
 
     def flush(self) -> None:
@@ -34,3 +36,14 @@ class MessageLog:
                 _log.error("cannot write the message log", file=str(self._path), why=error.strerror)
             self._failed = True
         self._lines.clear()
+
+
+def _escaped(run: re.Match[str]) -> str:
+    """Keeps what prints, in UTF-8 or else Latin-1. The rest could drive a terminal."""
+    data = run[0].encode("latin-1", "replace")
+    try:
+        text, encoding = data.decode(), "utf-8"
+    except UnicodeDecodeError:
+        text, encoding = data.decode("latin-1"), "latin-1"
+    shown = "".join([each if each.isprintable() else ascii(each)[1:-1] for each in text])
+    return shown.encode(encoding).decode("latin-1")
