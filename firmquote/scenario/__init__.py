@@ -68,6 +68,10 @@ class Scenario(Section):
             raise ClashesError(clashes)
         return self
 
+    def series_by_rule(self) -> int:
+        """At most this many are listed on the first day, besides those at $1 strikes."""
+        return len(self.listings.series) + sum(o.series_by_rule() for o in self.options.values())
+
     def _venue_clashes(self) -> Iterator[Clash]:
         yield from _unknown(("default_venue",), [self.default_venue], list(self.venues))
         taken: dict[str, str] = {}
@@ -99,7 +103,7 @@ class Scenario(Section):
         for root, options in self.options.items():
             if (stock := options.stock or root) not in self.stocks:
                 yield ("options", root, "stock"), no_stock(stock, self.stocks)
-        count = len(self.listings.series) + sum(o.series_by_rule() for o in self.options.values())
+        count = self.series_by_rule()
         if count > self.listings.most_series:
             text = f"the scenario lists about {count} series; list fewer, or raise this limit"
             yield ("listings", "most_series"), text

@@ -13,6 +13,7 @@ from pydantic import (
 
 from firmquote.scenario.fields import Section
 
+LAST_YEAR = 2095  # an OSI symbol has two digits for the year, and series list years ahead
 _TIME_OF_DAY = "write a New York time of day, such as 09:30:00"
 
 

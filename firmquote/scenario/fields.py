@@ -23,6 +23,11 @@ Strike = Annotated[Decimal, Field(gt=0, le=99_999, decimal_places=3)]
 Port = Annotated[int, Field(ge=0, le=65535)]
 Repeats = Annotated[int, Field(ge=0, le=3)]
 Positive = Annotated[int, Field(ge=1)]
+# No count gets this far, so a larger limit means the same. Compiled code and the journal need it.
+within_reach = AfterValidator(lambda count: min(count, 2**60))
+Ceiling = Annotated[int, Field(ge=1), within_reach]
+# Half of it is a transport's high-water mark, which is a C int.
+Buffer = Annotated[int, Field(ge=1, le=2**32 - 1)]
 Day = Annotated[date, Field(ge=date(2000, 1, 1), le=date(2099, 12, 31))]  # as OSI has two digits
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9][A-Z0-9.]{0,15}$")]
 Root = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9]{1,5}$")]  # OPRA has room for five

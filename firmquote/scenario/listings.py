@@ -79,7 +79,10 @@ class Options(Section):
     def series_by_rule(self) -> int:
         """About how many it lists on its first day."""
         strikes = len(self.strikes) or 2 * self.strikes_each_side + 1
-        return 2 * strikes * (len(self.expiries) or self.months + self.weeks)
+        return 2 * strikes * self.expiry_count()
+
+    def expiry_count(self) -> int:
+        return len(self.expiries) or self.months + self.weeks
 
 
 class DollarStrikes(Section):

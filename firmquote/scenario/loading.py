@@ -1,5 +1,6 @@
 """Finds, reads and checks scenario files."""
 
+import errno
 import os
 import re
 import tomllib
@@ -34,12 +35,23 @@ _PATH_KEYS = [
     ("storage", "data_dir"),
 ]
 
+_LARGEST_FILE = 256 << 20
+_DEEPEST = 32
+_MOST_BITS = 14_000  # Python will not print a longer number
+# tomllib needs memory by the square of a dotted key's length.
+_ENDLESS_KEY = re.compile(
+    r"""(?:^|[{,])[ \t\[]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){200}""",
+    re.MULTILINE,
+)
+_TOO_DEEP = f"tables or lists are nested over {_DEEPEST} deep"
+_TOO_LONG = "a number has too many digits"
+
 Layers = list[tuple[str, Tree]]  # each source's name and content, the last winning
 
 
 def load_scenario(name: str, overrides: Tree | None = None) -> Scenario:
     """`overrides` has the shape of the file, and wins over it."""
-    layers = _read_with_ancestors(_find(name, Path()), [])
+    layers = _read_with_ancestors(_find(name, Path()))
     layers.append(("a flag or FIRMQUOTE_ variable", deepcopy(overrides or {})))
     tree = reduce(_merge, (layer for _, layer in layers))
     series, in_csv = _read_csv(name, layers, tree)
@@ -105,7 +117,7 @@ def _read_csv(name: str, layers: Layers, tree: Tree) -> tuple[list[str], list[st
         settings = SeriesFile.model_validate(given)
         if settings.csv is None:
             return [], []
-        data = settings.csv.read_bytes()
+        data = _read_bytes(settings.csv)
     except ValidationError:
         return [], []  # the scenario's own check names the key
     except (OSError, ValueError) as error:
@@ -150,37 +162,68 @@ def _beside(folder: Path, name: str) -> Path:
     return folder / (Path.home() / name[2:] if name.startswith("~/") else name)
 
 
-def _read_with_ancestors(path: Path, children: list[Path]) -> Layers:
+def _read_with_ancestors(path: Path) -> Layers:
     """Each file's name and content, starting with the one that extends nothing."""
-    if path.resolve() in children:
-        raise UserError(f"{path}: extends: the file ends up extending itself")
-    tree = _read(path)
-    for name, key in _PATH_KEYS:
-        table = tree.get(name)
-        if isinstance(table, dict) and isinstance(table.get(key), str):
-            table[key] = str(_beside(path.parent, table[key]))
-    parent = tree.pop("extends", None)
-    if parent is None:
-        return [(str(path), tree)]
-    if not isinstance(parent, str):
-        raise UserError(f'{path}: extends: give a name in quotes, such as "blank"')
-    try:
-        found = _find(parent, path.parent)
-    except UserError as error:
-        raise UserError(f"{path}: extends: {error}") from None
-    return [*_read_with_ancestors(found, [*children, path.resolve()]), (str(path), tree)]
+    layers: Layers = []
+    seen: set[Path] = set()
+    while path.resolve() not in seen:
+        seen.add(path.resolve())
+        tree = _read(path)
+        for name, key in _PATH_KEYS:
+            table = tree.get(name)
+            if isinstance(table, dict) and isinstance(table.get(key), str):
+                table[key] = str(_beside(path.parent, table[key]))
+        layers.append((str(path), tree))
+        parent = tree.pop("extends", None)
+        if parent is None:
+            return layers[::-1]
+        if not isinstance(parent, str):
+            raise UserError(f'{path}: extends: give a name in quotes, such as "blank"')
+        try:
+            path = _find(parent, path.parent)
+        except UserError as error:
+            raise UserError(f"{path}: extends: {error}") from None
+    raise UserError(f"{path}: extends: the file ends up extending itself")
+
+
+def _read_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        data = file.read(_LARGEST_FILE + 1)
+    if len(data) > _LARGEST_FILE:
+        raise OSError(errno.EFBIG, f"the file is over {_LARGEST_FILE >> 20} MB")
+    return data
 
 
 def _read(path: Path) -> Tree:
     try:
-        text = decode(path.read_bytes())
-        return tomllib.loads(text, parse_float=Decimal)
+        text = decode(_read_bytes(path))
+        if _ENDLESS_KEY.search(text):
+            raise UserError(f"{path}: {_TOO_DEEP}")
+        tree = tomllib.loads(text, parse_float=Decimal)
     except OSError as error:
         raise UserError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError as error:
         raise UserError(f"{path}: {undecodable(error)}") from None
     except tomllib.TOMLDecodeError as error:
         raise UserError(f"{path}: not valid TOML: {error}{_syntax_hint(text, error)}") from None
+    except RecursionError:
+        raise UserError(f"{path}: {_TOO_DEEP}") from None
+    except (ValueError, ArithmeticError):
+        raise UserError(f"{path}: {_TOO_LONG}") from None
+    _check_bulk(path, tree, 0)
+    return tree
+
+
+def _check_bulk(path: Path, value: object, depth: int) -> None:
+    if depth > _DEEPEST:
+        raise UserError(f"{path}: {_TOO_DEEP}")
+    if isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            _check_bulk(path, each, depth + 1)
+    elif (isinstance(value, int) and value.bit_length() > _MOST_BITS) or (
+        isinstance(value, Decimal) and abs(value.adjusted()) > _MOST_BITS
+    ):
+        raise UserError(f"{path}: {_TOO_LONG}")
 
 
 def _syntax_hint(text: str, error: tomllib.TOMLDecodeError) -> str:

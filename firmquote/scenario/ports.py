@@ -10,7 +10,15 @@ from pydantic import (
     model_validator,
 )
 
-from firmquote.scenario.fields import Address, Port, Positive, Section
+from firmquote.scenario.fields import (
+    Address,
+    Buffer,
+    Ceiling,
+    Port,
+    Positive,
+    Section,
+    within_reach,
+)
 
 Timeout = Annotated[Decimal, Field(gt=0, le=3600)]
 
@@ -28,22 +36,22 @@ class Fix(Section):
     message_log: Path | None = None
     tls_certificate: Path | None = None
     tls_key: Path | None = None
-    connections: Positive = 1000
-    member_names: Positive = 10_000
+    connections: Ceiling = 1000
+    member_names: Ceiling = 10_000
     logon_timeout: Timeout = Decimal(10)
-    largest_logon: Positive = 16 << 10
-    largest_message: Positive = 1 << 20
-    largest_group: Positive = 10_000
-    longest_field: int = Field(default=256, ge=64)
-    longest_id: Positive = 64
+    largest_logon: Ceiling = 16 << 10
+    largest_message: Ceiling = 1 << 20
+    largest_group: Ceiling = 10_000
+    longest_field: Annotated[int, Field(ge=64), within_reach] = 256
+    longest_id: Ceiling = 64
     clock_tolerance: Decimal = Field(default=Decimal(120), gt=0, le=10**9)
-    queued_behind_gap: Positive = 10_000
-    bytes_behind_gap: Positive = 4 << 20
-    resend_history: Positive = 200_000
-    resend_range: Positive = 500
-    subscriptions_per_series: Positive = 32
-    bytes_per_turn: Positive = 256 << 10
-    output_buffer: Positive = 64 << 20
+    queued_behind_gap: Ceiling = 10_000
+    bytes_behind_gap: Ceiling = 4 << 20
+    resend_history: Ceiling = 200_000
+    resend_range: Ceiling = 500
+    subscriptions_per_series: Ceiling = 32
+    bytes_per_turn: Ceiling = 256 << 10
+    output_buffer: Buffer = 64 << 20
     stall_timeout: Timeout = Decimal(30)
 
     @model_validator(mode="after")
@@ -66,10 +74,10 @@ class Feed(Section):
     interface: IPv4Address | None = None
     ttl: int = Field(default=1, ge=0, le=255)
     size_threshold: Positive = 10
-    history: Positive = 200_000
-    subscriber_buffer: Positive = 32 << 20
-    connections: Positive = 500
-    resend_range: Positive = 2000
+    history: Ceiling = 200_000
+    subscriber_buffer: Buffer = 32 << 20
+    connections: Ceiling = 500
+    resend_range: Ceiling = 2000
 
     @model_validator(mode="after")
     def _streams_fit(self) -> Self:

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, mod
 from exchange.instruments import root_of
 from firmquote.scenario import actions
 from firmquote.scenario.actions import SituationName, Text
+from firmquote.scenario.clock import LAST_YEAR
 from firmquote.scenario.fields import Section, known
 
 _TIMES = ("after", "at")
@@ -40,7 +41,7 @@ def _moment(value: Any) -> Any:
         pass
     if isinstance(value, time) and value.tzinfo is None:
         return value
-    if isinstance(value, datetime) and 2000 <= value.year <= 2095:
+    if isinstance(value, datetime) and 2000 <= value.year <= LAST_YEAR:
         return value
     raise ValueError("write a New York time, 10:00:05 or 2027-01-04T10:00:05; seconds go in after")
 

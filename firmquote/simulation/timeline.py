@@ -7,6 +7,7 @@ from librt.vecs import vec
 from mypy_extensions import i64
 
 from exchange.events import Accepted, ChangeRejected, Event, QuotesAnswered, Rejected
+from exchange.timers import NEVER
 
 _RUNS: Final = 512
 _TEXT_PER_EVENT: Final = 256  # this much of a member's text takes the room of one event
@@ -45,9 +46,13 @@ class Timeline:
         self._events[start : start + count] = [None] * len(run)
         self._forgotten += count
 
-    def backwards(self, after: int = 0) -> Iterator[tuple[int, int, Event]]:
+    def forgotten(self) -> int:
+        """The number of the last event that is gone."""
+        return self._forgotten
+
+    def backwards(self, after: int = 0, until: int = NEVER) -> Iterator[tuple[int, int, Event]]:
         """Number, time and event, newest first. Read it before the market moves again."""
-        for number in range(self.last, max(after, self._forgotten), -1):
+        for number in range(min(self.last, until), max(after, self._forgotten), -1):
             event = self._events[number % self._most]
             assert event is not None
             yield number, int(self._times[number % self._most]), event

@@ -21,6 +21,7 @@ class Chain:
         self.ticks = Ticks(0, 0)
         # The stock prices around which today's strikes are all listed.
         self.low, self.high = 0, -1
+        self.cut_short = False  # by listings.most_series, today
         self._rule = rule
         self._program = program if rule.dollar_strikes else None
         self._named = named
@@ -33,6 +34,7 @@ class Chain:
     def turn_to(self, day: date, listed: list[Series], ticks: Ticks) -> None:
         rule = self._rule
         self._day, self.ticks = day, ticks
+        self.cut_short = False
         self.low, self.high = 0, -1
         expiries = rule.expiries or [
             *new_york.monthly_expiries(day, rule.months),
@@ -49,11 +51,11 @@ class Chain:
     def _strikes(self, expiry: date, call: bool) -> set[int]:
         return self._listed.setdefault((expiry, call), set())
 
-    def named_series(self) -> list[Series]:
+    def named_series(self, room: int) -> list[Series]:
         """The user's own series that are not listed yet."""
-        return self._take([parts for parts in self._named if self._may_list(parts[0])])
+        return self._take([parts for parts in self._named if self._may_list(parts[0])], room)
 
-    def missing(self, stock_price: int, close: int, opening: int) -> list[Series]:
+    def missing(self, stock_price: int, close: int, opening: int, room: int) -> list[Series]:
         """What the rules call for and is not listed yet. `opening` is zero before the open."""
         strikes = self._by_rule(stock_price)
         wanted: list[SeriesParts] = []
@@ -64,7 +66,7 @@ class Chain:
                 days = (expiry - self._day).days
                 chosen = self._program.choose(strikes, listed, days, stock_price, close, opening)
             wanted += [(expiry, call, strike) for strike in chosen for call in (True, False)]
-        return self._take(wanted)
+        return self._take(wanted, room)
 
     def _by_rule(self, stock_price: int) -> list[int]:
         if self._fixed or not self._expiries:
@@ -77,12 +79,16 @@ class Chain:
         self.low, self.high = low, high
         return self._ladder.around(stock_price, self._rule.strikes_each_side)
 
-    def _take(self, wanted: list[SeriesParts]) -> list[Series]:
+    def _take(self, wanted: list[SeriesParts], room: int) -> list[Series]:
+        """As many as there is room for, the nearest expiries first."""
         option_class = OptionClass(self.root, self.stock, self.ticks)
         new: list[Series] = []
         for expiry, call, strike in wanted:
             listed = self._strikes(expiry, call)
             if strike not in listed:
+                if len(new) >= room:
+                    self.cut_short = True
+                    break
                 listed.add(strike)
                 new.append(Series(option_class, expiry, call, strike))
         return new

@@ -61,8 +61,8 @@ class Listings(Recorder):
             if (old.small, old.large) != (due.small, due.large):
                 self._market.submit(ChangeTicks(chain.root, due.small, due.large))
             stock = self._directory.stocks[chain.stock]
-            new += chain.named_series()
-            new += chain.missing(stock.reference_price(), stock.previous_close, 0)
+            new += chain.named_series(self._room(new))
+            new += chain.missing(stock.reference_price(), stock.previous_close, 0, self._room(new))
         self._list(new)
 
     def resume(self) -> None:
@@ -142,13 +142,19 @@ class Listings(Recorder):
         for watch in self._moved.values():
             stock = watch.stock
             for chain in watch.chains:
-                if len(self._directory.listings) + len(new) < self._most_series:
-                    price = stock.reference_price()
-                    new += chain.missing(price, stock.previous_close, stock.opening_price)
+                price, room = stock.reference_price(), self._room(new)
+                new += chain.missing(price, stock.previous_close, stock.opening_price, room)
             watch.low = max([chain.low for chain in watch.chains])
             watch.high = min([chain.high for chain in watch.chains])
         self._moved.clear()
         self._list(new)
+
+    def _room(self, new: list[Series]) -> int:
+        return self._most_series - len(self._directory.listings) - len(new)
+
+    def cut_short(self) -> list[str]:
+        """The roots that lack series today because of listings.most_series."""
+        return [chain.root for chain in self._chains if chain.cut_short]
 
     def _list(self, series: list[Series]) -> None:
         if series:

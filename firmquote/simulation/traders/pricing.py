@@ -16,7 +16,7 @@ _SHORTEST_LIFE: Final = 3600 * SECOND  # keeps some time value in a series on it
 def black_scholes(
     call: bool, stock: float, strike: float, years: float, volatility: float, rate: float
 ) -> float:
-    spread = volatility * sqrt(years)
+    spread = max(volatility * sqrt(years), 1e-300)  # the least volatility rounds to none
     upper = (log(stock / strike) + rate * years) / spread + spread / 2
     discounted = strike * exp(-rate * years)
     value = stock * _normal(upper) - discounted * _normal(upper - spread)
