@@ -21,7 +21,7 @@ INTERPRETED = {
     "firmquote/journal": """broadcast.py carry damage.py episodes.py export.py folder.py
         journal_format.py recovery.py refusal.py replay.py salvage.py scenarios.py
         snapshot_format.py""",
-    "firmquote/runtime": "faults.py listening.py preflight.py prometheus.py tls.py",
+    "firmquote/runtime": "doors.py faults.py listening.py preflight.py prometheus.py tls.py",
     "firmquote/simulation": """control engine_settings.py scenario_check.py simulation.py
         trading_hours.py""",
     "firmquote/simulation/listings": "dollar_strikes.py ladder.py penny_pilot.py",

@@ -1,10 +1,12 @@
 """Puts the routes together, and words their errors."""
 
 import json
+from functools import cache
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
 
 from exchange.reasons import Reason, RefusalError
 from firmquote import __version__
@@ -26,6 +28,7 @@ from firmquote.api import (
     venues,
 )
 from firmquote.api.guard import Guard, warn_if_exposed
+from firmquote.api.pace import Pace
 from firmquote.common.enum_names import word
 from firmquote.runtime.runtime import Runtime
 from firmquote.simulation.control.controls import RejectedError
@@ -40,6 +43,7 @@ Prices are decimal strings. A call returns after its effects were written to FIX
 
 The WebSocket `/stream` sends the entries of `/timeline` as they happen, one a message. It takes
 the same `types`, `symbol` and `member`, and also `conflate` (seconds) and `token`."""
+_MOST_FAULTS = 100
 _ERRORS = {
     "400": "The body cannot be read",
     "401": "The token is missing or wrong",
@@ -48,6 +52,7 @@ _ERRORS = {
     "409": "The market refused it",
     "413": "The body is over http.largest_body",
     "422": "The request is not valid",
+    "429": "Streams or advances have taken their share of http.connections",
     "503": "The market has stopped after a fault",
 }
 _PROBLEM = {
@@ -91,10 +96,19 @@ def build_api(runtime: Runtime) -> FastAPI:
         title="Firmquote",
         version=__version__,
         description=_DESCRIPTION,
+        openapi_url=None,
         docs_url=None,
         redoc_url=None,
     )
     api.state.runtime = runtime
+    api.state.reads, api.state.streams = Pace(), Pace()
+    # Not async, so it runs in a thread: it takes long to make, and reads nothing of the market.
+    described = cache(lambda: JSONResponse(api.openapi()).body)
+    api.add_route(
+        "/openapi.json",
+        lambda request: Response(described(), media_type="application/json"),
+        include_in_schema=False,
+    )
     for topic in _TOPICS:
         api.include_router(topic.router)
     api.add_middleware(Guard, scenario=scenario)
@@ -119,7 +133,8 @@ async def _refused(request: Request, error: Exception) -> Response:
 async def _invalid(request: Request, error: Exception) -> Response:
     """Leaves out the input, which FastAPI would echo and may not be valid JSON, such as NaN."""
     assert isinstance(error, RequestValidationError)
-    faults = [{key: fault[key] for key in ("loc", "msg", "type")} for fault in error.errors()]
+    shown = error.errors()[:_MOST_FAULTS]
+    faults = [{key: fault[key] for key in ("loc", "msg", "type")} for fault in shown]
     if isinstance(error.body, bytes):
         faults[0]["msg"] = "send the body as JSON, with Content-Type: application/json"
     return _problem(422, detail=faults)

@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
+from pydantic_core import to_json
 
 from exchange.book import Book, BookSide, Level
 from exchange.instruments import unpadded
+from exchange.listing import Listing
 from exchange.prices import SECOND, format_price
 from firmquote.api import models, views
 from firmquote.api.live import Live
 from firmquote.api.paging import Limit
+from firmquote.api.reading import InTurns, array, filled
 from firmquote.common.enum_names import word
 from firmquote.common.new_york import to_datetime
 
@@ -91,84 +94,113 @@ def _level(level: Level) -> PriceLevel:
     return PriceLevel(price=format_price(level.price), size=level.size, orders=orders)
 
 
-@router.get("/books/{symbol}")
+@router.get("/books/{symbol}", response_model=Depth)
 async def depth(
     runtime: Live,
+    reading: InTurns,
     symbol: str,
     venue: str = "",
     offset: Annotated[int, Query(ge=0, description="Levels to skip on each side")] = 0,
     limit: Limit = 20,
-) -> Depth:
+) -> Response:
     """Each venue's price levels, best first, hidden interest included."""
     directory = runtime.market.exchange.directory
     listing = directory.listing(unpadded(symbol))
     only = directory.venue(venue) if venue else None
 
-    def levels(side: BookSide) -> list[PriceLevel]:
-        return [_level(level) for level in side.levels()[offset : offset + limit]]
+    def levels(side: BookSide) -> Iterator[bytes]:
+        chosen = side.levels()[offset : offset + limit]
+        return array([to_json(_level(level))] for level in chosen if level.first is not None)
 
-    books = [
-        VenueBook(
+    def venue_book(book: Book) -> Iterator[bytes]:
+        top = VenueBook(
             venue=book.venue.name,
             state=views.book_state(book),
             bid_firm=book.bids.firm,
             offer_firm=book.offers.firm,
-            bids=levels(book.bids),
-            offers=levels(book.offers),
+            bids=[],
+            offers=[],
         )
-        for book in listing.books
-        if only is None or book.venue is only
-    ]
-    return Depth(symbol=listing.instrument.symbol, books=books)
+        return filled(top, bids=levels(book.bids), offers=levels(book.offers))
+
+    books = [venue_book(book) for book in listing.books if only is None or book.venue is only]
+    whole = Depth(symbol=listing.instrument.symbol, books=[])
+    return await reading.answer(filled(whole, books=array(books)))
 
 
-@router.get("/chains/{root}")
-async def chain(runtime: Live, root: str, expiry: date | None = None) -> Chain:
+@router.get("/chains/{root}", response_model=Chain)
+async def chain(runtime: Live, reading: InTurns, root: str, expiry: date | None = None) -> Response:
     """A root's series, all or those of one expiry, each with its NBBO and every venue's quote."""
     directory = runtime.market.exchange.directory
     listings = directory.series_in(root.upper())
     stock = directory.stock(listings[0].instrument.underlying if listings else root.upper())
-    series = [
-        ChainSeries(
+    by_expiry: dict[date, list[Listing]] = {}
+    async for part in reading.parts(listings):
+        for listing in part:
+            by_expiry.setdefault(listing.series().expiry, []).append(listing)
+
+    def row(listing: Listing) -> ChainSeries:
+        return ChainSeries(
             **dict(views.instrument(listing, runtime.feed.feed)),
             last=views.price_or_none(listing.last_price),
             open_interest=listing.open_interest,
             nbbo=views.nbbo(listing),
         )
-        for listing in listings
-        if expiry in (None, listing.series().expiry)
-    ]
-    series.sort(key=lambda each: (each.expiry, float(each.strike), each.type))
-    expiries = sorted({listing.series().expiry for listing in listings})
-    return Chain(stock=views.stock(stock), expiries=expiries, series=series)
+
+    whole = Chain(stock=views.stock(stock), expiries=sorted(by_expiry), series=[])
+    series = array(
+        [to_json(row(listing))]
+        for day in whole.expiries
+        if expiry in (None, day)
+        for listing in sorted(by_expiry[day], key=_strike_and_type)
+    )
+    return await reading.answer(filled(whole, series=series))
 
 
-def _timers(book: Book, now: int) -> Iterator[RunningTimer]:
-    running: list[tuple[str, int, int, str, int]] = []
-    if (episode := book.episode) is not None and episode.ticket:
-        side = episode.auction_side or -episode.exhausted
-        running.append((views.book_state(book), episode.due, side, episode.auction_id, 0))
-    # An order that waits to route has slid, so it watches the away price.
-    for order in [*book.bids.watching.values(), *book.offers.watching.values()]:
-        if order.route is not None and order.route.timer is not None:
-            running.append(("route", order.route.timer.due, order.side, "", order.id))
-    for name, due, side, auction_id, order_id in running:
-        yield RunningTimer(
-            name=name,
-            symbol=book.listing.instrument.symbol,
-            venue=book.venue.name,
-            ends=to_datetime(due),
-            remaining=(due - now) / SECOND,
-            side=views.side_name(side) if side else None,
-            auction_id=auction_id or None,
-            order_id=order_id or None,
-        )
+def _strike_and_type(listing: Listing) -> int:
+    series = listing.series()
+    return 2 * series.strike + (not series.call)
 
 
-@router.get("/timers")
-async def timers(runtime: Live, symbol: str = "", limit: Limit = 1000) -> list[RunningTimer]:
+Running = tuple[Book, str, int, int, str, int]  # name, due, side, auction ID and order ID
+
+
+def _timers(listing: Listing) -> Iterator[Running | None]:
+    """With a None for each thing looked at in vain, which is work too."""
+    yield None
+    for book in list(listing.books):
+        if (episode := book.episode) is not None and episode.ticket:
+            side = episode.auction_side or -episode.exhausted
+            yield book, views.book_state(book), episode.due, side, episode.auction_id, 0
+        # An order that waits to route has slid, so it watches the away price.
+        for order in [*book.bids.watching.values(), *book.offers.watching.values()]:
+            timer = None if order.route is None else order.route.timer
+            yield None if timer is None else (book, "route", timer.due, order.side, "", order.id)
+
+
+def _timer(running: Running, now: int) -> RunningTimer:
+    book, name, due, side, auction_id, order_id = running
+    return RunningTimer(
+        name=name,
+        symbol=book.listing.instrument.symbol,
+        venue=book.venue.name,
+        ends=to_datetime(due),
+        remaining=(due - now) / SECOND,
+        side=views.side_name(side) if side else None,
+        auction_id=auction_id or None,
+        order_id=order_id or None,
+    )
+
+
+@router.get("/timers", response_model=list[RunningTimer])
+async def timers(reading: InTurns, symbol: str = "", limit: Limit = 1000) -> Response:
     """Exhausts, holds, auctions, openings and route timers, the soonest to end first."""
-    directory, now = runtime.market.exchange.directory, runtime.market.now
+    directory, now = reading.market.exchange.directory, reading.market.now
     listings = directory.in_scope(unpadded(symbol)) if symbol else directory.everything()
-    found = [timer for each in listings for book in each.books for timer in _timers(book, now)]
-    return sorted(found, key=lambda timer: timer.remaining)[:limit]
+    rows = enumerate(timer for listing in listings for timer in _timers(listing))
+
+    def soonest(row: tuple[int, Running | None]) -> tuple[int, int] | None:
+        return None if row[1] is None else (row[1][2], row[0])
+
+    found = await reading.page(rows, soonest, lambda row: row[1], None, limit)
+    return await reading.answer_list(_timer(each, now) for each in found if each is not None)

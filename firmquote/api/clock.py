@@ -1,21 +1,24 @@
 """Market time."""
 
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from weakref import WeakKeyDictionary
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Request
 
 from firmquote.api import models
 from firmquote.api.live import Live
 from firmquote.common import new_york
 from firmquote.common.enum_names import word
-from firmquote.runtime.runtime import Runtime
+from firmquote.common.errors import JumpEndedError
+from firmquote.runtime.runtime import LAST_MOMENT, TOO_LATE, Runtime
 from firmquote.simulation import engine_settings
 from firmquote.simulation.simulation import Simulation
 
 router = APIRouter(tags=["clock"])
 
 
-_LAST_YEAR = 2095  # an OSI symbol has two digits for the year
 # The speed to go on at after a pause. A reset makes a new simulation, and so forgets it.
 _speeds: WeakKeyDictionary[Simulation, float] = WeakKeyDictionary()
 
@@ -40,7 +43,10 @@ async def clock(runtime: Live) -> models.ClockState:
 
 @router.patch("/clock")
 async def change_clock(runtime: Live, body: models.ClockChange) -> models.ClockState:
-    """Pauses market time or lets it run. A speed alone also lets it run."""
+    """Pauses market time, which ends any advance, or lets it run. A speed alone lets it run."""
+    runs = body.paused is False or (body.paused is None and body.speed is not None)
+    if runs and runtime.market.now >= LAST_MOMENT:
+        raise HTTPException(409, TOO_LATE)
     speed = _speeds[runtime.simulation] = body.speed or _speed(runtime)
     if body.paused is not None or body.speed is not None:
         runtime.set_speed(0.0 if body.paused else speed)
@@ -54,14 +60,32 @@ async def reset(runtime: Live) -> models.ClockState:
     return await clock(runtime)
 
 
+@contextmanager
+def _jumping(request: Request) -> Iterator[Callable[[], bool]]:
+    """Gives a test of whether the caller has hung up, and words a jump's early end."""
+
+    async def hang_up() -> None:
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
+
+    watch = asyncio.create_task(hang_up())
+    try:
+        yield watch.done
+    except JumpEndedError as error:
+        raise HTTPException(409, str(error)) from None
+    finally:
+        watch.cancel()
+
+
 @router.post("/clock/advance")
-async def advance(runtime: Live, body: models.Advance) -> models.ClockState:
-    """Moves market time on, firing the timers due up to and at the new time."""
+async def advance(runtime: Live, request: Request, body: models.Advance) -> models.ClockState:
+    """Moves market time on, firing the timers due up to and at the new time.
+
+    A hang-up, a pause or a reset ends it where it is, and the answer is then a 409.
+    """
     longest = runtime.simulation.scenario.http.longest_advance
     if body.seconds > longest:
         raise HTTPException(422, f"seconds: http.longest_advance allows {longest:f} in one call")
-    duration = engine_settings.duration(body.seconds)
-    if new_york.to_datetime(runtime.market.now + duration).year > _LAST_YEAR:
-        raise HTTPException(409, f"market time cannot pass the year {_LAST_YEAR}")
-    await runtime.advance(duration)
+    with _jumping(request) as hung_up:
+        await runtime.advance(engine_settings.duration(body.seconds), hung_up)
     return await clock(runtime)

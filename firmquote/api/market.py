@@ -1,12 +1,13 @@
 """Health, instruments, quotes, stocks, simulated traders and halts."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 
 from exchange.commands import Halt, Resume
 from exchange.instruments import unpadded
 from firmquote import __version__
 from firmquote.api import models, views
 from firmquote.api.live import Live, act, submit
+from firmquote.api.reading import InTurns
 from firmquote.scenario.actions import HaltRequest, StockPrice, TradersChange
 
 router = APIRouter(tags=["market"])
@@ -17,12 +18,12 @@ async def health() -> models.Health:
     return models.Health(version=__version__)
 
 
-@router.get("/instruments")
-async def instruments(runtime: Live, root: str = "") -> list[models.Instrument]:
+@router.get("/instruments", response_model=list[models.Instrument])
+async def instruments(runtime: Live, reading: InTurns, root: str = "") -> Response:
     """The listed series, all or those of one root."""
     directory = runtime.market.exchange.directory
-    listings = directory.series_in(root.upper()) if root else directory.listings.values()
-    return [views.instrument(listing, runtime.feed.feed) for listing in listings]
+    listings = directory.series_in(root.upper()) if root else list(directory.listings.values())
+    return await reading.answer_list(views.instrument(each, runtime.feed.feed) for each in listings)
 
 
 @router.get("/nbbo/{symbol}")
@@ -31,9 +32,10 @@ async def nbbo(runtime: Live, symbol: str) -> models.Nbbo:
     return views.nbbo(runtime.market.exchange.directory.listing(unpadded(symbol)))
 
 
-@router.get("/stocks")
-async def stocks(runtime: Live) -> list[models.StockState]:
-    return [views.stock(each) for each in runtime.market.exchange.directory.stocks.values()]
+@router.get("/stocks", response_model=list[models.StockState])
+async def stocks(reading: InTurns) -> Response:
+    listings = list(reading.market.exchange.directory.stocks.values())
+    return await reading.answer_list(map(views.stock, listings))
 
 
 @router.put("/stocks/{symbol}")

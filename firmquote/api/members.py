@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import BaseModel, Field
 
 from exchange.instruments import SHARES_PER_CONTRACT, root_of, unpadded
@@ -10,7 +10,8 @@ from exchange.orders import Position
 from exchange.prices import format_price
 from firmquote.api.fix_text import FixMessage, decode
 from firmquote.api.live import Live
-from firmquote.api.paging import AfterName, Limit, page
+from firmquote.api.paging import AfterName, Limit
+from firmquote.api.reading import InTurns
 from gateway.session.session import Session
 
 router = APIRouter(tags=["members"])
@@ -51,20 +52,25 @@ def _position(member: str, symbol: str, position: Position) -> PositionState:
     )
 
 
-@router.get("/positions")
+@router.get("/positions", response_model=list[PositionState])
 async def positions(
-    runtime: Live, member: str = "", symbol: str = "", after: AfterName = "", limit: Limit = 1000
-) -> list[PositionState]:
+    reading: InTurns, member: str = "", symbol: str = "", after: AfterName = "", limit: Limit = 1000
+) -> Response:
     """By member and symbol. `symbol` may be a root."""
     symbol = unpadded(symbol)
     rows = (
         (name, held, position)
-        for name, account in runtime.market.exchange.directory.members.items()
+        for name, account in reading.market.exchange.directory.members.copy().items()
         if member in ("", name)
-        for held, position in account.positions.items()
-        if symbol in ("", held) or symbol == root_of(held)
+        for held, position in account.positions.copy().items()
     )
-    return [_position(*row) for row in page(rows, lambda row: f"{row[0]}:{row[1]}", after, limit)]
+
+    def wanted_id(row: tuple[str, str, Position]) -> str | None:
+        name, held, _ = row
+        return f"{name}:{held}" if symbol in ("", held) or symbol == root_of(held) else None
+
+    chosen = await reading.page(rows, wanted_id, lambda row: row, after, limit)
+    return await reading.answer_list(_position(*row) for row in chosen)
 
 
 def _session(session: Session) -> SessionState:
@@ -81,19 +87,22 @@ def _session(session: Session) -> SessionState:
     )
 
 
-@router.get("/sessions")
-async def sessions(runtime: Live, after: AfterName = "", limit: Limit = 1000) -> list[SessionState]:
+@router.get("/sessions", response_model=list[SessionState])
+async def sessions(
+    runtime: Live, reading: InTurns, after: AfterName = "", limit: Limit = 1000
+) -> Response:
     """Every member that has logged on, by name."""
-    found = runtime.simulation.gateway.sessions.values()
-    return [_session(each) for each in page(found, lambda each: each.profile.name, after, limit)]
+    found = list(runtime.simulation.gateway.sessions.values())
+    chosen = await reading.page(found, lambda it: it.profile.name, lambda it: it, after, limit)
+    return await reading.answer_list(map(_session, chosen))
 
 
-@router.get("/sessions/{member:path}/messages")
+@router.get("/sessions/{member:path}/messages", response_model=list[FixMessage])
 async def messages(
-    runtime: Live, member: str, limit: Annotated[int, Query(ge=1, le=200)] = 50
-) -> list[FixMessage]:
+    runtime: Live, reading: InTurns, member: str, limit: Annotated[int, Query(ge=1, le=200)] = 50
+) -> Response:
     """A session's latest messages, decoded, oldest first. Passwords are masked."""
     session = runtime.simulation.gateway.sessions.get(member)
     if session is None:
         raise HTTPException(404, f"{member} has not logged on; GET /sessions lists who has")
-    return [decode(message) for message in session.recent()[-limit:]]
+    return await reading.answer_list(map(decode, session.recent()[-limit:]))

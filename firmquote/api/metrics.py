@@ -1,5 +1,8 @@
 """Prometheus metrics."""
 
+import asyncio
+from importlib import import_module
+
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 
@@ -11,8 +14,6 @@ router = APIRouter(tags=["metrics"])
 @router.get("/metrics", response_class=PlainTextResponse)
 async def metrics(runtime: Live) -> Response:
     """In Prometheus's text format."""
-    from firmquote.runtime import (
-        prometheus,  # here, so that a server which nobody scrapes starts sooner
-    )
-
+    # Here, so that a server which nobody scrapes starts sooner, and in a thread, as it is slow.
+    prometheus = await asyncio.to_thread(import_module, "firmquote.runtime.prometheus")
     return Response(prometheus.scrape(runtime), media_type=prometheus.CONTENT_TYPE)

@@ -23,11 +23,13 @@ class ClockChange(Request):
 
 
 class RoutingTable(Request):
-    table: list[str]
+    table: list[str] = Field(fail_fast=True)
 
 
 class DirectedList(Request):
-    members: list[Printable] = Field(description="Names, or patterns such as RETAIL*")
+    members: list[Printable] = Field(
+        fail_fast=True, description="Names, or patterns such as RETAIL*"
+    )
 
 
 class Correction(Request):

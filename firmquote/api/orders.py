@@ -1,23 +1,23 @@
 """Any member's orders and quotes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import chain
 from typing import Literal
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Response
 from pydantic import BaseModel, Field
 
-from exchange.events import Accepted, Cancelled, ChangeRejected, Event, OrderEvent, StatusGiven
+from exchange.events import Accepted, Cancelled, ChangeRejected, OrderEvent, StatusGiven
 from exchange.instruments import unpadded
 from exchange.orders import Member, Order
 from exchange.reasons import Reason
 from firmquote.api import explanations, models, views
 from firmquote.api.live import Live, act
-from firmquote.api.paging import After, Limit, Newest, page
+from firmquote.api.paging import After, Limit, Newest
+from firmquote.api.reading import InTurns, Reading, Row
 from firmquote.common.enum_names import word
 from firmquote.common.new_york import to_datetime
-from firmquote.runtime.runtime import Runtime
 from firmquote.scenario.actions import OrderRequest, QuoteRequest
 from firmquote.simulation.control.controls import RejectedError
 from gateway.wire.values import format_average
@@ -99,49 +99,50 @@ def _view(order: Order) -> OrderState:
 
 
 def _orders_of(
-    members: Iterable[Member], client_id: str = "", only_open: bool = False
-) -> set[Order]:
-    """An order that was replaced or cancelled is there under several client IDs."""
-    found: set[Order | None] = set()
+    members: list[Member], client_id: str = "", only_open: bool = False, newest: bool = False
+) -> Iterator[Iterable[Order]]:
+    """An order that was replaced or cancelled comes once for each client ID that it had."""
     for member in members:
         if client_id:
-            found.add(member.find(client_id))
+            yield filter(None, [member.find(client_id)])
         else:
-            found.update(member.orders.values(), () if only_open else member.past.orders)
-    return {order for order in found if order is not None}
+            held = [*(() if only_open else member.past.orders), *member.orders.values()]
+            yield reversed(held) if newest else held
 
 
-def _find(runtime: Runtime, order_id: int) -> Order | None:
-    members = runtime.market.exchange.directory.members.values()
-    for member in members:
-        for order in chain(
-            member.quote_sides, reversed(member.orders.values()), member.past.orders
-        ):
+async def _find(reading: Reading, order_id: int) -> Order | None:
+    members = list(reading.market.exchange.directory.members.values())
+    quotes = (list(member.quote_sides) for member in members)
+    orders = chain.from_iterable(chain(_orders_of(members, newest=True), quotes))
+    async for part in reading.parts(orders):
+        for order in part:
             if order.id == order_id:
                 return order
     return None
 
 
-def _history(runtime: Runtime, order_id: int) -> list[tuple[int, int, Event]]:
-    found: list[tuple[int, int, Event]] = []
-    for row in runtime.simulation.timeline.backwards():
-        event = row[2]
-        about = isinstance(event, OrderEvent | ChangeRejected) and event.order_id == order_id
-        if about and not isinstance(event, StatusGiven):
-            found.append(row)
-            if isinstance(event, Accepted):
-                break
+async def _history(reading: Reading, order_id: int) -> list[Row]:
+    found: list[Row] = []
+    async for part in reading.events():
+        for row in part:
+            event = row[2]
+            about = isinstance(event, OrderEvent | ChangeRejected) and event.order_id == order_id
+            if about and not isinstance(event, StatusGiven):
+                found.append(row)
+                if isinstance(event, Accepted):
+                    return found[::-1]
     return found[::-1]
 
 
-def _recall(runtime: Runtime, order_id: int) -> OrderState:
+async def _recall(reading: Reading, order_id: int) -> OrderState:
     """From the engine, or else from the timeline, which may outlast the engine's memory of it."""
-    order = _find(runtime, order_id)
+    order = await _find(reading, order_id)
     if order is not None:
         return _view(order)
-    events = [row[2] for row in _history(runtime, order_id) if isinstance(row[2], OrderEvent)]
+    history = await _history(reading, order_id)
+    events = [row[2] for row in history if isinstance(row[2], OrderEvent)]
     if not events:
-        issued = 0 < order_id <= runtime.market.exchange.matcher.last_order_id
+        issued = 0 < order_id <= reading.market.exchange.matcher.last_order_id
         why = "; it is finished and forgotten, or was a routed piece of another" if issued else ""
         raise HTTPException(404, f"unknown order {order_id}{why}")
     last = events[-1]
@@ -159,9 +160,9 @@ async def place(runtime: Live, body: OrderRequest) -> OrderState:
     return _view(act(runtime, lambda controls: controls.place(body)))
 
 
-@router.get("/orders")
+@router.get("/orders", response_model=list[OrderState])
 async def orders(
-    runtime: Live,
+    reading: InTurns,
     member: str = "",
     symbol: str = "",
     client_id: str = "",
@@ -169,9 +170,9 @@ async def orders(
     after: After = 0,
     limit: Limit = 1000,
     newest: Newest = False,
-) -> list[OrderState]:
+) -> Response:
     """Open orders and the latest finished ones, without quotes. `symbol` may be a root."""
-    members = runtime.market.exchange.directory.members.values()
+    members = reading.market.exchange.directory.members.values()
     named = [each for each in members if member in ("", each.name)]
     symbol = unpadded(symbol)
 
@@ -182,21 +183,30 @@ async def orders(
             return order.open + order.away > 0
         return not status or status == word(order.status())
 
-    found = filter(wanted, _orders_of(named, client_id, status == "open"))
-    return [_view(order) for order in page(found, lambda each: each.id, after, limit, newest)]
+    found = await reading.page(
+        chain.from_iterable(_orders_of(named, client_id, status == "open", newest)),
+        lambda order: order.id if wanted(order) else None,
+        lambda order: (OrderEvent(order), order.ended),
+        after,
+        limit,
+        newest,
+    )
+    return await reading.answer_list(_state(*each) for each in found)
 
 
 @router.get("/orders/{order_id}")
-async def order(runtime: Live, order_id: int) -> OrderState:
-    return _recall(runtime, order_id)
+async def order(reading: InTurns, order_id: int) -> OrderState:
+    return await _recall(reading, order_id)
 
 
 @router.delete("/orders/{order_id}")
-async def cancel(runtime: Live, order_id: int) -> OrderState:
+async def cancel(runtime: Live, reading: InTurns, order_id: int) -> OrderState:
     """Cancels an order on its member's behalf."""
-    found = _find(runtime, order_id)
+    found = await _find(reading, order_id)
+    if reading.market is not runtime.market:
+        raise RejectedError(Reason.TOO_LATE, "too late: the market was reset")
     if found is None:
-        text = f"too late: the order is {_recall(runtime, order_id).status}"
+        text = f"too late: the order is {(await _recall(reading, order_id)).status}"
         raise RejectedError(Reason.TOO_LATE, text)
     if found.is_quote:
         text = f"order {order_id} is one side of a quote; POST /quotes changes or pulls it"
@@ -206,11 +216,12 @@ async def cancel(runtime: Live, order_id: int) -> OrderState:
 
 
 @router.get("/orders/{order_id}/explain")
-async def explain(runtime: Live, order_id: int) -> Explanation:
+async def explain(reading: InTurns, order_id: int) -> Explanation:
     """What happened to an order, and which rule decided each step."""
-    state, history = _recall(runtime, order_id), _history(runtime, order_id)
+    state, history = await _recall(reading, order_id), await _history(reading, order_id)
     steps = []
     for number, now, event in history:
+        await reading.pause()
         if isinstance(event, OrderEvent):
             rule, text = explanations.step(event)
         else:

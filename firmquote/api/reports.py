@@ -1,13 +1,16 @@
 """The reports."""
 
+import asyncio
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException, Query, Response
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
+from pydantic_core import to_json
 
 from firmquote.api.live import Live
 from firmquote.api.models import Request
+from firmquote.api.reading import InTurns, array, filled
 from firmquote.reports import catalog, formats
 from firmquote.reports.scope import NotFoundError
 from firmquote.reports.tables import Report
@@ -44,19 +47,26 @@ async def reports() -> list[ReportEntry]:
     response_model=Report,
     responses={200: {"content": {"text/plain": {}, "text/csv": {}}}},
 )
-async def report(runtime: Live, name: str, query: Annotated[ReportQuery, Query()]) -> Response:
+async def report(
+    runtime: Live, reading: InTurns, name: str, query: Annotated[ReportQuery, Query()]
+) -> Response:
     """A report as it stands now, with busts and corrections taken into account."""
     filters = query.model_dump(exclude={"format", "table"}, exclude_defaults=True)
     try:
         taken = catalog.entry(name).filters
         if others := [key for key in filters if key not in taken]:
             raise HTTPException(422, f"{name} has no filter {others[0]}; it has {', '.join(taken)}")
-        made = catalog.make_report(runtime.simulation, name, table=query.table, **filters)
+        steps = catalog.report_in_steps(runtime.simulation, name, table=query.table, **filters)
+        while (made := next(steps)) is None:
+            await reading.pause()
     except NotFoundError as error:
         raise HTTPException(404, str(error)) from None
+    # The report is a copy, so a thread may word it.
     if query.format == "table":
-        return PlainTextResponse(formats.to_text(made))
+        return PlainTextResponse(await asyncio.to_thread(formats.to_text, made))
     if query.format == "csv":
         saved_as = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
-        return Response(formats.to_csv(made), media_type="text/csv", headers=saved_as)
-    return Response(made.model_dump_json(), media_type="application/json")
+        text = await asyncio.to_thread(formats.to_csv, made)
+        return Response(text, media_type="text/csv", headers=saved_as)
+    tables = (filled(it, rows=array([to_json(row)] for row in it.rows)) for it in made.tables)
+    return await reading.answer(filled(made, tables=array(tables)))

@@ -5,7 +5,6 @@ market does no work for it beyond waking it.
 """
 
 import asyncio
-from collections import deque
 from collections.abc import Iterator
 from itertools import islice
 from typing import Annotated, Any, Final
@@ -16,13 +15,14 @@ from fastapi import APIRouter, HTTPException, Query, WebSocket, WebSocketDisconn
 from exchange.events import Event, Quoted
 from exchange.listing import Listing
 from firmquote.api import explanations, views
+from firmquote.api.pace import Pace
+from firmquote.api.reading import Row
 from firmquote.api.timeline import TYPES, Filter
 from firmquote.common.new_york import to_datetime
 from firmquote.runtime.runtime import Runtime
 
 router = APIRouter()
 
-_SENDS_PER_TURN: Final = 50  # then the market gets a turn
 _MOST_HELD: Final = 5000  # events that a stalled reader keeps alive
 # What a conflated reader may cost in each interval, however busy the market is.
 _MOST_SCANNED: Final = 2000
@@ -32,7 +32,6 @@ _POLICY_VIOLATION: Final = 1008
 _LONGEST_REASON: Final = 123
 
 Message = dict[str, Any]
-Row = tuple[int, int, Event]
 
 
 class Reader:
@@ -50,15 +49,18 @@ class Reader:
 
     async def serve(self, socket: WebSocket) -> None:
         runtime = self._runtime
+        pace: Pace = socket.app.state.streams
         runtime.after_reset.append(self._news.set)
         try:
             while True:
-                for count, message in enumerate(self._messages(), 1):
+                await pace.pause()
+                for message in self._messages():
                     if runtime.market.broken:
                         return
-                    await socket.send_text(msgspec.json.encode(message).decode())
-                    if count % _SENDS_PER_TURN == 0:
-                        await asyncio.sleep(0)
+                    if message is not None:
+                        await socket.send_text(msgspec.json.encode(message).decode())
+                    if pace.is_spent():
+                        await pace.pause()
                 await self._wait()
         finally:
             runtime.after_reset.remove(self._news.set)
@@ -78,7 +80,8 @@ class Reader:
         finally:
             simulation.market.listeners.remove(self._hear)
 
-    def _messages(self) -> Iterator[Message]:
+    def _messages(self) -> Iterator[Message | None]:
+        """None marks work that gave no message."""
         if self._simulation is not self._runtime.simulation and not self._unread():
             self._simulation, self._place = self._runtime.simulation, 0
             self._shown.clear()
@@ -93,7 +96,9 @@ class Reader:
 
     def _next_events(self) -> tuple[int, list[Row]]:
         """How many were forgotten unread, and the oldest of the rest, newest first."""
-        rows = deque(self._simulation.timeline.backwards(self._place), _MOST_HELD)
+        timeline = self._simulation.timeline
+        until = max(self._place, timeline.forgotten()) + _MOST_HELD
+        rows = list(timeline.backwards(self._place, until))
         if not rows:
             return 0, []
         missed = rows[-1][0] - self._place - 1
@@ -109,29 +114,26 @@ class Reader:
         rows = [row for row in rows if not isinstance(row[2], Quoted) and wants(row[2])]
         return missed + len(rows[_MOST_SENT:]), rows[:_MOST_SENT]
 
-    def _latest_quotes(self) -> Iterator[Message]:
+    def _latest_quotes(self) -> Iterator[Message | None]:
         """From the books, not the events, so that nothing missed can leave a quote stale."""
         before, self._shown = self._shown, {}
-        for listing in self._listings():
+        for listing in self._simulation.exchange.directory.everything():
+            yield None
+            if not self._is_wanted(listing):
+                continue
             symbol = listing.instrument.symbol
             state = [
                 (b.published, -1 if b.episode is None else b.episode.due) for b in listing.books
             ]
             self._shown[symbol] = state
-            if state != before.get(symbol, []):
-                yield from self._changes(listing, [quote for quote, _ in before.get(symbol, [])])
+            if state != (sent := before.pop(symbol, [])):
+                yield from self._changes(listing, [quote for quote, _ in sent])
 
-    def _listings(self) -> list[Listing]:
-        wanted = self._wanted
-        return [
-            listing
-            for listing in self._simulation.exchange.directory.everything()
-            if listing.books
-            and (
-                wanted.covers(listing.instrument.root)
-                or listing.instrument.symbol in wanted.symbols
-            )
-        ]
+    def _is_wanted(self, listing: Listing) -> bool:
+        wanted, instrument = self._wanted, listing.instrument
+        return bool(listing.books) and (
+            wanted.covers(instrument.root) or instrument.symbol in wanted.symbols
+        )
 
     def _changes(self, listing: Listing, sent: list[Quoted | None]) -> list[Message]:
         about = {

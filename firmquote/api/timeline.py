@@ -1,17 +1,16 @@
 """The latest events, in words."""
 
 from datetime import datetime
-from itertools import islice
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Response
 from pydantic import BaseModel, Field
 
 from exchange.events import Event
 from exchange.instruments import root_of, unpadded
 from firmquote.api import explanations
-from firmquote.api.live import Live
 from firmquote.api.paging import After, Limit
+from firmquote.api.reading import InTurns, Row
 
 router = APIRouter(tags=["timeline"])
 
@@ -80,16 +79,21 @@ class Filter:
         return self.covers(symbol) or (kind == "market" and not symbol)
 
 
-@router.get("/timeline", response_model=list[Entry], response_model_exclude_unset=True)
+@router.get("/timeline", response_model=list[Entry])
 async def timeline(
-    runtime: Live,
+    reading: InTurns,
     types: str = "",
     symbol: str = "",
     member: str = "",
     after: After = 0,
     limit: Limit = 100,
-) -> Any:
+) -> Response:
     """The latest events that match, oldest first. `types` and `symbol` are lists with commas."""
     wanted = Filter(types, symbol, member, TYPES)
-    found = (row for row in runtime.simulation.timeline.backwards(after) if wanted.wants(row[2]))
-    return [explanations.entry(*row) for row in islice(found, limit)][::-1]
+    found: list[Row] = []
+    async for part in reading.events(after):
+        found += [row for row in part if wanted.wants(row[2])]
+        if len(found) >= limit:
+            break
+    entries = (Entry(**explanations.entry(*row)) for row in reversed(found[:limit]))
+    return await reading.answer_list(each.model_dump(exclude_unset=True) for each in entries)

@@ -2,41 +2,47 @@
 
 from decimal import Decimal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 
 from exchange.commands import BustTrade, CorrectTrade
 from exchange.instruments import unpadded
+from exchange.listing import Trade
 from exchange.prices import format_price
 from exchange.rules.busts import standing_trade
 from firmquote.api import models, views
 from firmquote.api.live import Live, submit
-from firmquote.api.paging import After, Limit, Newest, page
+from firmquote.api.paging import After, Limit, Newest
+from firmquote.api.reading import InTurns
 from firmquote.simulation import engine_settings
 
 router = APIRouter(tags=["trades"])
 
 
-@router.get("/trades")
+@router.get("/trades", response_model=list[models.TradeRecord])
 async def trades(
-    runtime: Live,
+    reading: InTurns,
     symbol: str = "",
     venue: str = "",
     member: str = "",
     after: After = 0,
     limit: Limit = 1000,
     newest: Newest = False,
-) -> list[models.TradeRecord]:
+) -> Response:
     """Today's latest trades, oldest first. `symbol` may be a root."""
     symbol = unpadded(symbol)
-    found = (
-        trade
-        for trade in runtime.market.exchange.matcher.trades.values()
-        if views.is_named(trade.sale.instrument, symbol)
-        and venue in ("", trade.sale.venue.name)
-        and member in ("", trade.buyer.member.name, trade.seller.member.name)
-    )
-    chosen = page(found, lambda trade: trade.sale.trade_id, after, limit, newest)
-    return [views.trade(trade) for trade in chosen]
+
+    def wanted_id(trade: Trade) -> int | None:
+        wanted = (
+            views.is_named(trade.sale.instrument, symbol)
+            and venue in ("", trade.sale.venue.name)
+            and member in ("", trade.buyer.member.name, trade.seller.member.name)
+        )
+        return trade.sale.trade_id if wanted else None
+
+    held = list(reading.market.exchange.matcher.trades.values())
+    rows = reversed(held) if newest else held
+    chosen = await reading.page(rows, wanted_id, lambda trade: trade, after, limit, newest)
+    return await reading.answer_list(map(views.trade, chosen))
 
 
 @router.post("/trades/{trade_id}/bust")

@@ -35,6 +35,7 @@ class Call:
     path: list[object]
     values: dict[str, Any] = field(default_factory=dict)
     lines: Callable[[Any], list[str]] | None = None  # without it, the answer is printed as JSON
+    timeout: float = 600
 
 
 def _send(
@@ -45,7 +46,9 @@ def _send(
     if request.method == "GET":
         path, body = f"{path}?{urlencode(request.values, errors='replace')}", None
     try:
-        answer = json.loads(ask(host, http_port, token, request.method, path, body))
+        answer = json.loads(
+            ask(host, http_port, token, request.method, path, body, request.timeout)
+        )
     except ValueError:
         raise UserError(f"{host}:{http_port} does not answer as Firmquote does") from None
     if request.lines is None:
@@ -77,7 +80,7 @@ def _given(settings: list[str] | None = None, **values: Any) -> dict[str, Any]:
             raise UserError(f"--set {setting!a}: write KEY=VALUE")
         try:
             given[key] = json.loads(text, parse_float=str)
-        except ValueError:
+        except (ValueError, RecursionError):
             given[key] = text
     return given
 
@@ -215,9 +218,12 @@ def clock(
 
 
 @_command
-def advance(seconds: str) -> Call:
+def advance(
+    seconds: str,
+    timeout: Annotated[float, Option(min=0.001, max=10**6, help="End it after this long.")] = 600,
+) -> Call:
     """Move market time on."""
-    return Call("POST", ["clock", "advance"], {"seconds": seconds})
+    return Call("POST", ["clock", "advance"], {"seconds": seconds}, timeout=timeout)
 
 
 @_command

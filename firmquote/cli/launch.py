@@ -20,13 +20,17 @@ from firmquote.common.errors import UserError
 from firmquote.runtime.runtime import Runtime
 from firmquote.scenario import Scenario
 
-_OTHER_FILES = 500  # HTTP clients, the journal, and connections that are being refused
+_OTHER_FILES = 500  # the journal, and connections that are being refused
 
 
 def launch(name: str, scenario: Scenario, ready_file: Path | None) -> bool:
     """Serves until a signal comes. False if a fault stopped the market."""
     _configure_logs()
-    _allow_open_files(scenario.fix.connections + scenario.feed.connections + _OTHER_FILES)
+    # As many again may be in a TLS handshake.
+    fix = scenario.fix.connections * (2 if scenario.fix.tls_certificate else 1)
+    others = fix + scenario.feed.connections + _OTHER_FILES
+    http = scenario.http.connections
+    _allow_open_files(max(others + http, http * 5 // 2 + 1))  # HTTP keeps to two fifths
     _write_ready_file(ready_file, None)
     gc.disable()  # building or restoring a market makes many objects, and no garbage
     try:

@@ -14,13 +14,15 @@ HttpPort = Annotated[
 Token = Annotated[str, Option(envvar="FIRMQUOTE_TOKEN", help="Its token, if it has one.")]
 
 
-def ask(host: str, port: int, token: str, method: str, path: str, body: Any = None) -> str:
+def ask(
+    host: str, port: int, token: str, method: str, path: str, body: Any = None, timeout: float = 600
+) -> str:
     """One control call, whose failure ends the command."""
     # Imported here, so that the other commands start without them.
     from firmquote.client.errors import ControlError
     from firmquote.client.http import call
 
     try:
-        return call(host, port, token, method, path, body)
+        return call(host, port, token, method, path, body, timeout)
     except ControlError as error:
         raise UserError(printable(str(error))) from None

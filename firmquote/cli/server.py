@@ -3,18 +3,26 @@
 import asyncio
 import contextlib
 import socket
+import ssl
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import structlog
 import uvicorn
 
 from feeds.udp import UdpPublisher
 from firmquote.api.app import build_api
+from firmquote.api.visits import Attended, HttpDoor, Stream
 from firmquote.common.errors import UserError
-from firmquote.runtime.listening import BACKLOG, listen
+from firmquote.runtime.doors import Door, Refusals, TcpDoor, TlsDoor
+from firmquote.runtime.listening import listen
+from firmquote.runtime.preflight import is_new
 from firmquote.runtime.runtime import Runtime
 from firmquote.runtime.tls import tls_context
 from firmquote.scenario import Feed, Fix, Scenario
+from firmquote.simulation.scenario_check import check_series, open_members
+
+_log = structlog.get_logger()
 
 
 @dataclass
@@ -38,9 +46,12 @@ class _Http(uvicorn.Server):
 
 async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> bool:
     """Calls `ready` once every port listens. Returns False if a fault stopped the market."""
-    loop = asyncio.get_running_loop()
     settings = scenario.server
     tls = tls_context(scenario.fix)
+    if is_new(scenario):  # a stored market goes on, and lists no more while it is over its limit
+        check_series(scenario)
+    for warning in open_members(scenario):
+        _log.warning(warning)
     _make_log_folder(scenario.fix)
     with contextlib.ExitStack() as stack:
         fix = stack.enter_context(listen(settings.host, settings.fix_port, "fix"))
@@ -49,33 +60,49 @@ async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> 
         ports = Ports(*(each.getsockname()[1] for each in (fix, feed, web)))
         runtime = Runtime(scenario, _udp(scenario.feed))
         stack.callback(runtime.close)
-        for protocol, sock, context in (
-            (runtime.fix.protocol, fix, tls),
-            (runtime.feed.protocol, feed, None),
-        ):
-            listener = await loop.create_server(protocol, sock=sock, ssl=context, backlog=BACKLOG)
-            stack.callback(listener.close)
         config = uvicorn.Config(
-            build_api(runtime),
+            Attended(build_api(runtime)),
             lifespan="off",
             log_config=None,
             log_level="error",
-            ws="websockets-sansio",
+            ws=Stream,
+            ws_max_size=scenario.http.largest_body,
         )
         config.load()
         http = _Http(config)
         http.lifespan = config.lifespan_class(config)
-        await http.startup([web])
-        timekeeper = asyncio.create_task(runtime.keep_time())
+        await http.startup([])
+        refusals = Refusals(runtime.limits_reached)
+        doors = [
+            _fix_door(fix, refusals, runtime, tls),
+            TcpDoor("feed", feed, refusals, runtime.feed.protocol),
+            HttpDoor(web, refusals, scenario.http, config, http.server_state),
+        ]
+        tasks = [asyncio.create_task(door.serve()) for door in doors]
+        tasks.append(asyncio.create_task(runtime.keep_time()))
         try:
             ready(runtime, ports)
             await runtime.stopping.wait()
         finally:
-            timekeeper.cancel()
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks)
             runtime.close()
+            for listener in (fix, feed, web):
+                listener.close()
             config.timeout_graceful_shutdown = 1
             await http.shutdown()
     return not runtime.market.broken
+
+
+def _fix_door(
+    listener: socket.socket, refusals: Refusals, runtime: Runtime, tls: ssl.SSLContext | None
+) -> Door:
+    if tls is None:
+        return TcpDoor("FIX", listener, refusals, runtime.fix.protocol)
+    limits = runtime.simulation.scenario.fix
+    timeout = float(limits.logon_timeout)
+    return TlsDoor(listener, refusals, runtime.fix.protocol, tls, limits.connections, timeout)
 
 
 def _make_log_folder(fix: Fix) -> None:

@@ -79,7 +79,10 @@ class Controller:
         return self._one("POST", "/reset")
 
     def advance(self, seconds: float | Decimal | str) -> Json:
-        """Moves market time on, firing the timers due up to and at the new time."""
+        """Moves market time on, firing the timers due up to and at the new time.
+
+        A time-out ends it where it is, and the ControlError gives the time that it reached.
+        """
         exact = price_text(seconds) if isinstance(seconds, float) else seconds
         return self._one("POST", "/clock/advance", {"seconds": exact})
 

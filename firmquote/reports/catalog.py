@@ -1,12 +1,12 @@
 """The reports by name, and the checking of what they are asked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from firmquote.common import new_york
 from firmquote.reports import investor_support, pilot, statement, surveillance
 from firmquote.reports.scope import NotFoundError, Scope
-from firmquote.reports.tables import Report, Table
+from firmquote.reports.tables import Report, Steps, Table
 from firmquote.simulation.simulation import Simulation
 
 
@@ -15,7 +15,7 @@ class Entry:
     title: str
     description: str
     filters: list[str]
-    build: Callable[[Scope], tuple[list[Table], list[str]]]
+    build: Callable[[Scope], tuple[list[Table], list[str]] | Steps]
 
 
 REPORTS = {
@@ -57,15 +57,22 @@ def entry(name: str) -> Entry:
     return REPORTS[name]
 
 
-def make_report(
+def make_report(simulation: Simulation, name: str, **filters: str) -> Report:
+    return next(filter(None, report_in_steps(simulation, name, **filters)))
+
+
+def report_in_steps(
     simulation: Simulation,
     name: str,
     month: str = "",
     member: str = "",
     root: str = "",
     table: str = "",
-) -> Report:
-    """An empty month means that of the latest trading day, and any other empty filter all."""
+) -> Iterator[Report | None]:
+    """None wherever the caller may pause, and at last the report.
+
+    An empty month means that of the latest trading day, and any other empty filter all.
+    """
     chosen, directory = entry(name), simulation.exchange.directory
     time = new_york.to_datetime(simulation.market.now)
     months = simulation.reporter.ledger.months() or [f"{time:%Y-%m}"]
@@ -76,7 +83,7 @@ def make_report(
         _check("member or firm", member, sorted({*directory.members, *firms}))
     if root:
         _check("root", root, sorted({*directory.roots, *directory.stocks}))
-    tables, notes = chosen.build(
+    built = chosen.build(
         Scope(
             simulation.exchange,
             simulation.reporter,
@@ -87,9 +94,10 @@ def make_report(
             root,
         )
     )
+    tables, notes = built if isinstance(built, tuple) else (yield from built)
     if table:
         _check("table", table, [each.name for each in tables])
-    return Report(
+    yield Report(
         name=name,
         title=chosen.title,
         time=time,

@@ -1,14 +1,15 @@
 """Each member's positions, fees and profit, read from the exchange's own accounts."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Final
 
 from exchange.instruments import SHARES_PER_CONTRACT
 from exchange.listing import Listing
 from exchange.orders import Member, Position
 from exchange.prices import format_price
-from firmquote.reports.scope import Scope, total
-from firmquote.reports.tables import Row, Table, numbers, table, texts
+from firmquote.reports.scope import Scope
+from firmquote.reports.tables import Row, Steps, Table, add_row, numbers, table, texts
 from firmquote.simulation.gather.fees import KINDS
 
 EXPIRED: Final = "(expired series)"
@@ -32,51 +33,58 @@ _FEE_COLUMNS = [
 _NOTE = "Profit is cash plus value less fees. A negative fee is a rebate."
 
 
-def build(scope: Scope) -> tuple[list[Table], list[str]]:
-    members: list[Row] = []
-    positions: list[Row] = []
+def build(scope: Scope) -> Steps:
+    members = table("members", "Members", _MEMBER_COLUMNS, [])
+    positions = table("positions", "Positions", _POSITION_COLUMNS, [])
+    fees = table("fees", "Fees", _FEE_COLUMNS, [])
     for name, member in sorted(scope.exchange.directory.members.items()):
-        if scope.has_member(name):
-            accounts = _accounts(scope, member)
-            positions += [{"member": name, **row, **_money(sums)} for row, sums in accounts]
-            whole = total(sums for _, sums in accounts)
-            if accounts or scope.member:
-                traded = {unit: whole[unit] for unit in ("contracts", "shares")}
-                members.append(
-                    {"member": name, "firm": member.settings.firm, **traded, **_money(whole)}
-                )
-    tables = [
-        table("members", "Members", _MEMBER_COLUMNS, members),
-        table("positions", "Positions", _POSITION_COLUMNS, positions),
-        table("fees", "Fees", _FEE_COLUMNS, _fees(scope)),
-    ]
-    return tables, [_NOTE]
+        yield
+        if not scope.has_member(name):
+            continue
+        whole: Counter[str] = Counter()
+        for account in _accounts(scope, member):
+            if account is not None:
+                row, sums = account
+                add_row(positions, {"member": name, **row, **_money(sums)})
+                whole.update(sums)
+            yield
+        if whole or scope.member:
+            traded = {unit: whole[unit] for unit in ("contracts", "shares")}
+            firm = member.settings.firm
+            add_row(members, {"member": name, "firm": firm, **traded, **_money(whole)})
+    yield from _add_fees(scope, fees)
+    return [members, positions, fees], [_NOTE]
 
 
-def _fees(scope: Scope) -> list[Row]:
+def _add_fees(scope: Scope, fees: Table) -> Iterator[None]:
     paid: dict[tuple[str, str], Counter[str]] = {}
-    for (member, venue, root), amounts in sorted(scope.reporter.fees.sums.items()):
+    for (member, venue, root), amounts in scope.reporter.fees.sums.copy().items():
         if any(amounts) and scope.has_member(member) and scope.has_root(root):
             split = dict(zip(KINDS, amounts, strict=True), fees=sum(amounts))
             paid.setdefault((member, venue), Counter()).update(split)
-    return [
-        {"member": member, "venue": venue, **{key: format_price(sums[key]) for key in sums}}
-        for (member, venue), sums in paid.items()
-    ]
+        yield
+    for member, venue in sorted(paid):
+        money = {kind: format_price(amount) for kind, amount in paid[member, venue].items()}
+        add_row(fees, {"member": member, "venue": venue, **money})
+        yield
 
 
-def _accounts(scope: Scope, member: Member) -> list[tuple[Row, Counter[str]]]:
-    found: list[tuple[Row, Counter[str]]] = []
-    for symbol, position in sorted(member.positions.items()):
-        listing = scope.exchange.directory.listing(symbol)
-        if (position.bought or position.sold) and scope.has_root(listing.instrument.root):
+def _accounts(scope: Scope, member: Member) -> Iterator[tuple[Row, Counter[str]] | None]:
+    """None for each that is left out."""
+    directory = scope.exchange.directory
+    for symbol in sorted(member.positions):
+        position = member.positions.get(symbol)  # it may have expired during a pause
+        if position is None or not (position.bought or position.sold):
+            yield None
+        elif scope.has_root((listing := directory.listing(symbol)).instrument.root):
             mark, source = _mark(scope, listing)
             row = _row(symbol, position, position.net(), format_price(mark), source)
-            found.append((row, _sums(position, mark, listing.is_stock)))
+            yield row, _sums(position, mark, listing.is_stock)
+        else:
+            yield None
     expired = member.expired
     if (expired.bought or expired.sold) and not scope.root:
-        found.append((_row(EXPIRED, expired, 0, None, None), _sums(expired, 0, False)))
-    return found
+        yield _row(EXPIRED, expired, 0, None, None), _sums(expired, 0, False)
 
 
 def _row(symbol: str, position: Position, net: int, mark: str | None, source: str | None) -> Row:

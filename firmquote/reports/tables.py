@@ -1,5 +1,6 @@
 """What every report is made of. It describes itself, so that any report can be drawn unseen."""
 
+from collections.abc import Generator
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Literal
@@ -34,6 +35,10 @@ class Report(BaseModel):
     notes: list[str]
 
 
+# A report that grows with the market yields after each row, so that its caller can pause.
+Steps = Generator[None, None, tuple[list[Table], list[str]]]
+
+
 def texts(**labels: str) -> list[Column]:
     return [Column(key=key, label=label, kind="text") for key, label in labels.items()]
 
@@ -47,9 +52,16 @@ def booleans(**labels: str) -> list[Column]:
 
 
 def table(name: str, title: str, columns: list[Column], rows: list[Row]) -> Table:
+    return Table(name=name, title=title, columns=columns, rows=[_shown(columns, r) for r in rows])
+
+
+def add_row(to: Table, row: Row) -> None:
+    to.rows.append(_shown(to.columns, row))
+
+
+def _shown(columns: list[Column], row: Row) -> Row:
     """A row may hold more than the columns show."""
-    shown = [{column.key: row[column.key] for column in columns} for row in rows]
-    return Table(name=name, title=title, columns=columns, rows=shown)
+    return {column.key: row[column.key] for column in columns}
 
 
 def quotient(amount: float, over: float, places: int = 2) -> str | None:

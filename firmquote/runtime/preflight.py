@@ -5,12 +5,22 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from firmquote.common.errors import UserError
+from firmquote.journal.folder import Folder
 from firmquote.runtime.tls import tls_context
 from firmquote.scenario import Scenario
 
 
 def obstacles(scenario: Scenario) -> list[str]:
     return [*_shared_ports(scenario), *_unusable_paths(scenario)]
+
+
+def is_new(scenario: Scenario) -> bool:
+    """Whether it starts a market, and does not carry on a stored one."""
+    path = scenario.storage.data_dir
+    try:
+        return path is None or not Folder(path).generations()
+    except OSError:
+        return True
 
 
 def _shared_ports(scenario: Scenario) -> Iterator[str]:

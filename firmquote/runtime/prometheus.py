@@ -52,14 +52,12 @@ class _Server(Collector):
         yield from self._market()
         yield from self._fix()
         yield from self._feed()
-        reached = {
-            f"{table}.{key}": count
-            for table, counts in (
-                ("fix", self._runtime.fix.gateway.limits_reached),
-                ("feed", self._runtime.feed.limits_reached),
-            )
-            for key, count in counts.items()
-        }
+        reached = self._runtime.limits_reached.copy()
+        for table, counts in (
+            ("fix", self._runtime.fix.gateway.limits_reached),
+            ("feed", self._runtime.feed.limits_reached),
+        ):
+            reached.update({f"{table}.{key}": count for key, count in counts.items()})
         yield _by("limit", CounterMetricFamily, "limits_reached", "Times a limit acted", reached)
 
     def _market(self) -> Iterator[Metric]:

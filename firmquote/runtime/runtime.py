@@ -3,7 +3,9 @@
 import asyncio
 import gc
 import time
+from collections import Counter
 from collections.abc import Callable
+from datetime import datetime
 from typing import Final
 
 import structlog
@@ -13,9 +15,12 @@ from exchange.reasons import Reason, RefusalError
 from exchange.timers import NEVER
 from feeds.server import FeedServer
 from feeds.udp import UdpPublisher
+from firmquote.common import new_york
+from firmquote.common.errors import JumpEndedError
 from firmquote.journal.store import MarketStore
 from firmquote.runtime.polling import Polling
 from firmquote.scenario import Scenario
+from firmquote.scenario.clock import LAST_YEAR
 from firmquote.simulation import engine_settings
 from firmquote.simulation.simulation import Simulation
 from gateway.server import FixServer
@@ -23,7 +28,11 @@ from gateway.server import FixServer
 _log: Final = structlog.get_logger()
 _TICK_SECONDS: Final = 0.2
 _WORTH_COLLECTING: Final = 20_000  # orders and series
-_STEPS_PER_TURN: Final = 200  # then sockets get a turn, however far the clock has to go
+# Then sockets get a turn, however far the clock has to go. A step is one moment of market time.
+_STEPS_PER_TURN: Final = 200
+_LONGEST_TURN: Final = SECOND // 200
+LAST_MOMENT: Final = new_york.to_nanoseconds(datetime(LAST_YEAR + 1, 1, 1)) - 1
+TOO_LATE: Final = f"market time cannot pass the year {LAST_YEAR}"
 
 
 def _speed(scenario: Scenario) -> float:
@@ -55,6 +64,11 @@ class Runtime:
         self._advancing = asyncio.Lock()
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_due = NEVER
+        self._steps = 0  # since the clock last arrived, or used up a turn's steps
+        self._feed_waits = False
+        self._interruptions = 0
+        self._interrupted_by = ""
+        self.limits_reached: Counter[str] = Counter()  # at the ports, by the limit's full name
         self._anchor()
 
     def _anchor(self) -> None:
@@ -64,10 +78,32 @@ class Runtime:
         self._jumped = True
 
     def _clock(self) -> int:
-        return self._market_anchor + int((time.monotonic_ns() - self._wall_anchor) * self.speed)
+        passed = int((time.monotonic_ns() - self._wall_anchor) * self.speed)
+        return min(self._market_anchor + passed, LAST_MOMENT)
+
+    def _pass_time(self, until: int) -> bool:
+        """One turn's worth, and whether it arrived. `_steps` stays above zero if time ran out."""
+        market = self.market
+        if not market.advance(until, 0):
+            deadline = time.monotonic_ns() + _LONGEST_TURN
+            while not market.advance(until, 1):
+                self._steps = (self._steps + 1) % _STEPS_PER_TURN
+                if self._steps == 0 or time.monotonic_ns() > deadline:
+                    return False
+        return True
+
+    def _follow_clock(self) -> None:
+        if self._pass_time(self._clock()):
+            self._steps = 0
+            if self.market.now >= LAST_MOMENT:
+                self.speed = 0.0
+                _log.warning("the clock has stopped", why=TOO_LATE, remedy="POST /reset")
+        elif self._steps == 0:
+            self._anchor()  # too fast for this machine: let market time slip
 
     def batch(self, work: Callable[[], None]) -> None:
         """Catches up with the clock, does the work, and stores and sends all that it caused."""
+        self._feed_waits = False
         self._turn(work)
         if self._ended:
             raise RefusalError(Reason.STOPPED)
@@ -79,8 +115,8 @@ class Runtime:
         market = self.market
         self.simulation.gateway.clock.set(time.time_ns())
         try:
-            if self.speed and not market.advance(self._clock(), _STEPS_PER_TURN):
-                self._anchor()  # too fast for this machine: let market time slip
+            if self.speed:
+                self._follow_clock()
             work()
             market.advance(market.now)  # what the work has planned for this very moment
         except Exception as error:
@@ -92,6 +128,7 @@ class Runtime:
                 self._send()
 
     def _fix_turn(self, work: Callable[[], None]) -> None:
+        self._feed_waits = False
         self._turn(work)
         self._polling.heard()
 
@@ -107,7 +144,8 @@ class Runtime:
             self._jumped = False
         self.simulation.feed.now = self.market.now
         self.fix.flush()
-        self.feed.flush()
+        if not self._feed_waits:
+            self.feed.flush()
         self.fix.flush_barriers()
         self._set_alarm()
         if store is not None and store.snapshot_is_due():
@@ -125,6 +163,9 @@ class Runtime:
         self.stopping.set()
 
     def set_speed(self, speed: float) -> None:
+        """Zero is a pause, which also ends any jump."""
+        if not speed:
+            self._interrupt("a pause")
         self.catch_up()
         self.speed = speed
         self._anchor()
@@ -132,6 +173,7 @@ class Runtime:
 
     async def reset(self) -> None:
         """Back to the scenario's start. FIX members are logged out; feed subscribers stay."""
+        self._interrupt("a reset")
         async with self._advancing:
             self.batch(lambda: self.fix.log_everyone_out("the market was reset; log on afresh"))
             matcher, directory = self.market.exchange.matcher, self.market.exchange.directory
@@ -160,6 +202,7 @@ class Runtime:
             self._store.begin(self.simulation)
         self.fix.start_afresh(self.simulation.gateway)
         self.feed.start_afresh()
+        self.limits_reached.clear()
         self.speed = _speed(old.scenario)
         self._anchor()
 
@@ -170,7 +213,7 @@ class Runtime:
                 self._alarm.cancel()
             self._alarm_due = due
             # The loop's timers count whole milliseconds, and an early one would spin.
-            wait = (due - self._clock()) / SECOND / self.speed
+            wait = min((due - self._clock()) / SECOND / self.speed, 3600.0)
             self._alarm = self._loop.call_later(wait + 0.001 if wait > 0 else 0, self._wake)
 
     def _wake(self) -> None:
@@ -180,23 +223,62 @@ class Runtime:
     def catch_up(self) -> None:
         self.batch(lambda: None)
 
-    async def advance(self, duration: int) -> None:
-        """Jumps market time forward, under either clock."""
+    def _interrupt(self, cause: str) -> None:
+        """Ends the jump that is running, and those that wait for it."""
+        self._interruptions += 1
+        self._interrupted_by = cause
+
+    async def advance(self, duration: int, abandoned: Callable[[], bool]) -> None:
+        """Jumps market time forward, under either clock, and does all that is due on the way."""
+        await self.jump(duration, self._pass_time, abandoned)
+
+    async def jump(
+        self, duration: int, move: Callable[[int], bool], abandoned: Callable[[], bool]
+    ) -> None:
+        """Calls `move` with the target, once a turn, until it says that the market is there.
+
+        Raises JumpEndedError if that was stopped, or if the target is too late.
+        """
+        interruptions = self._interruptions
         async with self._advancing:
             self.catch_up()
-            target = self.market.now + duration
+            start = self.market.now
+            if start + duration > LAST_MOMENT:
+                raise JumpEndedError(TOO_LATE)
             arrived = False
+            self._steps = 0
 
             def step() -> None:
                 nonlocal arrived
-                arrived = self.market.advance(target, _STEPS_PER_TURN)
+                arrived = move(start + duration)
+                # A flush sets the order of the lines' blocks, so wall time must not place one.
+                self._feed_waits = not (arrived or self.speed) and self._steps > 0
                 self._anchor()
 
-            while not self.stopping.is_set():
-                self.batch(step)
-                if arrived:
-                    return
-                await asyncio.sleep(0)
+            try:
+                while not arrived:
+                    if self._interruptions != interruptions:
+                        raise self._ended_by(self._interrupted_by, start, duration)
+                    if abandoned():
+                        raise self._ended_by("a hang-up", start, duration)
+                    if self.stopping.is_set():
+                        raise self._ended_by("the server's stop", start, duration)
+                    self._turn(step)
+                    if self._ended:
+                        raise RefusalError(Reason.STOPPED)
+                    if not arrived:
+                        await asyncio.sleep(0)
+            finally:
+                self._feed_waits = False
+                if not arrived:
+                    self._turn(lambda: None)
+
+    def _ended_by(self, cause: str, start: int, duration: int) -> JumpEndedError:
+        now = self.market.now
+        reached = new_york.to_datetime(now).isoformat()
+        how_far = f"{(now - start) / SECOND:.3f} of {duration / SECOND:.3f} seconds, at {reached}"
+        _log.info("the clock's jump was ended", cause=cause, after=how_far)
+        return JumpEndedError(f"ended by {cause} after {how_far}")
 
     async def keep_time(self) -> None:
         """Heartbeats, time-outs and line integrity, until told to stop."""
@@ -209,6 +291,7 @@ class Runtime:
         self.feed.tick(time.monotonic_ns(), self.market.now)
 
     def close(self) -> None:
+        self._feed_waits = False
         self._jumped = True
         self._turn(lambda: self.fix.log_everyone_out("the server is stopping"))
         if self._store is not None:
