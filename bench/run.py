@@ -14,6 +14,7 @@ from statistics import median
 
 import engines
 import footprint
+import neighbours_http
 import speed
 from servers import ORDERMATCH, only_loopback
 
@@ -22,6 +23,7 @@ BENCHMARKS: list[Callable[[], speed.Figures]] = [
     *(speed.breadth, speed.quotes, speed.crowd, engines.engine, engines.liquibook),
     *(footprint.blank, footprint.default, footprint.listing, footprint.resting),
     *(footprint.restart, footprint.endurance),
+    *(neighbours_http.http_clock, neighbours_http.http_orders, neighbours_http.http_series),
 ]
 ONCE = ("resting", "restart", "endurance")  # long, and they hardly vary
 RATIOS = [
