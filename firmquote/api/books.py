@@ -103,7 +103,7 @@ async def depth(
     offset: Annotated[int, Query(ge=0, description="Levels to skip on each side")] = 0,
     limit: Limit = 20,
 ) -> Response:
-    """Each venue's price levels, best first, hidden interest included."""
+    """Each venue's price levels, best first, hidden interest included. Venues are in order."""
     directory = runtime.market.exchange.directory
     listing = directory.listing(unpadded(symbol))
     only = directory.venue(venue) if venue else None

@@ -15,7 +15,7 @@ def test_depth_shows_hidden_interest_and_pages(server):
     [book] = get(server, f"/books/{CALL}?venue=NOM&limit=2")["books"]
     assert [pick(level, "price", "size") for level in book["bids"]] == [("1.10", 10), ("1.02", 20)]
     assert pick(book["bids"][0]["orders"][0], "member", "shown_price") == ("A", "1.09")
-    ise, nom = get(server, f"/books/{CALL}?offset=2")["books"]
+    nom, ise = get(server, f"/books/{CALL}?offset=2")["books"]
     assert (ise["bids"], column(nom["bids"], "price")) == ([], ["1.01"])
 
 
