@@ -236,7 +236,9 @@ class MarkStock(Command):
     """Sets the price that a stock is taken to have while it has no two-sided NBBO."""
 
     symbol: str
-    price: int
+    price: int  # zero leaves it as it is
+    announced: bool = False  # a user has set it, and the simulated market is to follow
+    volatility: float = 0.0
 
 
 @dataclass

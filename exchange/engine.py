@@ -127,7 +127,7 @@ class Exchange:
         elif isinstance(command, ListStock):
             self.day.list_stock(command)
         elif isinstance(command, MarkStock):
-            self.directory.stock(command.symbol).last_price = command.price
+            self.day.mark(command)
         elif isinstance(command, ChangeTicks):
             change_ticks(self.directory, command)
         elif isinstance(command, StartDay):

@@ -300,6 +300,15 @@ class Listed(MarketEvent):
 
 
 @dataclass
+class StockSet(MarketEvent):
+    """A user has set a stock's price or volatility. Zero stands for one that was left alone."""
+
+    stock: Stock
+    price: int
+    volatility: float
+
+
+@dataclass
 class HaltChanged(MarketEvent):
     scope: str
     halted: bool

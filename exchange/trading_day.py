@@ -3,7 +3,7 @@
 from datetime import date
 
 from exchange.book import Book
-from exchange.commands import ListStock
+from exchange.commands import ListStock, MarkStock
 from exchange.directory import Directory
 from exchange.events import (
     DayEnded,
@@ -13,6 +13,7 @@ from exchange.events import (
     MarketPhaseChanged,
     OfficialPrice,
     PhaseChanged,
+    StockSet,
     Summary,
 )
 from exchange.instruments import Series, Stock
@@ -54,6 +55,14 @@ class TradingDay:
         listing.previous_close, listing.last_price = command.previous_close, command.price
         for venue in self.directory.venues_for(listing):
             self.directory.book(listing, venue)  # a routing strategy may post on any of them
+
+    def mark(self, command: MarkStock) -> None:
+        listing = self.directory.stock(command.symbol)
+        listing.last_price = command.price or listing.last_price
+        if command.announced:
+            stock = listing.instrument
+            assert isinstance(stock, Stock)
+            self.matcher.events.append(StockSet(stock, command.price, command.volatility))
 
     def start(self, day: date) -> None:
         self.day = day

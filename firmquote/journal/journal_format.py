@@ -168,6 +168,8 @@ class ListStock(Request):
 class MarkStock(Request):
     symbol: str
     price: int
+    announced: bool = False
+    volatility: float = 0.0
 
 
 class ChangeTicks(Request):

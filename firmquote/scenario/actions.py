@@ -3,7 +3,14 @@
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field, StrictBool, StringConstraints, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StringConstraints,
+    model_validator,
+)
 
 from firmquote.scenario.fields import Dollars, ExhaustedSideName, Price, Section
 
@@ -74,8 +81,23 @@ class SituationRequest(Body):
     venue: Text | None = Field(default=None, description="By default, the first that has the rule")
 
 
+def _not_a_truth(value: object) -> object:
+    if isinstance(value, bool):  # which pydantic would read as 100%
+        raise ValueError("write a number, such as 0.25 for 25%")
+    return value
+
+
 class StockPrice(Body):
-    price: Annotated[Decimal, Field(gt=0, le=99_999, decimal_places=2)]
+    price: Annotated[Decimal, Field(gt=0, le=99_999, decimal_places=2)] | None = None
+    volatility: Annotated[float, Field(gt=0, le=5), BeforeValidator(_not_a_truth)] | None = Field(
+        default=None, description="At the money, for a year: 0.25 is 25%"
+    )
+
+    @model_validator(mode="after")
+    def _sets_something(self) -> Self:
+        if self.price is None and self.volatility is None:
+            raise ValueError("give price, volatility or both")
+        return self
 
 
 class TradersChange(Body):

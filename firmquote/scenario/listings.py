@@ -1,7 +1,7 @@
 """What is traded."""
 
 import re
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
 from pathlib import Path
@@ -49,11 +49,31 @@ def _symbol(text: str) -> str:
     return text.replace(" ", "")
 
 
+def _moment(value: datetime) -> datetime:
+    if not 2000 <= value.year <= 2099:
+        raise ValueError("write a New York time from 2000 to 2099, such as 2027-01-28T16:30:00")
+    return value
+
+
+class StockEvent(Section):
+    """Such as earnings. Both sizes are shares of the stock's price."""
+
+    at: Annotated[datetime, AfterValidator(_moment)]
+    move: float = Field(default=0.05, ge=0, le=1)
+    jump: float | None = Field(default=None, ge=-0.99, le=10)
+
+
 class Stock(Section):
     price: Price
     previous_close: Price | None = None
     primary: str | None = None
     volatility: float = Field(default=0.25, gt=0, le=5)
+    skew: float = Field(default=-0.5, ge=-0.95, le=0.95)
+    smile: float = Field(default=0.9, ge=0, le=1.4)  # any more could allow a riskless butterfly
+    term_structure: float = Field(default=1.1, ge=0.25, le=4)
+    volatility_of_volatility: float = Field(default=0.75, ge=0, le=3)
+    series_volume: int = Field(default=5000, ge=0, le=10_000_000)
+    events: list[StockEvent] = []
 
 
 class Options(Section):

@@ -5,6 +5,7 @@ from feeds.feed import Feed
 from firmquote.simulation.counts import Counts
 from firmquote.simulation.gather.reporter import Reporter
 from firmquote.simulation.listings.lister import Listings
+from firmquote.simulation.model.values import Values
 from firmquote.simulation.timeline import Timeline
 from gateway.application.gateway import Gateway
 
@@ -14,6 +15,7 @@ class EventFanout:
 
     def __init__(
         self,
+        values: Values,
         listings: Listings,
         reporter: Reporter,
         timeline: Timeline,
@@ -22,6 +24,7 @@ class EventFanout:
         counts: Counts,
     ) -> None:
         self.live = False
+        self._values = values
         self._listings = listings
         self._reporter = reporter
         self._timeline = timeline
@@ -30,6 +33,7 @@ class EventFanout:
         self._counts = counts
 
     def hear(self, events: list[Event], now: int) -> None:
+        self._values.hear(events, now)
         self._listings.hear(events, now)
         self._reporter.hear(events, now)
         self._timeline.hear(events, now)

@@ -13,6 +13,7 @@ from firmquote.simulation.event_fanout import EventFanout
 from firmquote.simulation.gather.reporter import Reporter
 from firmquote.simulation.listings import Listings
 from firmquote.simulation.market import Market
+from firmquote.simulation.model.model import Model
 from firmquote.simulation.recorder import Recorder
 from firmquote.simulation.timeline import Timeline
 from firmquote.simulation.traders.crowd import Crowd
@@ -38,7 +39,12 @@ class Simulation:
             self.listings.roots, engine_settings.build_feed_settings(scenario.feed)
         )
         self.reporter = Reporter(self.exchange, scenario)
-        self.recorders: dict[str, Recorder] = {"listings": self.listings, "reports": self.reporter}
+        self.values = Model(scenario, start)
+        self.recorders: dict[str, Recorder] = {
+            "listings": self.listings,
+            "reports": self.reporter,
+            "values": self.values,
+        }
         self.timeline = Timeline(scenario.http.timeline)
         self.counts = Counts()
         self.crowd = Crowd(market, scenario)
@@ -52,7 +58,13 @@ class Simulation:
             scenario.fix.message_log,
         )
         self._fanout = EventFanout(
-            self.listings, self.reporter, self.timeline, self.feed, self.gateway, self.counts
+            self.values,
+            self.listings,
+            self.reporter,
+            self.timeline,
+            self.feed,
+            self.gateway,
+            self.counts,
         )
         market.listeners.append(self._fanout.hear)
         self._hours = TradingHours(market, scenario.clock, self.listings)
@@ -69,6 +81,9 @@ class Simulation:
 
     def resume(self) -> None:
         self._connect()
+        if not self.values.restored:  # the folder is older than the model
+            for symbol, stock in self.exchange.directory.stocks.items():
+                self.values.adopt(symbol, self.market.now, stock.reference_price())
         self.feed.start_afresh(self.market.now)
         self.feed.in_day = self.exchange.day.phase is not Phase.CLOSED
         self.repeat_quotes([])

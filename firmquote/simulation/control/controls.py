@@ -145,8 +145,9 @@ class Controls:
         self.send(MassQuote(maker.name, "ctl", venue, [entry], _NO_ACKNOWLEDGEMENT))
 
     def move_stock(self, symbol: str, request: actions.StockPrice) -> None:
-        self.market.submit(commands.MarkStock(symbol, price(request.price)))
-        self.crowd.move_stock(symbol, price(request.price))
+        new = 0 if request.price is None else price(request.price)
+        self.market.submit(commands.MarkStock(symbol, new, True, request.volatility or 0.0))
+        self.crowd.move_stock(symbol, new or self.directory.stock(symbol).reference_price())
 
     def change_traders(self, request: actions.TradersChange) -> None:
         self.crowd.desk.paused = request.paused

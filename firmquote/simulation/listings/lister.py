@@ -10,6 +10,7 @@ from exchange.events import (
     MarketEvent,
     OfficialPrice,
     Quoted,
+    StockSet,
     TradeBusted,
     TradeCorrected,
     Traded,
@@ -102,7 +103,7 @@ class Listings(Recorder):
                 self._hear_trade(event, event.size)
             elif isinstance(event, MarketEvent):
                 self._hear_rare(event)
-        if not events:  # as after MarkStock, which has no event
+        if not events or isinstance(events[0], StockSet):  # as after MarkStock
             for watch in self._watches.values():
                 if not watch.covers(watch.stock.last_price):
                     self._check(watch)

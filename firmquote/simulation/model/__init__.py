@@ -1,0 +1,1 @@
+"""What stocks and series are worth, as a function of the seed and the time."""

@@ -1,0 +1,79 @@
+"""The source of value that simulated traders quote around."""
+
+from typing import Final
+
+from exchange.instruments import Instrument, Series
+from exchange.prices import SECOND
+from firmquote.simulation.recorder import Recorder
+
+TICK: Final = SECOND // 2
+
+
+class Bar:
+    def __init__(self, time: int, first: int, high: int, low: int, last: int) -> None:
+        self.time = time
+        self.open = first
+        self.high = high
+        self.low = low
+        self.close = last
+
+
+class Values(Recorder):
+    """Answers depend on the time and on what users have set, never on what was asked before."""
+
+    def __init__(self, start: int) -> None:
+        self.start = start
+        self.revision = 0  # rises whenever something is set
+
+    def tick_of(self, now: int) -> int:
+        """Values are constant within a tick, unless something is set or the series expires."""
+        return (now - self.start) // TICK
+
+    def time_of(self, tick: int) -> int:
+        return self.start + tick * TICK
+
+    def stock_price(self, symbol: str, now: int) -> int:
+        """Not rounded to a cent."""
+        raise NotImplementedError
+
+    def value(self, series: Series, now: int) -> int:
+        raise NotImplementedError
+
+    def value_if(self, series: Series, now: int, stock_price: int) -> int:
+        raise NotImplementedError
+
+    def quiet_until(self, instrument: Instrument, now: int, low: int, high: int) -> int:
+        """The start of a later tick, before which the value almost surely stays between the two.
+
+        A `low` of zero or less is no bound.
+        """
+        raise NotImplementedError
+
+    def last_moment(self, series: Series) -> int:
+        """When it stops trading."""
+        raise NotImplementedError
+
+    def liquidity(self, series: Series, now: int) -> float:
+        """From 0 to 1, which is at the money on the last day."""
+        raise NotImplementedError
+
+    def daily_volume(self, series: Series, now: int) -> int:
+        """Contracts that the rest of the market trades in the whole of this day."""
+        raise NotImplementedError
+
+    def volume_so_far(self, series: Series, now: int) -> int:
+        raise NotImplementedError
+
+    def open_interest(self, series: Series, now: int) -> int:
+        raise NotImplementedError
+
+    def bars(self, symbol: str, span: int, start: int, end: int, now: int, most: int) -> list[Bar]:
+        """Those that begin from `start` to `end`, as far as they have got by `now`.
+
+        With a negative `most`, the last so many.
+        """
+        raise NotImplementedError
+
+    def adopt(self, symbol: str, now: int, price: int) -> None:
+        """Has the stock carry on from this price."""
+        raise NotImplementedError
