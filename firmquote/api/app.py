@@ -9,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from exchange.reasons import Reason, RefusalError
 from firmquote import __version__
 from firmquote.api import (
+    bars,
     books,
     clock,
     console,
@@ -31,7 +32,7 @@ from firmquote.runtime.runtime import Runtime
 from firmquote.simulation.control.controls import RejectedError
 
 _TOPICS = (
-    *(market, books, orders, members, trades, timeline, stream),
+    *(market, books, bars, orders, members, trades, timeline, stream),
     *(situations, clock, venues, feed, reports, faults, metrics, console),
 )
 _NOT_FOUND = (Reason.UNKNOWN_SERIES, Reason.UNKNOWN_VENUE, Reason.UNKNOWN_TRADE)

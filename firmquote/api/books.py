@@ -11,6 +11,7 @@ from exchange.book import Book, BookSide, Level
 from exchange.instruments import unpadded
 from exchange.prices import SECOND, format_price
 from firmquote.api import models, views
+from firmquote.api.chain_figures import ChainFigures, Figures
 from firmquote.api.live import Live
 from firmquote.api.paging import Limit
 from firmquote.common.enum_names import word
@@ -50,7 +51,7 @@ class Depth(BaseModel):
     books: list[VenueBook]
 
 
-class ChainSeries(models.Instrument):
+class ChainSeries(Figures, models.Instrument):
     last: str | None
     open_interest: int
     nbbo: models.Nbbo
@@ -128,12 +129,14 @@ async def chain(runtime: Live, root: str, expiry: date | None = None) -> Chain:
     directory = runtime.market.exchange.directory
     listings = directory.series_in(root.upper())
     stock = directory.stock(listings[0].instrument.underlying if listings else root.upper())
+    figures = ChainFigures(runtime.simulation, stock)
     series = [
         ChainSeries(
             **dict(views.instrument(listing, runtime.feed.feed)),
             last=views.price_or_none(listing.last_price),
             open_interest=listing.open_interest,
             nbbo=views.nbbo(listing),
+            **figures.of(listing),
         )
         for listing in listings
         if expiry in (None, listing.series().expiry)

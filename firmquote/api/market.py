@@ -38,7 +38,7 @@ async def stocks(runtime: Live) -> list[models.StockState]:
 
 @router.put("/stocks/{symbol}")
 async def move_stock(runtime: Live, symbol: str, body: StockPrice) -> models.StockState:
-    """Sets a stock's price. Simulated makers quote it and its options around the new price."""
+    """Sets a stock's price, volatility or both. Simulated makers quote around them at once."""
     act(runtime, lambda controls: controls.move_stock(symbol, body))
     return views.stock(runtime.market.exchange.directory.stock(symbol))
 

@@ -169,9 +169,28 @@ def fault(
 
 
 @_command
-def stock(symbol: str, price: str) -> Call:
-    """Move a stock."""
-    return Call("PUT", ["stocks", symbol], {"price": price})
+def stock(
+    symbol: str,
+    price: Annotated[Word, Argument(help="Leave it out to set only the volatility.")] = None,
+    volatility: Annotated[Word, Option(help="At the money: 0.25 is 25%.")] = None,
+) -> Call:
+    """Set a stock's price, volatility or both."""
+    if price is None and volatility is None:
+        raise typer.BadParameter("give a price, --volatility or both")
+    return Call("PUT", ["stocks", symbol], _given(price=price, volatility=volatility))
+
+
+@_command
+def bars(
+    symbol: str,
+    timeframe: Annotated[str, Option(help="From 1Min to 1Day.")] = "1Day",
+    start: Annotated[Word, Option(help="A New York date or time.")] = None,
+    end: Annotated[Word, Option(help="By default, now.")] = None,
+    limit: Annotated[int, Option(help="At most this many: from --start, or the latest.")] = 100,
+) -> Call:
+    """Show a stock's open, high, low and close."""
+    query = _given(timeframe=timeframe, start=start, end=end, limit=limit)
+    return Call("GET", ["stocks", symbol, "bars"], query)
 
 
 @_command

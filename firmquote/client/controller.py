@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from datetime import date
 from decimal import Decimal
 from typing import Any, Final
 from urllib.parse import quote, urlencode
@@ -18,6 +19,7 @@ _PRICE_KEY: Final = re.compile(
     r"(\w+_)?price|bid|offer|strike|tick_\w+|last|open|previous_close|cash|fees"
     r"|reference|distance|threshold"
 )
+_BAR_PRICES: Final = ("high", "low", "close")
 _NUMBER: Final = re.compile(r"-?\d+(\.\d+)?")
 
 
@@ -112,8 +114,33 @@ class Controller:
     def change_venue(self, name: str, **settings: Any) -> Json:
         return self._one("PATCH", f"/venues/{_part(name)}", settings)
 
-    def move_stock(self, symbol: str, price: Price) -> Json:
-        return self._one("PUT", f"/stocks/{_part(symbol)}", {"price": price})
+    def move_stock(
+        self, symbol: str, price: Price | None = None, *, volatility: float | None = None
+    ) -> Json:
+        """Sets its price, its volatility at the money (0.25 is 25%), or both."""
+        body = {"price": price, "volatility": volatility}
+        return self._one("PUT", f"/stocks/{_part(symbol)}", body)
+
+    def bars(
+        self,
+        symbol: str,
+        timeframe: str = "1Day",
+        *,
+        start: date | str | None = None,
+        end: date | str | None = None,
+        limit: int | None = None,
+    ) -> list[Json]:
+        """Oldest first: all from `start` on, or with no `start` the latest 100."""
+        paged = start is not None and limit is None
+        query: Json = {"timeframe": timeframe, "start": start, "end": end}
+        query["limit"] = _PAGE if paged else limit
+        rows: list[Json] = []
+        while True:
+            after = rows[-1]["time"] if rows else None
+            page = self.request("GET", f"/stocks/{_part(symbol)}/bars", after=after, **query)
+            rows += [row | {key: Decimal(row[key]) for key in _BAR_PRICES} for row in page]
+            if not paged or len(page) < _PAGE:
+                return rows
 
     def halt(self, symbol: str) -> Json:
         return self._one("POST", "/halts", {"symbol": symbol})

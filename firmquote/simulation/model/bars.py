@@ -41,5 +41,5 @@ def bar(path: Path, time: int, ends: int, day: Day, now: int, still: int) -> Bar
     if ends > still:
         begins = max(begins, still)
         prices.append(path.anchor_at(begins).price)
-        prices += [anchor.price for anchor in path.anchors if begins < anchor.since < ends]
+        prices += [anchor.price for anchor in path.anchors_between(begins, ends)]
     return Bar(time, prices[0], max(prices), min(prices), prices[-1])

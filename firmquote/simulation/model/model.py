@@ -64,9 +64,8 @@ class Underlying:
 
 class Model(Values):
     def __init__(self, scenario: Scenario, start: int) -> None:
-        super().__init__(start)
+        super().__init__(start, (scenario.traders or Traders()).interest_rate)
         self.restored = False
-        self.rate: float = (scenario.traders or Traders()).interest_rate
         self._seed: int = scenario.seed
         self._still = start if scenario.traders is None else NEVER
         self._clock = VarianceClock(scenario.clock, start)
@@ -213,12 +212,11 @@ class Model(Values):
         if events:
             event = events[0]  # its command causes nothing else
             if isinstance(event, StockSet):
-                symbol, price = event.stock.symbol, event.price
-                if now < self._still:
-                    self._set(symbol, now, price, event.volatility, True)
-                else:  # the stock is where it was last put, and not on the path
-                    price = price or self._stocks[symbol].path.anchors[-1].price
-                    self._set(symbol, now, price, event.volatility, False)
+                symbol = event.stock.symbol
+                put = self._stocks[symbol].path.anchors[-1].price
+                if now >= self._still and put != self.stock_price(symbol, now):
+                    self.adopt(symbol, now, put)  # with no traders, it has not followed the path
+                self._set(symbol, now, event.price, event.volatility, True)
 
     def state(self) -> dict[str, Any]:
         anchors = {

@@ -66,8 +66,7 @@ class Path:
     def step_at(self, now: int) -> int:
         return self._clock.step_at(self.tick_time(now))
 
-    def anchor_at(self, now: int) -> Anchor:
-        """The first also holds before the start."""
+    def _place(self, now: int) -> int:
         low, high = 0, len(self.anchors)
         while high - low > 1:
             middle = (low + high) // 2
@@ -75,7 +74,14 @@ class Path:
                 low = middle
             else:
                 high = middle
-        anchor = self.anchors[low]
+        return low
+
+    def anchors_between(self, begins: int, ends: int) -> list[Anchor]:
+        return self.anchors[self._place(begins) + 1 : self._place(ends - 1) + 1]
+
+    def anchor_at(self, now: int) -> Anchor:
+        """The first also holds before the start."""
+        anchor = self.anchors[self._place(now)]
         if not anchor.ready:
             anchor.ready, anchor.step = True, self.step_at(anchor.since)
             anchor.walked, anchor.strayed = self._walk.at(anchor.step), self._strayed(anchor.step)
@@ -135,8 +141,9 @@ class Path:
     def span(self, begins: int, ends: int) -> tuple[int, int]:
         """The lowest and highest price from one time until just before another."""
         low = high = self.price(ends - 1)
-        cuts = {anchor.since for anchor in self.anchors} | {jump.since for jump in self.jumps}
-        for cut in [*sorted([cut for cut in cuts if begins < cut < ends]), ends]:
+        cuts = [anchor.since for anchor in self.anchors_between(begins, ends)]
+        cuts += [jump.since for jump in self.jumps if begins < jump.since < ends]
+        for cut in sorted({*cuts, ends}):
             first = self.step_at(begins)
             last = max(self.step_at(cut) - 1, self.step_at(cut - 1))
             low = min(low, self._price(self._walk.extreme(first, last, -1.0), begins))

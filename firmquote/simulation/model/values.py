@@ -21,8 +21,9 @@ class Bar:
 class Values(Recorder):
     """Answers depend on the time and on what users have set, never on what was asked before."""
 
-    def __init__(self, start: int) -> None:
+    def __init__(self, start: int, rate: float) -> None:
         self.start = start
+        self.rate = rate  # of interest, for a year
         self.revision = 0  # rises whenever something is set
 
     def tick_of(self, now: int) -> int:

@@ -1,0 +1,56 @@
+"""What a chain works out for each series: implied volatility, greeks and the day's volume."""
+
+from collections import Counter
+from datetime import date, time
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from exchange.listing import Listing
+from exchange.prices import DOLLAR
+from firmquote.common import new_york
+from firmquote.simulation.model.greeks import implied
+from firmquote.simulation.model.variance_clock import YEAR
+from firmquote.simulation.simulation import Simulation
+
+_GREEKS = ("implied_volatility", "delta", "gamma", "theta", "vega", "rho")
+
+
+class Figures(BaseModel):
+    implied_volatility: float | None = Field(description="Of the NBBO's midpoint; 0.25 is 25%")
+    delta: float | None = Field(description="For one share, as are the other greeks")
+    gamma: float | None
+    theta: float | None = Field(description="For one calendar day")
+    vega: float | None = Field(description="For one point of volatility")
+    rho: float | None = Field(description="For one point of interest")
+    volume: int = Field(description="Contracts traded today")
+
+
+class ChainFigures:
+    """Of the market as it stands, for the series of one stock."""
+
+    def __init__(self, simulation: Simulation, stock: Listing) -> None:
+        self._values, self._now = simulation.values, simulation.market.now
+        self._stock = stock.reference_price() / DOLLAR
+        matcher, day = simulation.exchange.matcher, simulation.exchange.day.day
+        self._traded: Counter[str] = Counter()
+        for (symbol, _), tally in matcher.tallies.items():
+            self._traded[symbol] += tally.volume
+        for trade in matcher.trades.values():
+            if not trade.busted:
+                self._traded[trade.sale.instrument.symbol] += trade.sale.size
+        # The day's trades stand until the next day starts, so the crowd's volume does too.
+        self._counted_at = 0
+        if simulation.scenario.traders is not None and day != date.min:
+            self._counted_at = min(self._now, new_york.at(day, time.max))
+
+    def of(self, listing: Listing) -> dict[str, Any]:
+        series, values = listing.series(), self._values
+        years = (values.last_moment(series) - self._now) / YEAR
+        price, strike = listing.midpoint() / DOLLAR, series.strike / DOLLAR
+        greeks = implied(series.call, price, self._stock, strike, years, values.rate)
+        volume = self._traded[series.symbol]
+        if self._counted_at:
+            volume += values.volume_so_far(series, self._counted_at)
+        found = {name: greeks and round(getattr(greeks, name), 8) for name in _GREEKS}
+        return found | {"volume": volume}
