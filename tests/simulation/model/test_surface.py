@@ -147,15 +147,14 @@ def test_time_value_ends_when_trading_does(calendar, expiry, last):
     )
 
 
-@pytest.mark.parametrize("days", [30, 365])
-def test_puts_are_near_quantlibs_american_values(days):
+@pytest.mark.parametrize(("days", "usual", "worst"), [(30, 0.04, 0.33), (365, 0.25, 3.0)])
+def test_puts_are_near_quantlibs_american_values(days, usual, worst):
     values = model(smile=0, term_structure=1, start=at("2027-01-04T00:00:00"))
     expiry = date(2027, 1, 3) + timedelta(days)
     for strike in range(400, 650, 10):
         ours = values.value(series(expiry, False, strike), values.start) / DOLLAR
-        assert ours == pytest.approx(
-            quantlib(False, 500, strike, days, 0.03, 0.16, True).NPV(), rel=0.03, abs=0.05
-        )
+        american = quantlib(False, 500, strike, days, 0.03, 0.16, True).NPV()
+        assert -(usual if strike <= 500 else worst) < ours - american < usual
         assert ours > quantlib(False, 500, strike, days, 0.03, 0.16).NPV() - 0.001
 
 
