@@ -11,6 +11,7 @@ from fastapi.responses import JSONResponse
 from exchange.reasons import Reason, RefusalError
 from firmquote import __version__
 from firmquote.api import (
+    bars,
     books,
     clock,
     console,
@@ -34,7 +35,7 @@ from firmquote.runtime.runtime import Runtime
 from firmquote.simulation.control.controls import RejectedError
 
 _TOPICS = (
-    *(market, books, orders, members, trades, timeline, stream),
+    *(market, books, bars, orders, members, trades, timeline, stream),
     *(situations, clock, venues, feed, reports, faults, metrics, console),
 )
 _NOT_FOUND = (Reason.UNKNOWN_SERIES, Reason.UNKNOWN_VENUE, Reason.UNKNOWN_TRADE)

@@ -13,6 +13,7 @@ from exchange.instruments import unpadded
 from exchange.listing import Listing
 from exchange.prices import SECOND, format_price
 from firmquote.api import models, views
+from firmquote.api.chain_figures import ChainFigures, Figures
 from firmquote.api.live import Live
 from firmquote.api.paging import Limit
 from firmquote.api.reading import InTurns, array, filled
@@ -53,7 +54,7 @@ class Depth(BaseModel):
     books: list[VenueBook]
 
 
-class ChainSeries(models.Instrument):
+class ChainSeries(Figures, models.Instrument):
     last: str | None
     open_interest: int
     nbbo: models.Nbbo
@@ -139,12 +140,15 @@ async def chain(runtime: Live, reading: InTurns, root: str, expiry: date | None 
         for listing in part:
             by_expiry.setdefault(listing.series().expiry, []).append(listing)
 
+    figures = ChainFigures(runtime.simulation, stock)
+
     def row(listing: Listing) -> ChainSeries:
         return ChainSeries(
             **dict(views.instrument(listing, runtime.feed.feed)),
             last=views.price_or_none(listing.last_price),
             open_interest=listing.open_interest,
             nbbo=views.nbbo(listing),
+            **figures.of(listing),
         )
 
     whole = Chain(stock=views.stock(stock), expiries=sorted(by_expiry), series=[])
