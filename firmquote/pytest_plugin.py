@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from firmquote.testing import Sandbox
     from firmquote.testing.process import Servers
 
-_MARKER = "firmquote(config='blank', clock='manual', seed=None)"
+_MARKER = "firmquote(config='blank', clock='manual', seed=None, start=None)"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -41,7 +41,7 @@ def firmquote(request: pytest.FixtureRequest, _firmquote_servers: Servers) -> It
     chosen = _choices(request)
     try:
         server = _firmquote_servers.fresh(
-            Settings(str(chosen["config"]), chosen["clock"], chosen["seed"])
+            Settings(str(chosen["config"]), chosen["clock"], chosen["seed"], chosen["start"])
         )
     except StartError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None
@@ -58,7 +58,7 @@ def firmquote(request: pytest.FixtureRequest, _firmquote_servers: Servers) -> It
 def _choices(request: pytest.FixtureRequest) -> dict[str, Any]:
     """A test's marker wins over its class's and module's, and those over the ini file."""
     chosen = {name: request.config.getini(f"firmquote_{name}") for name in ("config", "clock")}
-    chosen["seed"] = None
+    chosen["seed"] = chosen["start"] = None
     for marker in reversed(list(request.node.iter_markers("firmquote"))):
         if len(marker.args) > 1 or marker.kwargs.keys() - chosen.keys():
             pytest.fail(f"the marker takes {_MARKER}", pytrace=False)

@@ -45,10 +45,10 @@ class Reading:
             yield part
             await self.pause()
 
-    async def events(self, after: int = 0) -> AsyncIterator[list[Row]]:
+    async def events(self, after: int = 0, crowd: bool = True) -> AsyncIterator[list[Row]]:
         """The timeline, newest first."""
         until = self._timeline.last
-        while part := list(islice(self._timeline.backwards(after, until), _PART)):
+        while part := list(islice(self._timeline.backwards(after, until, crowd), _PART)):
             until = part[-1][0] - 1
             yield part
             await self.pause()

@@ -97,11 +97,11 @@ class Reader:
     def _next_events(self) -> tuple[int, list[Row]]:
         """How many were forgotten unread, and the oldest of the rest, newest first."""
         timeline = self._simulation.timeline
-        until = max(self._place, timeline.forgotten()) + _MOST_HELD
+        until = timeline.next_after(self._place) + _MOST_HELD - 1
         rows = list(timeline.backwards(self._place, until))
         if not rows:
             return 0, []
-        missed = rows[-1][0] - self._place - 1
+        missed = rows[0][0] - self._place - len(rows)
         self._place = rows[0][0]
         return missed, [row for row in rows if self._wanted.wants(row[2])]
 

@@ -1,9 +1,9 @@
 """The latest events, in words."""
 
 from datetime import datetime
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import BaseModel, Field
 
 from exchange.events import Event
@@ -87,11 +87,12 @@ async def timeline(
     member: str = "",
     after: After = 0,
     limit: Limit = 100,
+    crowd: Annotated[bool, Query(description="False leaves out the simulated traders")] = True,
 ) -> Response:
     """The latest events that match, oldest first. `types` and `symbol` are lists with commas."""
     wanted = Filter(types, symbol, member, TYPES)
     found: list[Row] = []
-    async for part in reading.events(after):
+    async for part in reading.events(after, crowd):
         found += [row for row in part if wanted.wants(row[2])]
         if len(found) >= limit:
             break

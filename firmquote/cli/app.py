@@ -56,7 +56,7 @@ def firmquote(
 
 @app.command()
 def serve(
-    config: Annotated[str, _option("CONFIG", "default, blank, or a TOML file.")] = "default",
+    config: Annotated[str, _option("CONFIG", "default, paper, blank, or a TOML file.")] = "default",
     host: Annotated[str | None, _option("HOST", "Address to listen on (127.0.0.1).")] = None,
     fix_port: Annotated[int | None, _option("FIX_PORT", "FIX port (9878); 0 picks one.")] = None,
     feed_port: Annotated[int | None, _option("FEED_PORT", "TCP feed port (9879).")] = None,
@@ -66,6 +66,10 @@ def serve(
     ] = None,
     clock: Annotated[ClockMode | None, _option("CLOCK", "Manual time moves over HTTP.")] = None,
     speed: Annotated[float | None, _option("SPEED", "Market seconds per second (1).")] = None,
+    start: Annotated[
+        str | None,
+        _option("START", "Market time at first: 2027-01-04T10:00:00, or now.", metavar="TIME"),
+    ] = None,
     seed: Annotated[int | None, _option("SEED", "Seed of the simulated traders.")] = None,
     data_dir: Annotated[
         Path | None, _option("DATA_DIR", "Keep a journal here, and carry on from it.")
@@ -82,7 +86,7 @@ def serve(
     overrides = _given(
         seed=seed,
         server=_given(host=host, fix_port=fix_port, feed_port=feed_port, http_port=http_port),
-        clock=_given(mode=clock and clock.value, speed=speed),
+        clock=_given(mode=clock and clock.value, speed=speed, start=start),
         feed=_given(udp=udp),
         http=_given(token=token),
         storage=_given(data_dir=data_dir),

@@ -21,6 +21,9 @@ app = typer.Typer(no_args_is_help=True, help="Read and drive a running server.")
 
 Word = str | None
 Limit = Annotated[int, Option(help="At most this many, the latest.")]
+Seconds = Annotated[Word, Argument(help="How far, unless --to says.")]
+To = Annotated[Word, Option(metavar="TIME", help="Such as 2027-02-19T15:00:00, in New York.")]
+Timeout = Annotated[float, Option(min=0.001, max=10**6, help="End it after this long.")]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Any other key of the call's body."),
@@ -236,13 +239,22 @@ def clock(
     return Call("PATCH" if change else "GET", ["clock"], change)
 
 
+def _jump(kind: str, seconds: Word, to: Word, timeout: float) -> Call:
+    if (seconds is None) == (to is None):
+        raise UserError(f"{kind} takes either SECONDS or --to TIME")
+    return Call("POST", ["clock", kind], _given(seconds=seconds, to=to), timeout=timeout)
+
+
 @_command
-def advance(
-    seconds: str,
-    timeout: Annotated[float, Option(min=0.001, max=10**6, help="End it after this long.")] = 600,
-) -> Call:
+def advance(seconds: Seconds = None, to: To = None, timeout: Timeout = 600) -> Call:
     """Move market time on."""
-    return Call("POST", ["clock", "advance"], {"seconds": seconds}, timeout=timeout)
+    return _jump("advance", seconds, to, timeout)
+
+
+@_command
+def skip(seconds: Seconds = None, to: To = None, timeout: Timeout = 600) -> Call:
+    """Move market time on fast, without the simulated traders' own business on the way."""
+    return _jump("skip", seconds, to, timeout)
 
 
 @_command
@@ -303,8 +315,12 @@ def explain(order_id: int) -> Call:
 
 @_command
 def timeline(
-    member: Word = None, symbol: Word = None, types: Word = None, limit: Limit = 40
+    member: Word = None,
+    symbol: Word = None,
+    types: Word = None,
+    limit: Limit = 40,
+    crowd: Annotated[bool, Option(help="With the simulated traders' events.")] = True,
 ) -> Call:
     """Tell the latest events."""
-    query = _given(member=member, symbol=symbol, types=types, limit=limit)
+    query = _given(member=member, symbol=symbol, types=types, limit=limit, crowd=crowd)
     return Call("GET", ["timeline"], query, _timed)

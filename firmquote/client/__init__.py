@@ -1,5 +1,6 @@
 """Clients for a Firmquote server. The names in `__all__` are the public API; modules are not."""
 
+from firmquote.client.chains import Chain, Series
 from firmquote.client.controller import Controller
 from firmquote.client.errors import (
     ControlError,
@@ -25,10 +26,12 @@ from firmquote.client.feed.opra_messages import (
 )
 from firmquote.client.feed.subscriber import Subscriber
 from firmquote.client.fix.blocking import BlockingTrader
-from firmquote.client.fix.records import Auction, Bust, Fill, Order
+from firmquote.client.fix.quotes import QuoteEntry
+from firmquote.client.fix.records import Auction, Bust, Fill, Nbbo, Order
 from firmquote.client.fix.requests import OrderOptions
 from firmquote.client.fix.trader import Trader
 from firmquote.client.prices import Price
+from firmquote.client.symbols import Contract, osi_symbol, parse_osi
 
 __all__ = [
     "Administrative",
@@ -37,7 +40,9 @@ __all__ = [
     "Best",
     "BlockingTrader",
     "Bust",
+    "Chain",
     "Condition",
+    "Contract",
     "Control",
     "ControlError",
     "ControlType",
@@ -49,16 +54,21 @@ __all__ = [
     "IndexValue",
     "LastSale",
     "Message",
+    "Nbbo",
     "OpenInterest",
     "Order",
     "OrderOptions",
     "Price",
     "Quote",
+    "QuoteEntry",
     "RejectedError",
     "SaleType",
+    "Series",
     "SeriesMapping",
     "SessionError",
     "Subscriber",
     "Summary",
     "Trader",
+    "osi_symbol",
+    "parse_osi",
 ]

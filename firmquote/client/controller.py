@@ -3,14 +3,16 @@
 import json
 import os
 import re
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Final
 from urllib.parse import quote, urlencode
 
 from firmquote.client.address import find_host, find_port
+from firmquote.client.chains import Chain, read_chain
 from firmquote.client.http import call
 from firmquote.client.prices import Price, limit_text, price_text
+from firmquote.client.symbols import as_day
 
 Json = dict[str, Any]
 
@@ -35,6 +37,14 @@ def _sendable(body: Json) -> Json:
         key: price_text(value) if isinstance(value, float) and _PRICE_KEY.fullmatch(key) else value
         for key, value in body.items()
     }
+
+
+def _how_far(seconds: float | Decimal | str | None, to: datetime | str | None) -> Json:
+    if (seconds is None) == (to is None):
+        raise TypeError("give either seconds or to=")
+    if to is not None:
+        return {"to": to.isoformat() if isinstance(to, date) else to}
+    return {"seconds": price_text(seconds) if isinstance(seconds, float) else seconds}
 
 
 def _part(name: object) -> str:
@@ -80,13 +90,31 @@ class Controller:
         """Back to the scenario's start. Every FIX session ends."""
         return self._one("POST", "/reset")
 
-    def advance(self, seconds: float | Decimal | str) -> Json:
+    def clock(self) -> Json:
+        return self._one("GET", "/clock")
+
+    def now(self) -> datetime:
+        """Market time, with New York's offset."""
+        return datetime.fromisoformat(self.clock()["time"])
+
+    def change_clock(self, *, paused: bool | None = None, speed: float | None = None) -> Json:
+        return self._one("PATCH", "/clock", {"paused": paused, "speed": speed})
+
+    def advance(
+        self, seconds: float | Decimal | str | None = None, *, to: datetime | str | None = None
+    ) -> Json:
         """Moves market time on, firing the timers due up to and at the new time.
 
-        A time-out ends it where it is, and the ControlError gives the time that it reached.
+        `to` is New York's unless it has a zone. A time-out ends the advance where it is, and the
+        ControlError gives the time that it reached.
         """
-        exact = price_text(seconds) if isinstance(seconds, float) else seconds
-        return self._one("POST", "/clock/advance", {"seconds": exact})
+        return self._one("POST", "/clock/advance", _how_far(seconds, to))
+
+    def skip(
+        self, seconds: float | Decimal | str | None = None, *, to: datetime | str | None = None
+    ) -> Json:
+        """Like `advance`, but fast: the simulated traders leave out their own business."""
+        return self._one("POST", "/clock/skip", _how_far(seconds, to))
 
     def quote(
         self,
@@ -163,6 +191,18 @@ class Controller:
 
     def instruments(self, root: str | None = None) -> list[Json]:
         return list(self.request("GET", "/instruments", root=root))
+
+    def chain(
+        self, root: str, expiry: date | str | None = None, *, days: int | None = None
+    ) -> Chain:
+        """All a root's series, those of one expiry, or of the one nearest to `days` from now."""
+        if days is not None:
+            if expiry is not None:
+                raise ValueError("give an expiry or days, not both")
+            expiry = self.chain(root, date.min).expiry_near(days)  # which fetches no series
+        day = None if expiry is None else as_day(expiry)
+        answer = self._one("GET", f"/chains/{_part(root)}", expiry=day)
+        return read_chain(root.upper(), self.now(), answer)
 
     def nbbo(self, symbol: str) -> Json:
         """The best firm bid and offer, and under "quotes" each venue's own."""

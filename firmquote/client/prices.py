@@ -18,6 +18,10 @@ def price_text(price: Price) -> str:
     return f"{number:f}"
 
 
+def midpoint(bid: Decimal | None, offer: Decimal | None) -> Decimal | None:
+    return None if bid is None or offer is None else (bid + offer) / 2
+
+
 def limit_text(price: Price | None) -> str | None:
     """None for "market"."""
     # A side that nobody quotes reads as None, and must not turn into a market order by accident.

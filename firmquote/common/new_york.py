@@ -55,6 +55,15 @@ def _on_or_before(day: date) -> date:
     return day
 
 
+def daily_expiries(today: date, count: int) -> list[date]:
+    """Trading days from today on."""
+    found: list[date] = []
+    day = today - ONE_DAY
+    while len(found) < count:
+        found.append(day := trading_days_after(day, 1))
+    return found
+
+
 def weekly_expiries(today: date, count: int) -> list[date]:
     """Fridays from today on; a Thursday where that Friday is a holiday."""
     found: list[date] = []

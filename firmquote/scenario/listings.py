@@ -4,6 +4,7 @@ import re
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -63,6 +64,16 @@ class StockEvent(Section):
     jump: float | None = Field(default=None, ge=-0.99, le=10)
 
 
+def _further_and_wider(table: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    if any(near[0] >= far[0] or near[1] > far[1] for near, far in pairwise(table)):
+        raise ValueError("give rows of [days to expiry, strikes each side], with both rising")
+    return table
+
+
+_Count = Annotated[int, Field(ge=0, le=5000)]
+NearStrikes = Annotated[list[tuple[_Count, _Count]], AfterValidator(_further_and_wider)]
+
+
 class Stock(Section):
     price: Price
     previous_close: Price | None = None
@@ -84,8 +95,10 @@ class Options(Section):
     volume: int = Field(default=0, ge=0)
     months: int = Field(default=2, ge=0, le=36)
     weeks: int = Field(default=0, ge=0, le=52)
+    days: int = Field(default=0, ge=0, le=260)
     expiries: list[Day] = []
     strikes_each_side: int = Field(default=4, ge=0, le=5000)
+    near_strikes: NearStrikes = []
     strike_step: Steps = rows("0 2.5, 25 5, 200 10")
     strikes: list[Strike] = []
     dollar_strikes: bool = False
@@ -96,13 +109,18 @@ class Options(Section):
             raise ValueError('pilot_from needs the ticks from that day: add ticks = "penny-pilot"')
         return self
 
+    def each_side(self, days_left: int) -> int:
+        """How many strikes an expiry gets above and below the stock's price."""
+        near = [count for days, count in self.near_strikes if days_left <= days]
+        return min([self.strikes_each_side, *near])
+
     def series_by_rule(self) -> int:
-        """About how many it lists on its first day."""
+        """About how many it lists on its first day, or fewer where expiries coincide."""
         strikes = len(self.strikes) or 2 * self.strikes_each_side + 1
         return 2 * strikes * self.expiry_count()
 
     def expiry_count(self) -> int:
-        return len(self.expiries) or self.months + self.weeks
+        return len(self.expiries) or self.months + self.weeks + self.days
 
 
 class DollarStrikes(Section):

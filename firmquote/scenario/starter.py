@@ -6,6 +6,7 @@ STARTER = """\
 # To use a setting that starts with "#", remove the "#".
 
 # "blank" has empty books, for exact tests. "default" adds simulated makers and customers.
+# "paper" has those, more stocks, and chains of real size.
 extends = "blank"
 seed = 1
 

@@ -45,9 +45,10 @@ class Simulation:
             "reports": self.reporter,
             "values": self.values,
         }
-        self.timeline = Timeline(scenario.http.timeline)
         self.counts = Counts()
         self.crowd = Crowd(market, scenario)
+        simulated = None if scenario.traders is None else self.crowd.names
+        self.timeline = Timeline(scenario.http.timeline, simulated)
         self.roster = engine_settings.build_roster(scenario, self.crowd.names)
         self.gateway = Gateway(
             self.exchange,

@@ -3,59 +3,136 @@
 from collections.abc import Iterator
 from typing import Final
 
-from librt.vecs import vec
-from mypy_extensions import i64
-
-from exchange.events import Accepted, ChangeRejected, Event, QuotesAnswered, Rejected
+from exchange.events import (
+    Accepted,
+    AuctionAnnounced,
+    ChangeRejected,
+    DayEnded,
+    DayStarted,
+    Event,
+    Listed,
+    MemberEvent,
+    OrderEvent,
+    OrdersCancelled,
+    PhaseChanged,
+    Quoted,
+    QuotesAnswered,
+    QuotesCancelled,
+    Rejected,
+    StatusUnknown,
+    Traded,
+)
 from exchange.timers import NEVER
+from firmquote.simulation.event_ring import EventRing
 
-_RUNS: Final = 512
 _TEXT_PER_EVENT: Final = 256  # this much of a member's text takes the room of one event
+_SERIES_PER_EVENT: Final = 2  # and so do this many series in a notice
 
 
 class Timeline:
-    """Events are numbered from 1. It keeps up to `most`, and fewer of those that weigh more."""
+    """Events are numbered from 1, in one sequence.
 
-    def __init__(self, most: int) -> None:
+    In a market with a crowd, its events, real members' events and the market's notices each have
+    room for `most`, so that none pushes another out. The older numbers then have gaps.
+    """
+
+    def __init__(self, most: int, crowd: list[str] | None = None) -> None:
+        """`crowd` is the list that gets the simulated traders' names when they join."""
         self.last = 0
-        self._forgotten = 0
-        self._most = self._room = most
-        # A ring, where an event's number gives its place.
-        self._events: list[Event | None] = [None] * most
-        self._times = vec[i64]([0] * most)
-        self._weights = vec[i64]([0] * most)
+        self._crowd_names = crowd
+        self._simulated: set[str] = set()
+        self._names_seen = 0
+        self._members = self._notices = self._crowd = EventRing(most)
+        self._rings = [self._members]
+        if crowd is not None:
+            self._notices, self._crowd = EventRing(most), EventRing(most)
+            self._rings += [self._notices, self._crowd]
 
     def hear(self, events: list[Event], now: int) -> None:
         weight = 1 + _baggage(events[0]) if events else 0
+        if self._crowd_names is not None:
+            self._sort(events, now, weight, self._crowd_names)
+            return
         for event in events:
-            self._room -= weight
-            while self._room < 0 and self._forgotten < self.last:
-                self._forget_some()
             self.last += 1
-            place = self.last % self._most
-            self._events[place], self._times[place], self._weights[place] = event, now, weight
+            self._members.add(self.last, now, event, weight)
             weight = 1
 
-    def _forget_some(self) -> None:
-        """A run at a time, so that the processor can fetch these long-unused objects together."""
-        start = (self._forgotten + 1) % self._most
-        count = min(self._most // _RUNS + 1, self.last - self._forgotten, self._most - start)
-        for place in range(start, start + count):
-            self._room += self._weights[place]
-        run = self._events[start : start + count]
-        self._events[start : start + count] = [None] * len(run)
-        self._forgotten += count
+    def _sort(self, events: list[Event], now: int, weight: int, names: list[str]) -> None:
+        """A quote, sale or auction is a real member's if that member had a part in its cause."""
+        if len(names) != self._names_seen:
+            self._simulated, self._names_seen = set(names), len(names)
+        requested = False
+        symbols: set[str] | None = None
+        for event in events:
+            if isinstance(event, MemberEvent) and self._is_real(event):
+                if not isinstance(event, OrderEvent):
+                    requested = True
+                elif symbols is None:
+                    symbols = {event.terms.symbol}
+                else:
+                    symbols.add(event.terms.symbol)
+        anyone = requested or symbols is not None
+        for event in events:
+            ring = self._crowd
+            if isinstance(event, (Quoted, Traded, AuctionAnnounced)):
+                if requested or (symbols is not None and event.instrument.symbol in symbols):
+                    ring = self._members
+            elif isinstance(event, MemberEvent):
+                if anyone and self._is_real(event):
+                    ring = self._members
+            elif not isinstance(event, PhaseChanged):
+                ring, weight = self._notices, 1 + _series_in(event) // _SERIES_PER_EVENT
+            self.last += 1
+            ring.add(self.last, now, event, weight)
+            weight = 1
 
-    def forgotten(self) -> int:
-        """The number of the last event that is gone."""
-        return self._forgotten
+    def _is_real(self, event: MemberEvent) -> bool:
+        name = _member_of(event)
+        if self._names_seen:
+            return name not in self._simulated
+        # A journal is replayed before the crowd joins and gives its names.
+        return not (name.startswith("SIM-") or name.endswith("-SIM"))
 
-    def backwards(self, after: int = 0, until: int = NEVER) -> Iterator[tuple[int, int, Event]]:
+    def next_after(self, number: int) -> int:
+        """The number of the oldest event kept that is later, or else of the next to come."""
+        later = [ring.number_at(ring.place_of(number) + 1) for ring in self._rings]
+        return min([each or self.last + 1 for each in later])
+
+    def backwards(
+        self, after: int = 0, until: int = NEVER, crowd: bool = True
+    ) -> Iterator[tuple[int, int, Event]]:
         """Number, time and event, newest first. Read it before the market moves again."""
-        for number in range(min(self.last, until), max(after, self._forgotten), -1):
-            event = self._events[number % self._most]
-            assert event is not None
-            yield number, int(self._times[number % self._most]), event
+        rings = self._rings if crowd else self._rings[:2]
+        places = [ring.place_of(until) for ring in rings]
+        numbers = [ring.number_at(places[at]) for at, ring in enumerate(rings)]
+        while (newest := max(numbers)) > after:
+            at = numbers.index(newest)
+            yield rings[at].row_at(places[at])
+            places[at] -= 1
+            numbers[at] = rings[at].number_at(places[at])
+
+
+def _member_of(event: MemberEvent) -> str:
+    if isinstance(event, OrderEvent):
+        return event.terms.member
+    if isinstance(event, QuotesAnswered):
+        return event.request.member
+    if isinstance(event, Rejected):
+        return event.terms.member
+    if isinstance(event, ChangeRejected):
+        return event.member
+    if isinstance(event, (OrdersCancelled, QuotesCancelled, StatusUnknown)):
+        return event.request.member
+    return ""
+
+
+def _series_in(notice: Event) -> int:
+    if isinstance(notice, DayStarted):
+        return len(notice.open_interest)
+    if isinstance(notice, DayEnded):
+        return len(notice.summaries)
+    return len(notice.series) if isinstance(notice, Listed) else 0
 
 
 def _baggage(event: Event) -> int:

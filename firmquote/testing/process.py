@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Final
 
@@ -28,6 +29,7 @@ class Settings:
     config: str
     clock: str
     seed: int | None
+    start: datetime | str | None = None
 
 
 def _environment(project: Path) -> dict[str, str]:
@@ -57,6 +59,7 @@ class ServerProcess:
         command += [f"--host={HOST}", "--fix-port=0", "--feed-port=0", "--http-port=0"]
         command += [f"--ready-file={ready}"]
         command += [] if settings.seed is None else [f"--seed={settings.seed}"]
+        command += [] if settings.start is None else [f"--start={settings.start}"]
         with self._log.open("wb") as log:  # a pipe could fill, and stall the server
             self._process = subprocess.Popen(
                 command,

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Final
 
 from firmquote.client import BlockingTrader, ControlError, Controller, SessionError
@@ -10,7 +11,9 @@ from firmquote.common.text_file import printable
 from firmquote.testing.process import HOST, ServerProcess
 
 _EVENTS_SHOWN: Final = 100
+_OTHERS_SHOWN: Final = 20
 _LOG_LINES_SHOWN: Final = 20
+_OF_MEMBERS: Final = "order,fill,reject,quote,trade,correction,auction"
 
 
 class _Member(BlockingTrader):
@@ -78,18 +81,27 @@ class Sandbox(Controller):
     def _evidence(self) -> list[tuple[str, str]]:
         """The sections of a failed test's report."""
         try:
-            events = Controller(HOST, self.http_port, token="", timeout=5).timeline(
-                after=self._opening, limit=_EVENTS_SHOWN
-            )
-            timeline = [_line(event) for event in events]
+            timeline, crowd = self._latest()
         except ControlError as error:
-            timeline = [str(error)]
+            timeline, crowd = [str(error)], []
         log = [line for line in self._server.log().splitlines() if '"level": "info"' not in line]
         sections = [
             ("Firmquote timeline", timeline or ["Nothing has happened."]),
+            ("Firmquote simulated traders", crowd),
             ("Firmquote warnings", log[-_LOG_LINES_SHOWN:]),
         ]
         return [(title, "\n".join(map(printable, lines))) for title, lines in sections if lines]
+
+    def _latest(self) -> tuple[list[str], list[str]]:
+        """Real members' events with the latest notices, and then the crowd's last few."""
+        read = partial(
+            Controller(HOST, self.http_port, token="", timeout=5).timeline, after=self._opening
+        )
+        ours = read(crowd=False, types=_OF_MEMBERS, limit=_EVENTS_SHOWN)
+        ours += read(crowd=False, types="halt,market", limit=_OTHERS_SHOWN)
+        shown = {event["sequence"]: event for event in ours}
+        theirs = [event for event in read(limit=_OTHERS_SHOWN) if event["sequence"] not in shown]
+        return [_line(shown[number]) for number in sorted(shown)], list(map(_line, theirs))
 
     def _close(self) -> None:
         for member in self._members:

@@ -170,3 +170,16 @@ def test_the_tests_in_the_manual_pass(tmp_path, project):
 def test_the_manual_lists_exactly_the_public_names():
     rows = re.findall(r"(?m)^\| `firmquote.client`.*?\|(.*)", (DOCS / "client.md").read_text())
     assert sorted(re.findall(r"`(\w+)`", "".join(rows))) == sorted(client.__all__)
+
+
+def test_real_members_come_first_in_the_report(project):
+    output = project("""
+        @pytest.mark.firmquote("default", start="2027-01-04T11:00:00")
+        def test_fails(firmquote):
+            firmquote.trader("BOT").buy(CALL, 1, "0.01")
+            firmquote.advance(20)
+            assert False
+        """)
+    ours, theirs = output.split("Firmquote timeline")[1].split("Firmquote simulated traders")
+    assert ours.splitlines()[1].startswith("11:00:00 order   BOT") and "SIM-" not in ours
+    assert "11:00:" in theirs

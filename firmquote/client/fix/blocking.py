@@ -2,12 +2,13 @@
 
 import asyncio
 import functools
+import math
 import threading
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Generator
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 from firmquote.client.errors import RejectedError, SessionError
-from firmquote.client.fix.records import Fill, Order
+from firmquote.client.fix.records import Fill, Nbbo, Order
 from firmquote.client.fix.trader import Trader
 
 _P = ParamSpec("_P")
@@ -75,14 +76,28 @@ class BlockingTrader:
     replace = _blocking(Trader.replace)
     cancel_all = _blocking(Trader.cancel_all)
     quote = _blocking(Trader.quote)
+    mass_quote = _blocking(Trader.mass_quote)
     cancel_quotes = _blocking(Trader.cancel_quotes)
     start_pip = _blocking(Trader.start_pip)
     respond = _blocking(Trader.respond)
+    nbbo = _blocking(Trader.nbbo)
     sync = _blocking(Trader.sync)
     wait_done = _blocking(Trader.wait_done)
     wait_filled = _blocking(Trader.wait_filled)
     next_fill = _blocking(Trader.next_fill)
     next_auction = _blocking(Trader.next_auction)
+
+    def watch(self, *symbols: str, timeout: float = math.inf) -> Generator[Nbbo]:
+        """`Trader.watch`, for a plain `for`."""
+        stream = self._trader.watch(*symbols, timeout=timeout)
+
+        async def following() -> Nbbo | None:
+            return await anext(stream, None)
+
+        while (nbbo := self._run(following)) is not None:
+            yield nbbo  # once the stream is dropped, the trader's loop closes it
+            if not self._running():
+                return
 
     @property
     def connected(self) -> bool:

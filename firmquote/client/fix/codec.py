@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import Final
 
 Fields = list[tuple[int, str]]
-Received = dict[int, str]
 
 _VERSION: Final = "FIX.4.4"
 _START: Final = b"8=FIX.4.4\x019="
@@ -13,8 +12,27 @@ _TRAILER: Final = re.compile(rb"\x0110=\d{3}\x01")
 _FRAME: Final = re.compile(
     rb"(8=FIX\.4\.4\x019=(\d{1,9})\x01(35=[^\x01]+\x01.*))10=(\d{3})\x01", re.DOTALL
 )
+_GROUP_COUNTS: Final = frozenset({268, 295})
 _LARGEST: Final = 1 << 20
 _VALUE: Final = re.compile(r"[ -~]+")
+
+
+class Received(dict[int, str]):
+    """The last value of each tag."""
+
+    def __init__(self, pairs: Fields) -> None:
+        super().__init__(pairs)
+        self._pairs = pairs if _GROUP_COUNTS & self.keys() else []
+
+    def entries(self, first: int) -> list[dict[int, str]]:
+        """Those of the repeating group whose entries start with that tag."""
+        found: list[dict[int, str]] = []
+        for tag, value in self._pairs:
+            if tag == first:
+                found.append({})
+            if found:
+                found[-1].setdefault(tag, value)
+        return found
 
 
 def fields(pairs: Iterable[tuple[int, object]]) -> Fields:
@@ -64,7 +82,9 @@ def _decode(frame: bytes) -> Received | None:
     parser = simplefix.FixParser()
     parser.append_buffer(frame)
     try:
-        message = {int(tag): value.decode("latin-1") for tag, value in parser.get_message() or ()}
+        message = Received(
+            [(int(tag), raw.decode("latin-1")) for tag, raw in parser.get_message() or ()]
+        )
     except simplefix.errors.ParsingError:
         return None
     return message if message.get(34, "").isdecimal() else None

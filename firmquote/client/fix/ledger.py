@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Final, Literal
 
 from firmquote.client.fix.codec import Received
+from firmquote.client.fix.naming import symbol_in
 from firmquote.client.fix.records import Auction, Bust, Event, Fill, Order, Side, Status
 
 KEPT: Final = 100_000
@@ -36,6 +37,8 @@ class Ledger:
         # By trade and side, since a member can be on both sides of one trade.
         self.fills: OrderedDict[tuple[int, Side], Fill] = OrderedDict()
         self.events: deque[Event] = deque(maxlen=KEPT)
+        # What each order in flight names, since a report echoes only some naming fields.
+        self.sent: dict[str, str] = {}
         self._finished: OrderedDict[str, Order] = OrderedDict()
 
     def order(self, client_id: str) -> Order | None:
@@ -53,15 +56,14 @@ class Ledger:
     def _report(self, report: Received) -> None:
         kind, client_id = report[150], report.get(41, report[11])
         if kind == "0":
-            self.open[client_id] = Order(
-                int(report[37]), client_id, _symbol(report), _SIDES[report[54]]
-            )
+            symbol = self.sent.get(client_id) or symbol_in(report)
+            self.open[client_id] = Order(int(report[37]), client_id, symbol, _SIDES[report[54]])
         # A quote, or an order from before this session, has fills but no Order.
         order = self.order(client_id)
         if kind == "F":
-            self._add(_fill(report), order)
+            self._add(_fill(report, order), order)
         elif kind in ("G", "H"):
-            self._take_back(_fill(report), order, corrected=kind == "G")
+            self._take_back(_fill(report, order), order, corrected=kind == "G")
         if order is not None:
             self._update(order, report)
 
@@ -111,19 +113,15 @@ class Ledger:
             self.positions[fill.symbol] = position
 
 
-def _symbol(message: Received) -> str:
-    return message[55].replace(" ", "")
-
-
 def _time(text: str) -> datetime:
     return datetime.fromisoformat(f"{text[:8]}T{text[9:].replace(':', '')}").replace(tzinfo=UTC)
 
 
-def _fill(report: Received) -> Fill:
+def _fill(report: Received, order: Order | None) -> Fill:
     # T17B is the buyer's side of trade 17, and T17B.1 its first correction.
     name = report.get(19, report[17]).partition(".")[0]
     return Fill(
-        _symbol(report),
+        symbol_in(report) if order is None else order.symbol,
         _SIDES[report[54]],
         int(report[32]),
         Decimal(report[31]),
@@ -140,7 +138,7 @@ def _auction(notice: Received) -> Auction:
     return Auction(
         notice[23],
         notice[58].partition(":")[0],
-        _symbol(notice),
+        symbol_in(notice),
         notice[207],
         _SIDES[notice[54]],
         int(notice[38]),

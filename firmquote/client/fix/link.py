@@ -44,6 +44,10 @@ class FixLink:
     def up(self) -> bool:
         return self._session.state is State.UP
 
+    @property
+    def logons(self) -> int:
+        return self._session.logons
+
     async def open(self) -> None:
         if self._task is not None:
             raise RuntimeError("a Trader can be entered only once")

@@ -5,6 +5,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
+from firmquote.client.prices import midpoint
+
 Side = Literal["buy", "sell"]
 Status = Literal[
     "new", "partially-filled", "filled", "cancelled", "expired", "pending-cancel", "pending-replace"
@@ -46,6 +48,21 @@ class Auction:
     price: Decimal | None
     ends: datetime
     update: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Nbbo:
+    """The best firm bid and offer of a stock or series. An empty side is None for 0."""
+
+    symbol: str
+    bid: Decimal | None
+    bid_size: int
+    offer: Decimal | None
+    offer_size: int
+
+    @property
+    def mid(self) -> Decimal | None:
+        return midpoint(self.bid, self.offer)
 
 
 @dataclass(slots=True, eq=False)

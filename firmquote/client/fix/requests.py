@@ -120,21 +120,6 @@ def mass_cancel(client_id: str, symbol: str | None) -> Fields:
     return fields([(11, client_id), *scope])
 
 
-def quote(
-    quote_id: str,
-    symbol: str,
-    venue: str | None,
-    bid: tuple[Price | None, int],
-    offer: tuple[Price | None, int],
-) -> Fields:
-    head = [(117, quote_id), (100, venue), (296, 1), (302, 1), (304, 1), (295, 1)]
-    prices = [(132, _price(bid[0])), (133, _price(offer[0]))]
-    sizes = [
-        (tag, 0 if price is None else size) for tag, (price, size) in ((134, bid), (135, offer))
-    ]
-    return fields([*head, (299, quote_id), (55, symbol), *prices, *sizes])
-
-
 def quote_cancel(quote_id: str, symbol: str | None, venue: str | None) -> Fields:
     scope = [(298, 4)] if symbol is None else [(298, 1), (295, 1), (55, symbol)]
     return fields([(117, quote_id), (100, venue), *scope])

@@ -47,6 +47,7 @@ class FixSession:
         self.trouble = ""
         """Why the last connection ended."""
         self.established = False
+        self.logons = 0
         self.passed = 0
         """The latest barrier that the server has answered."""
         self._name, self._interval, self._logon = name, heartbeat, logon
@@ -148,6 +149,7 @@ class FixSession:
             raise SessionError("the server has forgotten this session, by a reset or a restart")
         else:
             self.state, self.established, self._heard_at = State.UP, True, self._now
+            self.logons += 1
             self._sequence(answer)
             if self.passed < self._wanted:
                 self._probe()

@@ -3,17 +3,20 @@
 import itertools
 import math
 import secrets
-from dataclasses import dataclass
+from collections.abc import AsyncGenerator, Iterable
+from dataclasses import dataclass, field
 from ssl import SSLContext
 from typing import Final, Self, TypeVar, Unpack
 
 from firmquote.client.address import find_host, find_port
 from firmquote.client.errors import RejectedError, SessionError
-from firmquote.client.fix import requests
+from firmquote.client.fix import market_data, quotes, requests
 from firmquote.client.fix.codec import Fields, Received, fields
 from firmquote.client.fix.ledger import Ledger
 from firmquote.client.fix.link import FixLink
-from firmquote.client.fix.records import Auction, Event, Fill, Order, Side
+from firmquote.client.fix.naming import symbol_in
+from firmquote.client.fix.quotes import QuoteEntry
+from firmquote.client.fix.records import Auction, Event, Fill, Nbbo, Order, Side
 from firmquote.client.fix.requests import OrderOptions
 from firmquote.client.fix.session import FixSession
 from firmquote.client.prices import Price
@@ -27,15 +30,18 @@ _REFUSALS: Final = {
     "9": (11, 102, (35, "9")),
     "r": (11, 532, (531, "0")),
     "b": (117, 300, (297, "5")),
+    "Y": (262, 281, (35, "Y")),
     "3": (45, 373, (35, "3")),
     "j": (45, 380, (35, "j")),
 }
+_SNAPSHOT_TRIES: Final = 3  # market data that is lost on the way is not resent
 _CLOCK_HINT: Final = "under the manual clock, timers fire only when it is advanced"
 
 
 @dataclass(slots=True)
 class _Request:
     refusal: RejectedError | None = None
+    refused_entries: dict[int, RejectedError] = field(default_factory=dict)
 
 
 class Trader:
@@ -85,6 +91,7 @@ class Trader:
         self._link = FixLink(session, address, tls, reconnect, timeout)
         self._ledger = Ledger()
         self._requests: dict[str | int, _Request] = {}
+        self._unread: dict[str, dict[str, Nbbo]] = {}  # by MDReqID, the latest of each symbol
         # A ClOrdID is good once a day, however often the program is started.
         prefix = secrets.token_hex(4)
         self._ids = (f"{prefix}-{number}" for number in itertools.count(1))
@@ -164,11 +171,19 @@ class Trader:
         venue: str | None = None,
     ) -> None:
         """Replaces a maker's quote in a series on a venue. A side without a price is pulled."""
-        quote_id = next(self._ids)
-        bidding = bid, size if bid_size is None else bid_size
-        offering = offer, size if offer_size is None else offer_size
-        body = requests.quote(quote_id, symbol, venue, bidding, offering)
-        await self._request("i", body, quote_id)
+        entry = QuoteEntry(symbol, bid, offer, size, bid_size=bid_size, offer_size=offer_size)
+        for refusal in (await self.mass_quote([entry], venue=venue)).values():
+            raise refusal
+
+    async def mass_quote(
+        self, entries: Iterable[QuoteEntry], *, venue: str | None = None
+    ) -> dict[str, RejectedError]:
+        """Replaces many quotes in one message. Returns those refused, by symbol; the rest stand."""
+        quote_id, given = next(self._ids), list(entries)
+        if not given:
+            return {}
+        refused = await self._request("i", quotes.mass_quote(quote_id, venue, given), quote_id)
+        return {given[place].symbol: refusal for place, refusal in refused.items()}
 
     async def cancel_quotes(self, symbol: str | None = None, *, venue: str | None = None) -> None:
         quote_id = next(self._ids)
@@ -209,6 +224,58 @@ class Trader:
             price,
             {"auction": notice.id, "venue": notice.venue, **options},
         )
+
+    async def nbbo(self, symbol: str) -> Nbbo:
+        """A stock's or a series' best bid and offer now."""
+        for _ in range(_SNAPSHOT_TRIES):
+            request_id = next(self._ids)
+            unread = self._unread[request_id] = {}
+            try:
+                body = market_data.request(request_id, market_data.SNAPSHOT, [symbol])
+                await self._request("V", body, request_id)
+            finally:
+                del self._unread[request_id]
+            if len(unread) > 1:
+                raise ValueError(f"{symbol} is a root; name a stock or one series")
+            if unread:
+                return unread.popitem()[1]
+        raise SessionError(f"each answer about {symbol} was lost on the way")
+
+    async def watch(self, *symbols: str, timeout: float = math.inf) -> AsyncGenerator[Nbbo]:
+        """Each one's NBBO now, and then as it changes, until the trader logs out.
+
+        A reader that falls behind gets only the latest. `timeout` is for each wait.
+        """
+        if not symbols:
+            raise ValueError("name a stock or series to watch")
+        link = self._link
+        missing = f"{', '.join(symbols[:3])} has no new quote; {_CLOCK_HINT}"
+        request_id, logons = "", -1
+        unread: dict[str, Nbbo] = {}
+
+        def stirred() -> bool:
+            return bool(unread) or logons != link.logons
+
+        try:
+            while True:
+                if logons != link.logons:  # a subscription ends with its connection
+                    self._stop_watching(request_id, symbols)
+                    request_id, logons = next(self._ids), link.logons
+                    self._unread[request_id] = unread
+                    body = market_data.request(request_id, market_data.SUBSCRIBE, symbols)
+                    await self._request("V", body, request_id)
+                await link.until(stirred, timeout, lambda: missing)
+                if unread:
+                    yield unread.pop(next(iter(unread)))
+        except SessionError:
+            if not link.closed:
+                raise
+        finally:
+            self._stop_watching(request_id, symbols)
+
+    def _stop_watching(self, request_id: str, symbols: tuple[str, ...]) -> None:
+        if self._unread.pop(request_id, None) is not None and self._link.up:
+            self._link.send("V", market_data.request(request_id, market_data.STOP, symbols[:1]))
 
     async def sync(self) -> None:
         """Returns once all that the exchange has reported so far has been applied here."""
@@ -264,7 +331,11 @@ class Trader:
     ) -> Order:
         client_id = str(options.get("client_id") or next(self._ids))
         body = requests.new_order(client_id, side, symbol, quantity, price, options)
-        await self._request("D", body, client_id)
+        self._ledger.sent[client_id] = symbol_in(dict(body))
+        try:
+            await self._request("D", body, client_id)
+        finally:
+            self._ledger.sent.pop(client_id, None)
         return self._accepted(client_id)
 
     def _accepted(self, client_id: str) -> Order:
@@ -273,7 +344,8 @@ class Trader:
             raise SessionError(f"the exchange neither accepted nor rejected order {client_id}")
         return order
 
-    async def _request(self, kind: str, body: Fields, request_id: str) -> None:
+    async def _request(self, kind: str, body: Fields, request_id: str) -> dict[int, RejectedError]:
+        """Raises a refusal of the whole, and returns those of a mass quote's entries."""
         link, request = self._link, _Request()
         link.check()
         await link.until(lambda: link.up, None, lambda: f"request 35={kind} could not be sent")
@@ -286,15 +358,22 @@ class Trader:
                 self._requests.pop(key, None)
         if request.refusal is not None:
             raise request.refusal
+        return request.refused_entries
 
     def _receive(self, message: Received) -> None:
         self._ledger.apply(message)
+        if message[35] == "W" and (unread := self._unread.get(message[262])) is not None:
+            nbbo = market_data.read_nbbo(message)
+            unread[nbbo.symbol] = nbbo
         if message[35] not in _REFUSALS:
             return
         naming, reason, (tag, mark) = _REFUSALS[message[35]]
-        if message.get(tag) == mark:
-            request = self._requests.get(int(message[45]) if naming == 45 else message[naming])
-            if request is not None:
-                code = int(message[reason]) if reason in message else None
-                text = message.get(58, "rejected").removeprefix(f"{message.get(117)}: ")
-                request.refusal = RejectedError(text, code)
+        key = message.get(naming, "")
+        request = self._requests.get(int(message[45]) if naming == 45 else key)
+        if request is None:
+            return
+        if message[35] == "b" and 299 in message:
+            request.refused_entries = quotes.refused_entries(message)
+        elif message.get(tag) == mark:
+            code = int(message[reason]) if reason in message else None
+            request.refusal = RejectedError(message.get(58, "rejected"), code)

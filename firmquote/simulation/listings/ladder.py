@@ -1,6 +1,6 @@
 """The standard strikes, whose spacing depends on the strike."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 
 from exchange.prices import MAX_PRICE
 
@@ -11,6 +11,10 @@ class Ladder:
     def __init__(self, rows: list[tuple[int, int]]) -> None:
         self._starts = [start for start, _ in rows]
         self._steps = [step for _, step in rows]
+        self._rungs = [
+            range(max(-(-start // step), 1) * step, end, step)
+            for (start, step), end in zip(rows, [*self._starts[1:], MAX_PRICE + 1], strict=True)
+        ]
 
     def _above(self, price: int) -> int:
         """The next rung up, or zero."""
@@ -47,11 +51,13 @@ class Ladder:
         )
 
     def around(self, price: int, each_side: int) -> list[int]:
-        rungs = [self._nearest(price)]
-        for neighbour in (self._below, self._above):
-            rung = rungs[0]
-            for _ in range(each_side):
-                if not (rung := neighbour(rung)):
-                    break
-                rungs.append(rung)
-        return sorted([rung for rung in rungs if rung])
+        """The nearest rung and so many on each side of it, rising."""
+        nearest = self._nearest(price)
+        below: list[int] = []
+        above: list[int] = []
+        for rungs in reversed(self._rungs):
+            under = rungs[: bisect_left(rungs, nearest)]
+            below += under[::-1][: each_side - len(below)]
+        for rungs in self._rungs:
+            above += rungs[bisect_right(rungs, nearest) :][: each_side - len(above)]
+        return [*reversed(below), nearest, *above] if nearest else []

@@ -75,9 +75,9 @@ class Listings(Recorder):
         self.watch()
 
     def _turn_to(self, day: date, chain: Chain, ticks: Ticks) -> None:
-        listed = [listing.series() for listing in self._directory.roots.get(chain.root, [])]
+        listed = self._directory.roots.get(chain.root, [])
         # The series of a class share one Ticks, which is how a change reaches them all.
-        chain.turn_to(day, listed, listed[0].ticks if listed else ticks)
+        chain.turn_to(day, listed, listed[0].instrument.ticks if listed else ticks)
 
     def watch(self) -> None:
         self.stop_watching()
