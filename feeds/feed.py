@@ -19,6 +19,7 @@ from exchange.terms import Sale
 from feeds import opra
 from feeds.bbo import SeriesBbo
 from feeds.line import Line
+from feeds.snapshot import Snapshot
 
 _SALE_TYPES: Final = {Sale.REGULAR: "I", Sale.SWEEP: "S", Sale.REOPENING: "J", Sale.AUCTION: "a"}
 # By whether the cancelled trade was the day's first, and whether it was the latest.
@@ -50,6 +51,7 @@ class Feed:
         self.now = 0
         self._threshold = settings.size_threshold
         self._bbos: dict[Series, SeriesBbo] = {}
+        self.snapshots: list[Snapshot] = []  # those under way
         self._transactions = 0
         self.in_day = False  # between days, the next morning's open interest names new series
 
@@ -59,6 +61,8 @@ class Feed:
             if isinstance(event, Quoted):
                 series = event.instrument
                 if isinstance(series, Series):
+                    for snapshot in self.snapshots:
+                        snapshot.keep(series)
                     message = self._bbo(series).publish(event, self._threshold, self._next_id())
                     self.line_of[series.root].add(message, now)
             elif isinstance(event, Traded):
@@ -136,12 +140,8 @@ class Feed:
             self._control(opra.END_OF_SUMMARIES, ord(participant))
         self._control(opra.END_OF_DAY)
 
-    def snapshot(self, lines: list[Line]) -> list[bytes]:
-        """Line 0's blocks with the current quotes of those lines."""
-        zero = Line(0, 0)
-        for series, bbo in self._bbos.items():
-            if self.line_of[series.root] in lines:
-                for message in bbo.snapshot():
-                    zero.add(message, self.now)
-        zero.add_alone(opra.administrative("SNAPSHOT END"), self.now)
-        return zero.take()
+    def snapshot(self, lines: list[Line]) -> Snapshot:
+        """Of the current quotes of those lines. Take it out of `snapshots` when it is over."""
+        roots = {root for root, line in self.line_of.items() if line in lines}
+        self.snapshots.append(Snapshot(self._bbos, roots, self.now))
+        return self.snapshots[-1]

@@ -43,6 +43,9 @@ _LONGEST_TEXT: Final = 200
 _CODES: Final = {DOLLAR: ord("I"), 1000: ord("A"), CENT: ord("B"), 10: ord("C"), 1: ord("D")}
 _FIXED_SIZES: Final = {_SHORT: 29, _LONG: 43, ord("a"): 43, ord("d"): 30, ord("f"): 72}
 _APPENDED: Final = {ord(letter): 10 for letter in "CGKMNP"} | {ord("O"): 20}
+_STRIKE_UNITS: Final = [CENT, 10, 1000, DOLLAR]
+_LONG_KEY: Final = Struct(">5sx3sBI")
+_SHORT_KEY: Final = Struct(">4s3sH")
 
 
 class SeriesKey:
@@ -50,19 +53,23 @@ class SeriesKey:
 
     def __init__(self, series: Series) -> None:
         expiry, strike, root = series.expiry, series.strike, series.root.encode()
-        month = ord("A" if series.call else "M") + expiry.month - 1
-        expiration = bytes([month, expiry.day, expiry.year - 2000])
-        exact = [unit for unit in (CENT, 10, 1000, DOLLAR) if strike % unit == 0]
-        unit = next((unit for unit in exact if strike // unit <= _LARGEST_STRIKE), exact[0])
-        self.long = (
-            root.ljust(5)
-            + b"\0"
-            + expiration
-            + bytes([_CODES[unit]])
-            + (strike // unit).to_bytes(4)
-        )
+        month = (ord("A") if series.call else ord("M")) + expiry.month - 1
+        expiration = (month << 16 | expiry.day << 8 | (expiry.year - 2000)).to_bytes(3)
+        unit = _strike_unit(strike)
+        self.long = _LONG_KEY.pack(root.ljust(5), expiration, _CODES[unit], strike // unit)
         fits = len(root) <= 4 and strike % 1000 == 0 and strike // 1000 <= _LARGEST_SHORT
-        self.short = root.ljust(4) + expiration + (strike // 1000).to_bytes(2) if fits else b""
+        self.short = _SHORT_KEY.pack(root.ljust(4), expiration, strike // 1000) if fits else b""
+
+
+def _strike_unit(strike: int) -> int:
+    """The first that is exact and gives a number that fits, or failing that is exact."""
+    first = 0
+    for unit in _STRIKE_UNITS:
+        if strike % unit == 0:
+            if strike // unit <= _LARGEST_STRIKE:
+                return unit
+            first = first or unit
+    return first
 
 
 def _unit_for(prices: list[int]) -> int:

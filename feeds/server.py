@@ -71,7 +71,7 @@ class FeedServer:
         if frames:
             for subscriber in self.subscribers:
                 lines = subscriber.subscription.lines
-                subscriber.write(b"".join([frames[number] for number in frames if number in lines]))
+                subscriber.relay(b"".join([frames[number] for number in frames if number in lines]))
         while self.awaiting_flush:
             self.awaiting_flush.pop().plan_turn()
 
@@ -92,7 +92,7 @@ class Subscriber:
         self._server = server
         self.subscription = Subscription(server.feed)
         self._commands: deque[bytes] = deque()
-        self._largest_answer = 0
+        self._largest_write = 0
         self._refused = self._hung_up = self._backed_up = self._turn_due = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -122,6 +122,7 @@ class Subscriber:
     def connection_lost(self, exc: Exception | None) -> None:
         if not self._refused:
             self._server.subscribers.remove(self)
+            self.subscription.drop_snapshot()
 
     def data_received(self, data: bytes) -> None:
         if not self._refused:
@@ -159,7 +160,6 @@ class Subscriber:
             if self.subscription.follow_up:
                 self._commands.appendleft(self.subscription.follow_up)
             self.write(answer)
-            self._largest_answer = max(self._largest_answer, len(answer))
             self.plan_turn()
         if self._commands:
             self.transport.pause_reading()
@@ -168,16 +168,28 @@ class Subscriber:
         elif not self.subscription.lines:
             self.transport.close()
 
+    def relay(self, live: bytes) -> None:
+        if self.subscription.snapshot is None:
+            self.write(live)
+        else:
+            self._admit(self.subscription.hold(live), len(live))
+
     def write(self, data: bytes) -> None:
-        if not data or self.transport.is_closing():
-            return
+        if data and self._admit(len(data), len(data)):
+            self.transport.write(data)
+
+    def _admit(self, unwritten: int, new: int) -> bool:
+        """Drops a subscriber for whom too much was waiting before the new bytes."""
+        if self.transport.is_closing():
+            return False
         limit = self._server.feed.settings.subscriber_buffer
-        unsent = self.transport.get_write_buffer_size()
-        # One answer that is still on its way does not count, or a large one could never be had.
-        self._largest_answer = min(self._largest_answer, unsent)
-        if unsent > limit + self._largest_answer:
+        waiting = self.transport.get_write_buffer_size() + unwritten - new
+        # One write that is still on its way does not count, or a large one could never be had.
+        self._largest_write = min(self._largest_write, waiting)
+        if waiting > limit + self._largest_write:
             event = "feed subscriber dropped: it stopped reading"
             self._reached("subscriber_buffer", event, limit_bytes=limit)
             self.transport.abort()
-        else:
-            self.transport.write(data)
+            return False
+        self._largest_write = max(self._largest_write, new)
+        return True

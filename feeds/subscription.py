@@ -5,6 +5,7 @@ from typing import Final
 from feeds import opra
 from feeds.feed import Feed
 from feeds.line import Line, NotKeptError, framed
+from feeds.snapshot import Snapshot
 
 LONGEST_COMMAND: Final = 64 << 10
 _USAGE: Final = "send SUBSCRIBE *, SUBSCRIBE ROOT ..., or RESEND line first last"
@@ -14,8 +15,10 @@ class Subscription:
     def __init__(self, feed: Feed) -> None:
         self.feed = feed
         self.lines: set[int] = set()
-        # The command that gives the next part of a long RESEND.
+        # The command that gives the next part of a long RESEND or snapshot.
         self.follow_up = b""
+        self.snapshot: Snapshot | None = None
+        self._behind = bytearray()  # what must follow the snapshot
         self._unread = b""
         self._discarding = False
 
@@ -34,6 +37,8 @@ class Subscription:
     def answer(self, command: bytes) -> bytes:
         """Call only when the lines have been flushed, so that live blocks follow without a gap."""
         self.follow_up = b""
+        if self.snapshot is not None:
+            return self._snapshot_part(self.snapshot)
         if len(command) > LONGEST_COMMAND:
             return self.error(f"the command is over {LONGEST_COMMAND} bytes")
         words = command.decode("latin-1").upper().split()
@@ -55,7 +60,28 @@ class Subscription:
         lines: list[Line] = [line for line in feed.lines if "*" in roots or line in wanted]
         self.lines.update(line.number for line in lines)
         marks = [framed(line.number, [line.integrity_block(feed.now)]) for line in lines]
-        return framed(0, feed.snapshot(lines)) + b"".join(marks)
+        self._behind = bytearray(b"".join(marks))
+        self.snapshot = feed.snapshot(lines)
+        return self._snapshot_part(self.snapshot)
+
+    def _snapshot_part(self, snapshot: Snapshot) -> bytes:
+        part = framed(0, snapshot.next_part())
+        if snapshot.done:
+            part += bytes(self._behind)
+            self.drop_snapshot()
+        else:
+            self.follow_up = b"SUBSCRIBE"
+        return part
+
+    def hold(self, live: bytes) -> int:
+        """Keeps blocks until the snapshot is over. Returns how many bytes are kept."""
+        self._behind.extend(live)
+        return len(self._behind)
+
+    def drop_snapshot(self) -> None:
+        if self.snapshot is not None:
+            self.feed.snapshots.remove(self.snapshot)
+        self.snapshot, self._behind = None, bytearray()
 
     def _resend(self, words: list[str]) -> bytes:
         if len(words) != 3 or not all(w.isascii() and w.isdigit() and len(w) < 12 for w in words):

@@ -16,7 +16,7 @@ def last_of(*texts, threshold=10):
         (quote,) = sent(feed)
         book.apply(quote)
         late = QuoteBook()
-        late.replace(decoded(feed.snapshot(feed.lines), 0))
+        late.replace(decoded(feed.snapshot(feed.lines).next_part(), 0))
         assert late.bbo(SPY.symbol) == quote.bbo
     return quote
 

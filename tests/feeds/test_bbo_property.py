@@ -64,7 +64,7 @@ class Follower:
                 check_side(quote.bbo.bid, ranked(self.latest.values(), BUY), threshold)
                 check_side(quote.bbo.offer, ranked(self.latest.values(), SELL), threshold)
         late = QuoteBook()
-        late.replace(decoded(self.feed.snapshot(self.feed.lines), 0))
+        late.replace(decoded(self.feed.snapshot(self.feed.lines).next_part(), 0))
         assert late.bbo(self.symbol) == self.book.bbo(self.symbol)
         return self.book.bbo(self.symbol)
 

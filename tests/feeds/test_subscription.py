@@ -3,6 +3,7 @@
 import pytest
 
 from feeds.feed import Feed, FeedSettings
+from feeds.line import framed
 from feeds.subscription import LONGEST_COMMAND, Subscription
 from firmquote.client.feed.framing import FrameReader
 from tests.feeds.market import quoted, sent, series
@@ -85,3 +86,19 @@ def test_an_endless_command_gets_one_error_and_the_next_one_works(subscription, 
         "0:0 ERROR the command is over 65536 bytes",
         "2:1 AAPL",
     ]
+
+
+def test_a_snapshot_in_parts_is_of_the_moment_that_it_was_asked_for():
+    feed = Feed(["SPY"], FeedSettings(lines=1))
+    chain = [series("SPY") for _ in range(700)]
+    feed.publish([quoted("X 1x1 2x1", each) for each in chain], 0)
+    sent(feed)
+    subscription = Subscription(feed)
+    data = subscription.answer(b"SUBSCRIBE *")
+    feed.publish([quoted("X 1x9 2x9", chain[-1])], 0)
+    subscription.hold(framed(1, feed.lines[0].take()))
+    data += subscription.answer(subscription.follow_up)
+    *quotes, end, mark, live = [each for block in FrameReader().read(data) for each in block]
+    assert [each.bid_size for each in quotes] == [1] * 700
+    assert (end.text, mark.sequence, live.sequence, live.bid_size) == ("SNAPSHOT END", 700, 701, 9)
+    assert (subscription.follow_up, feed.snapshots) == (b"", [])
