@@ -14,6 +14,7 @@ from statistics import median
 
 import engines
 import footprint
+import neighbours
 import neighbours_http
 import speed
 from servers import ORDERMATCH, only_loopback
@@ -23,9 +24,10 @@ BENCHMARKS: list[Callable[[], speed.Figures]] = [
     *(speed.breadth, speed.quotes, speed.crowd, engines.engine, engines.liquibook),
     *(footprint.blank, footprint.default, footprint.listing, footprint.resting),
     *(footprint.restart, footprint.endurance),
+    *neighbours.BENCHMARKS,
     *(neighbours_http.http_clock, neighbours_http.http_orders, neighbours_http.http_series),
 ]
-ONCE = ("resting", "restart", "endurance")  # long, and they hardly vary
+ONCE = ("resting", "restart", "endurance", "mass_cancel", "big_chain")  # long, and they hardly vary
 RATIOS = [
     ("firmquote messages/s", "ordermatch messages/s"),
     ("firmquote p50 µs", "ordermatch p50 µs"),
@@ -34,6 +36,7 @@ RATIOS = [
     ("100,000 series, 300 traded messages/s", "300 series messages/s"),
     ("100,000 series, all traded messages/s", "300 series messages/s"),
     ("50 FIX, 20 feed messages/s", "1 FIX, 1 feed messages/s"),
+    ("9,000 member names messages/s", "1 member name messages/s"),
     ("engine alone commands/s", "liquibook commands/s"),
 ]
 ISOLATED = [

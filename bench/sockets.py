@@ -19,14 +19,16 @@ def connect(port: int) -> socket.socket:
 
 
 class Session:
-    def __init__(self, port: int, name: str = "LOAD") -> None:
+    def __init__(
+        self, port: int, name: str = "LOAD", asks: str = "", heartbeat: int = 3000
+    ) -> None:
         self.sock = connect(port)
         self.name = name
         self.counted = 0
         self.mark = REPORT
         self._number = 0
         self._rest = b""
-        self.sock.sendall(self.frame("A", "98=0|108=3000|141=Y"))
+        self.sock.sendall(self.frame("A", f"98=0|108={heartbeat}|141=Y{asks}"))
         if b"\x0135=A\x01" not in self.sock.recv(65536):
             raise SystemExit("the Logon was refused")
 

@@ -75,6 +75,9 @@ class BookSide:
         self.watching: dict[int, Order] = {}
         self.away_seen = UNSEEN
 
+        # Set by one who follows the depth, and who empties it: size gained, by shown price.
+        self.moves: dict[int, int] | None = None
+
     def add(self, order: Order) -> None:
         place = self._place(order.ranked)
         if place < len(self._levels) and self._levels[place].price == order.ranked:
@@ -90,13 +93,13 @@ class BookSide:
         else:
             level.last.behind = order
         level.last = order
-        level.resize(order, order.open)
+        self.resize(order, level, order.open)
         level.count(order, 1)
         if order.pegged and order.shown:
             self.shown_pegs[order.id] = order
 
     def remove(self, order: Order, level: Level) -> None:
-        level.resize(order, -order.open)
+        self.resize(order, level, -order.open)
         level.count(order, -1)
         if order.ahead is None:
             level.first = order.behind
@@ -113,6 +116,16 @@ class BookSide:
             self.watching.pop(order.id, None)
         if level.first is None:
             self._drop(level)
+
+    def resize(self, order: Order, level: Level, change: int) -> None:
+        level.resize(order, change)
+        moves = self.moves
+        if moves is not None and not self.dark:
+            price = order.shown
+            if price != level.price and not order.pegged:
+                price = self.ticks.back(self.side, level.price)
+            if price:
+                moves[price] = moves.get(price, 0) + change
 
     def _place(self, price: int) -> int:
         """How many levels are worse than the price. `bisect` would box a key for each look."""

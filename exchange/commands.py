@@ -131,6 +131,8 @@ class QuoteEntry:
 
 @mypyc_attr(acyclic=True)
 class MassQuote(Command):
+    """Here and below, `most` is the size of a slice, and zero does all at once. See errands.py."""
+
     def __init__(
         self, member: str, quote_id: str, venue: str, entries: list[QuoteEntry], memo: str = ""
     ) -> None:
@@ -139,6 +141,7 @@ class MassQuote(Command):
         self.quote_id = quote_id
         self.venue = venue
         self.entries = entries
+        self.most = 0
 
 
 @dataclass
@@ -163,6 +166,7 @@ class CancelQuotes(Command):
     venue: str = ""
     memo: str = ""
     only: list[int] | None = None
+    most: int = 0
 
 
 @dataclass
@@ -176,6 +180,7 @@ class CancelOrders(Command):
     side: int = 0
     memo: str = ""
     only: list[int] | None = None
+    most: int = 0
 
 
 @dataclass
@@ -215,6 +220,14 @@ class Retain(Command):
 @dataclass
 class Withdraw(Command):
     """Cancel on disconnect: ends all of a member's orders and quotes."""
+
+    member: str
+    most: int = 0
+
+
+@dataclass
+class CarryOn(Command):
+    """Does the next slice of the member's errand, if it has one."""
 
     member: str
 

@@ -1,18 +1,20 @@
 """Finds venues, instruments, books and members by name, or says why not."""
 
+from itertools import islice
 from typing import Final
 
 from exchange.book import Book
 from exchange.instruments import root_of
 from exchange.listing import Listing
 from exchange.matcher import Matcher
-from exchange.orders import Member, Order
+from exchange.orders import Member
 from exchange.reasons import Reason, RefusalError
 from exchange.rules.waiting import Waiting
 from exchange.terms import Condition, Phase
 from exchange.venues import Venue
 
 _ROOTS_NAMED: Final = 12
+_SERIES_SEARCHED: Final = 64  # for one to suggest, at least; a wrong name must cost little
 _WAITS: Final = {
     Phase.CLOSED: ("closed", Condition.REGULAR),
     Phase.PRE_OPEN: ("pre-open", Condition.ROTATION),
@@ -72,7 +74,7 @@ class Directory:
         listing = self.stocks.get(symbol)
         if listing is None:
             text = (
-                f"unknown stock {symbol}; use one of {', '.join(list(self.stocks)[:_ROOTS_NAMED])}"
+                f"unknown stock {symbol}; use one of {', '.join(islice(self.stocks, _ROOTS_NAMED))}"
             )
             raise RefusalError(Reason.UNKNOWN_SERIES, text)
         return listing
@@ -87,10 +89,12 @@ class Directory:
         root = root_of(symbol) or symbol
         listed = self.roots.get(root)
         if not listed:
-            roots = list(dict.fromkeys([*self.roots, *self.stocks]))
+            some = [*islice(self.roots, _ROOTS_NAMED + 1), *islice(self.stocks, _ROOTS_NAMED + 1)]
+            roots = list(dict.fromkeys(some))
             more = ", ..." if len(roots) > _ROOTS_NAMED else ""
             return f"unknown series {symbol}; the roots are {', '.join(roots[:_ROOTS_NAMED])}{more}"
-        symbols = [listing.instrument.symbol for listing in listed]
+        sample = listed[:: max(len(listed) // _SERIES_SEARCHED, 1)]
+        symbols = [listing.instrument.symbol for listing in sample]
         near = min([other for other in symbols if other > symbol], default=max(symbols))
         return (
             f"unknown series {symbol}; name a listed series such as {near}"
@@ -102,29 +106,21 @@ class Directory:
 
     def in_scope(self, scope: str) -> list[Listing]:
         """What a name stands for: a series, all those of a root, or a stock and all its series."""
+        if scope in self.listings:
+            return [self.listings[scope]]
         found = [self.stocks[scope]] if scope in self.stocks else []
         for root, listings in self.roots.items():
             if listings and scope in (root, listings[0].instrument.underlying):
                 found += listings
         return found or [self.listing(scope)]
 
-    def live_orders(
-        self, member: Member, scopes: list[str], venue: str, only: list[int] | None
-    ) -> list[Order]:
-        """A member's orders and quote sides. No scopes, no venue, or None for IDs, means all."""
-        found = member.live()
-        if only is not None:
-            ids = set(only)
-            found = [order for order in found if order.id in ids]
-        if scopes:
-            symbols = {each.instrument.symbol for scope in scopes for each in self.in_scope(scope)}
-            found = [order for order in found if order.book.listing.instrument.symbol in symbols]
+    def check_names(self, scopes: list[str], venue: str) -> None:
+        """Refuses a scope or venue that is unknown."""
+        for scope in scopes:
+            if scope not in self.stocks and not self.roots.get(scope):
+                self.in_scope(scope)
         if venue:
-            wanted = self.venue(venue)
-            found = [
-                order for order in found if wanted is order.book.venue or wanted is order.home.venue
-            ]
-        return found
+            self.venue(venue)
 
     def book(self, listing: Listing, venue: Venue) -> Book:
         book = listing.book_at(venue)

@@ -1,6 +1,6 @@
 """The exchange: every venue in one deterministic state machine."""
 
-from exchange.book import Books
+from exchange.book import Book, Books
 from exchange.commands import (
     Admit,
     AskStatus,
@@ -8,6 +8,7 @@ from exchange.commands import (
     CancelOrder,
     CancelOrders,
     CancelQuotes,
+    CarryOn,
     ChangeTicks,
     ChangeVenue,
     Command,
@@ -20,6 +21,7 @@ from exchange.commands import (
     MassQuote,
     NewOrder,
     OpenMarket,
+    QuoteEntry,
     Refuse,
     ReplaceOrder,
     Resume,
@@ -32,6 +34,7 @@ from exchange.commands import (
 )
 from exchange.directory import Directory
 from exchange.dissemination import changed_quote
+from exchange.errands import Cancelling, Errand, MassCancel, Quoting
 from exchange.events import Event
 from exchange.handling import Handling
 from exchange.listing import Listing
@@ -39,7 +42,6 @@ from exchange.matcher import Matcher
 from exchange.order_desk import OrderDesk
 from exchange.orders import Member
 from exchange.quote_desk import QuoteDesk
-from exchange.reasons import Reason
 from exchange.restoring import restore
 from exchange.retention import Retention
 from exchange.rules.busts import bust, correct
@@ -67,6 +69,7 @@ class Exchange:
         self._handling = Handling(self.matcher, venues)
         self._orders = OrderDesk(self.matcher, self.directory, self._handling)
         self._quotes = QuoteDesk(self.matcher, self.directory)
+        self.errands: dict[str, Errand] = {}  # by member
         # The books that the last call may have changed, at any depth.
         self.changed = Books()
 
@@ -87,10 +90,11 @@ class Exchange:
         elif isinstance(command, ReplaceOrder):
             self._orders.replace(command)
         elif isinstance(command, MassQuote):
-            member = self.directory.members[command.member]
-            for entry, book in self._quotes.answer(command):
-                self._quotes.enter(member, entry, book)
-                self._settle()
+            self._finish_errand(command.member)
+            entries, rest = self._quotes.answer(command)
+            self._enter_quotes(command.member, entries)
+            if rest is not None:
+                self.errands[command.member] = rest
         else:
             self._apply_rare(command)
         return self._finish()
@@ -101,19 +105,52 @@ class Exchange:
         elif isinstance(command, StartPip):
             self._orders.start_pip(command)
         elif isinstance(command, CancelOrders):
-            self._orders.cancel_many(command)
+            if self._orders.may_cancel_many(command):
+                self._cancel_many(command)
         elif isinstance(command, AskStatus):
             self._orders.give_status(command)
         elif isinstance(command, CancelQuotes):
-            self._quotes.cancel(command)
+            if self._quotes.may_cancel(command):
+                self._cancel_many(command)
+        elif isinstance(command, CarryOn):
+            self._carry_on(command.member)
         elif isinstance(command, Admit):
             self.directory.members.setdefault(command.name, Member(command)).settings = command
         elif isinstance(command, Withdraw):
-            for order in self.directory.members[command.member].live():
-                if not order.committed:
-                    self.matcher.cancel(order, Reason.DISCONNECTED)
+            self.errands.pop(command.member, None)  # this ends all that it would enter or cancel
+            self._cancel_many(command)
         else:
             self._operate(command)
+
+    def _enter_quotes(self, name: str, entries: list[tuple[QuoteEntry, Book]]) -> None:
+        member = self.directory.members[name]
+        for entry, book in entries:
+            self._quotes.enter(member, entry, book)
+            self._settle()
+
+    def _cancel_many(self, request: MassCancel) -> None:
+        self._finish_errand(request.member)
+        errand = Cancelling(request)
+        errand.begin(self.directory.members[request.member])
+        if not errand.step(self.matcher):
+            self.errands[request.member] = errand
+
+    def _carry_on(self, name: str) -> None:
+        errand, done = self.errands.get(name), False
+        if isinstance(errand, Cancelling):
+            done = errand.step(self.matcher)
+        elif isinstance(errand, Quoting):
+            self._enter_quotes(name, self._quotes.next_slice(errand))
+            done = not errand.places
+        if done:
+            del self.errands[name]
+        self.retention.look_next_time()
+
+    def _finish_errand(self, name: str) -> None:
+        """For a sender that has not waited for it."""
+        while self.errands and name in self.errands:
+            self._carry_on(name)
+            self._settle()
 
     def _operate(self, command: Command) -> None:
         if isinstance(command, ChangeVenue):

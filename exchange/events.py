@@ -289,7 +289,9 @@ class AuctionAnnounced(MarketEvent):
 
 @dataclass
 class PhaseChanged(MarketEvent):
-    instrument: Instrument
+    """One event serves a run of instruments, so that a series with no books costs little."""
+
+    instruments: list[Instrument]
     phase: Phase
     previous: Phase
 

@@ -15,6 +15,7 @@ from exchange.reasons import Reason
 from exchange.tally import Tally
 from exchange.terms import Liquidity, Sale
 from exchange.timers import Timer, Timers
+from exchange.trade_index import TradeIndex
 from exchange.venues import Venue
 
 
@@ -30,6 +31,7 @@ class Matcher:
         self.unreviewed = Books()
         self.firm_again: list[tuple[Book, int]] = []
         self.trades: dict[int, Trade] = {}
+        self.trade_index = TradeIndex()
         # By symbol and venue, the day's trades that are too old to be kept one by one.
         self.tallies: dict[tuple[str, str], Tally] = {}
         self.last_order_id = 0
@@ -148,7 +150,7 @@ class Matcher:
         """Takes from the open quantity. The order keeps its place while any is left."""
         order.open -= size
         if order.level is not None:
-            order.level.resize(order, -size)
+            order.book.side(order.side).resize(order, order.level, -size)
         if order.open:
             self.touch(order.book)
         else:
@@ -228,6 +230,12 @@ class Matcher:
             order.open = 0
             order.ended = reason
             self.events.append(Cancelled(order, reason, request_id))
+
+    def pull(self, quote_side: Order) -> None:
+        """Ends a side of a quote, which gets no report."""
+        self.retire(quote_side)
+        quote_side.open = 0
+        quote_side.ended = Reason.REQUESTED
 
     def retire(self, order: Order) -> None:
         """Removes every trace of an order that will trade no more."""

@@ -217,21 +217,14 @@ class OrderDesk:
             )
         )
 
-    def cancel_many(self, request: CancelOrders) -> None:
-        member = self.directory.members[request.member]
+    def may_cancel_many(self, request: CancelOrders) -> bool:
         try:
-            _claim(member, request.client_id)
-            scopes = [request.scope] if request.scope else []
-            found = self.directory.live_orders(member, scopes, request.venue, request.only)
+            _claim(self.directory.members[request.member], request.client_id)
+            self.directory.check_names([request.scope] if request.scope else [], request.venue)
         except RefusalError as refusal:
             self.matcher.events.append(OrdersCancelled(request, 0, refusal.reason, refusal.text))
-            return
-        orders = [
-            o for o in found if not (o.is_quote or o.committed) and request.side in (0, o.side)
-        ]
-        self.matcher.events.append(OrdersCancelled(request, len(orders)))
-        for order in orders:
-            self.matcher.cancel(order, Reason.REQUESTED)
+            return False
+        return True
 
     def give_status(self, request: AskStatus) -> None:
         member = self.directory.members[request.member]
@@ -239,8 +232,11 @@ class OrderDesk:
             order = member.find(request.client_id)
             orders = [] if order is None else [order]
         else:
-            found = self.directory.live_orders(member, [], "", request.only)
-            orders = [order for order in found if not order.is_quote]
+            orders = [] if request.only == [] else list(member.orders.values())
+            if request.only is not None:
+                only = set(request.only)
+                orders = [order for order in orders if order.id in only]
+            orders.sort(key=lambda order: order.id)
         for order in orders:
             self.matcher.events.append(StatusGiven(order, request, order is orders[-1]))
         if not orders:
@@ -248,7 +244,7 @@ class OrderDesk:
 
 
 def _claim(member: Member, client_id: str) -> None:
-    if not member.used.add(client_id) or client_id in member.orders:
+    if not member.use(client_id):
         text = f"ClOrdID {client_id} was already used today; each request needs a new one"
         raise RefusalError(Reason.DUPLICATE_ID, text)
 

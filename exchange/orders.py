@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Final
 
 from mypy_extensions import i32
 
+from exchange.census import Meter
 from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, Admit, Command, NewOrder, ReplaceOrder
 from exchange.prices import any_price
 from exchange.reasons import Reason
@@ -40,7 +41,8 @@ class PastIds:
     processor's cache, and many members never ask.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, meter: Meter) -> None:
+        self._meter = meter
         self.ids: list[str] = []
         self.orders: list[Order] = []
         self._index: dict[str, Order] = {}
@@ -49,6 +51,7 @@ class PastIds:
     def add(self, client_id: str, order: Order) -> None:
         self.ids.append(client_id)
         self.orders.append(order)
+        self._meter.note()
 
     def find(self, client_id: str) -> Order | None:
         for at in range(self._indexed, len(self.ids)):
@@ -69,7 +72,8 @@ class Member:
         self.settings = settings
         self.orders: dict[str, Order] = {}  # the live orders, by their present client IDs
         self.quote_sides: dict[Order, None] = {}
-        self.past = PastIds()
+        self.meter = Meter()
+        self.past = PastIds(self.meter)
         self.used = UsedIds()  # reaches further back
         self.positions: dict[str, Position] = {}
         # The sum of its accounts in series that have expired, each settled at intrinsic value.
@@ -87,9 +91,15 @@ class Member:
     def has_used(self, client_id: str) -> bool:
         return client_id in self.orders or self.used.has(client_id)
 
+    def use(self, client_id: str) -> bool:
+        """False if it has been used."""
+        self.meter.note()
+        return self.used.add(client_id) and client_id not in self.orders
+
     def start_day(self) -> None:
-        self.past = PastIds()
+        self.past = PastIds(self.meter)
         self.used = UsedIds()
+        self.meter.note()
 
 
 class Itinerary:

@@ -4,6 +4,7 @@ from exchange.book import Book, MakerQuote
 from exchange.checks import check_maker, check_not_closed, check_price, check_quantity, check_up
 from exchange.commands import CancelQuotes, MassQuote, NewOrder, QuoteEntry
 from exchange.directory import Directory
+from exchange.errands import Quoting
 from exchange.events import EntryFault, QuotesAnswered, QuotesCancelled
 from exchange.matcher import Matcher
 from exchange.orders import Member, Order
@@ -17,25 +18,53 @@ class QuoteDesk:
         self.matcher = matcher
         self.directory = directory
 
-    def answer(self, request: MassQuote) -> list[tuple[QuoteEntry, Book]]:
-        """Acknowledges a mass quote, ahead of any fill, and returns the entries that stand."""
+    def answer(self, request: MassQuote) -> tuple[list[tuple[QuoteEntry, Book]], Quoting | None]:
+        """Acknowledges a mass quote, ahead of any fill.
+
+        Of the entries that stand, returns those to enter now, and an errand for any others.
+        """
+        member = self.directory.members[request.member]
+        accepted: list[tuple[QuoteEntry, Book]] = []
+        later: list[int] = []
+        faults: list[EntryFault] = []
+        for place, entry in enumerate(request.entries):
+            book = self._check(request, entry, member, faults)
+            if book is not None and 0 < request.most <= len(accepted):
+                later.append(place)
+            elif book is not None:
+                accepted.append((entry, book))
+        self.matcher.events.append(QuotesAnswered(request, faults))
+        return accepted, Quoting(request, later) if later else None
+
+    def next_slice(self, errand: Quoting) -> list[tuple[QuoteEntry, Book]]:
+        """Entries that a close, an outage or new ticks have overtaken get a further answer."""
+        request = errand.request
         member = self.directory.members[request.member]
         accepted: list[tuple[QuoteEntry, Book]] = []
         faults: list[EntryFault] = []
-        for entry in request.entries:
-            try:
-                check_maker(member)
-                if entry.fault is not None:
-                    raise entry.fault
-                listing = self.directory.listing(entry.symbol)
-                book = self.directory.book_for(listing, entry.venue or request.venue)
-                _check_entry(entry, member, book)
-            except RefusalError as refusal:
-                faults.append(EntryFault(entry, refusal.reason, refusal.text))
-            else:
-                accepted.append((entry, book))
-        self.matcher.events.append(QuotesAnswered(request, faults))
+        for place in errand.places[: request.most]:
+            book = self._check(request, request.entries[place], member, faults)
+            if book is not None:
+                accepted.append((request.entries[place], book))
+        del errand.places[: request.most]
+        if faults:
+            self.matcher.events.append(QuotesAnswered(request, faults))
         return accepted
+
+    def _check(
+        self, request: MassQuote, entry: QuoteEntry, member: Member, faults: list[EntryFault]
+    ) -> Book | None:
+        try:
+            check_maker(member)
+            if entry.fault is not None:
+                raise entry.fault
+            listing = self.directory.listing(entry.symbol)
+            book = self.directory.book_for(listing, entry.venue or request.venue)
+            _check_entry(entry, member, book)
+        except RefusalError as refusal:
+            faults.append(EntryFault(entry, refusal.reason, refusal.text))
+            return None
+        return book
 
     def enter(self, member: Member, entry: QuoteEntry, book: Book) -> None:
         """Both old sides leave before a new one arrives, so a quote never meets itself."""
@@ -70,7 +99,7 @@ class QuoteDesk:
                 old.quantity = old.open = terms.quantity
                 old.renew()
                 return old
-            self._pull(old)
+            self.matcher.pull(old)
         return Order(0, terms, member, book) if terms.quantity else None
 
     def _add(self, order: Order) -> None:
@@ -88,23 +117,14 @@ class QuoteDesk:
             quote.offer = order
         self.matcher.waiting.append(order)
 
-    def _pull(self, order: Order) -> None:
-        self.matcher.retire(order)
-        order.open = 0
-        order.ended = Reason.REQUESTED
-
-    def cancel(self, request: CancelQuotes) -> None:
-        member = self.directory.members[request.member]
+    def may_cancel(self, request: CancelQuotes) -> bool:
         try:
-            check_maker(member)
-            found = self.directory.live_orders(member, request.scopes, request.venue, request.only)
+            check_maker(self.directory.members[request.member])
+            self.directory.check_names(request.scopes, request.venue)
         except RefusalError as refusal:
             self.matcher.events.append(QuotesCancelled(request, refusal.reason, refusal.text))
-            return
-        for order in found:
-            if order.is_quote:
-                self._pull(order)
-        self.matcher.events.append(QuotesCancelled(request))
+            return False
+        return True
 
 
 def _terms(

@@ -6,6 +6,7 @@ The member who holds the most gives way first, so a flood costs quieter members 
 from itertools import islice
 from typing import Final
 
+from exchange.census import Census
 from exchange.commands import Retain
 from exchange.listing import Trade
 from exchange.matcher import Matcher
@@ -23,6 +24,14 @@ class Retention:
         self._members = members
         self.limits = DEFAULT_LIMITS
         self.commands = 0
+        self._ranked: list[Member] = []
+        self._changed: list[int] = []
+        self._finished = Census()
+        self._ids = Census()
+
+    def look_next_time(self) -> None:
+        """For a command that does the work of many, or a great deal would be forgotten at once."""
+        self.commands = _COMMANDS_BETWEEN_LOOKS
 
     def count_command(self) -> None:
         self.commands += 1
@@ -33,16 +42,33 @@ class Retention:
             self.commands = 0
             self._forget()
 
+    def _take_census(self) -> None:
+        new = list(islice(reversed(self._members.values()), len(self._members) - len(self._ranked)))
+        for member in reversed(new):
+            member.meter.rank, member.meter.changes = len(self._ranked), self._changed
+            member.meter.note()
+            self._ranked.append(member)
+            self._finished.enrol()
+            self._ids.enrol()
+        while self._changed:
+            self._count(self._ranked[self._changed.pop()])
+
+    def _count(self, member: Member) -> None:
+        member.meter.noted = False
+        self._finished.count(member.meter.rank, len(member.past.ids))
+        self._ids.count(member.meter.rank, member.used.latest.count)
+
     def _forget(self) -> None:
-        limits, members = self.limits, list(self._members.values())
-        excess = sum([len(member.past.ids) for member in members]) - limits.finished_orders
-        while excess > 0:
-            past = _holder(members, False).past
-            count = len(past.ids) // _SHARE_AT_ONCE + 1
-            past.forget(count)
-            excess -= count
-        while sum([member.used.latest.count for member in members]) > limits.order_ids:
-            _holder(members, True).used.forget_earlier()
+        self._take_census()
+        limits = self.limits
+        while self._finished.total > limits.finished_orders:
+            member = self._ranked[self._finished.holder()]
+            member.past.forget(len(member.past.ids) // _SHARE_AT_ONCE + 1)
+            self._count(member)
+        while self._ids.total > limits.order_ids:
+            member = self._ranked[self._ids.holder()]
+            member.used.forget_earlier()
+            self._count(member)
         trades = self._matcher.trades
         if len(trades) > limits.trades:
             count = len(trades) - limits.trades + limits.trades // _SHARE_AT_ONCE
@@ -58,12 +84,3 @@ def add_to_tally(tallies: dict[tuple[str, str], Tally], trade: Trade) -> None:
         if tally is None:
             tally = tallies[key] = Tally()
         tally.add(sale.price, sale.size)
-
-
-def _holder(members: list[Member], of_ids: bool) -> Member:
-    holder, most = members[0], 0
-    for member in members:
-        held = member.used.latest.count if of_ids else len(member.past.ids)
-        if held > most:
-            holder, most = member, held
-    return holder

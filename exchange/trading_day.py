@@ -19,6 +19,7 @@ from exchange.events import (
 from exchange.instruments import Series, Stock
 from exchange.listing import Listing
 from exchange.matcher import Matcher
+from exchange.orders import Member
 from exchange.reasons import Reason
 from exchange.retention import add_to_tally
 from exchange.rules.closing import close_stock
@@ -117,7 +118,9 @@ class TradingDay:
         listing.phase = Phase.HALTED if halted else self.phase
         if listing.phase is previous:
             return
-        self.matcher.events.append(PhaseChanged(listing.instrument, listing.phase, previous))
+        self._announce(listing, previous)
+        if not (listing.books or listing.is_stock):
+            return
         if listing.phase is not Phase.OPEN:
             for book in listing.books:
                 self.directory.suspend(book)
@@ -128,13 +131,26 @@ class TradingDay:
             book.reopening = previous is Phase.HALTED
         open_books(self.matcher, listing, listing.books)
 
+    def _announce(self, listing: Listing, previous: Phase) -> None:
+        events = self.matcher.events
+        last = events[-1] if events else None
+        if (
+            isinstance(last, PhaseChanged)
+            and last.phase is listing.phase
+            and last.previous is previous
+        ):
+            last.instruments.append(listing.instrument)
+        else:
+            events.append(PhaseChanged([listing.instrument], listing.phase, previous))
+
     def end(self, stay_open: bool, next_day: date) -> DayEnded:
         """Returns the day's last event, which must follow the quotes that this changes."""
-        for listing in self.directory.listings.values():
+        used = [listing for listing in self.directory.listings.values() if listing.books]
+        for listing in used:
             listing.conclude_auctions()
         for listing in self.directory.stocks.values():
             self._close_stock(listing)
-        ended = DayEnded(self._summaries())
+        ended = DayEnded(self._summaries(used))
         for member in self.directory.members.values():
             for order in member.live():
                 if _expires(order.book.listing, next_day):
@@ -158,35 +174,42 @@ class TradingDay:
             primary.on_close.clear()
 
     def _delist_expired(self, next_day: date) -> None:
+        expired: dict[str, Series] = {}
         for listings in self.directory.roots.values():
+            staying: list[Listing] = []
             for listing in listings:
-                if _expires(listing, next_day):
-                    del self.directory.listings[listing.instrument.symbol]
-                    self.settle_positions(listing.series())
-            listings[:] = [listing for listing in listings if not _expires(listing, next_day)]
+                if not _expires(listing, next_day):
+                    staying.append(listing)
+                    continue
+                del self.directory.listings[listing.instrument.symbol]
+                if listing.books:  # or nobody has a position
+                    expired[listing.instrument.symbol] = listing.series()
+            listings[:] = staying
+        if expired:
+            for member in self.directory.members.values():
+                for symbol in [symbol for symbol in member.positions if symbol in expired]:
+                    self.settle_position(member, expired[symbol])
 
-    def settle_positions(self, series: Series) -> None:
+    def settle_position(self, member: Member, series: Series) -> None:
         """In cash, at the stock's closing price."""
         stock = self.directory.stocks.get(series.underlying)
         value = 0 if stock is None else series.intrinsic_value(stock.previous_close)
-        for member in self.directory.members.values():
-            position = member.positions.pop(series.symbol, None)
-            if position is not None:
-                member.expired.bought += position.bought
-                member.expired.sold += position.sold
-                member.expired.cash += position.cash + position.net() * value
-                member.expired.fees += position.fees
+        position = member.positions.pop(series.symbol)
+        member.expired.bought += position.bought
+        member.expired.sold += position.sold
+        member.expired.cash += position.cash + position.net() * value
+        member.expired.fees += position.fees
 
-    def _summaries(self) -> list[Summary]:
+    def _summaries(self, used: list[Listing]) -> list[Summary]:
         tallies = {key: tally.copy() for key, tally in self.matcher.tallies.items()}
         for trade in self.matcher.trades.values():
             add_to_tally(tallies, trade)
         summaries: list[Summary] = []
-        for symbol, listing in self.directory.listings.items():
+        for listing in used:
             stock = self.directory.stocks.get(listing.instrument.underlying)
             stock_price = 0 if stock is None else stock.previous_close
             for book in listing.books:
-                traded = tallies.get((symbol, book.venue.name)) or Tally()
+                traded = tallies.get((listing.instrument.symbol, book.venue.name)) or Tally()
                 if traded.volume or book.bids.size or book.offers.size:
                     summaries.append(_close_book(book, traded, stock_price))
         return summaries

@@ -1,6 +1,7 @@
 """The TCP server: a thin layer between sockets and connections."""
 
 import asyncio
+import time
 from collections.abc import Callable
 from typing import Final, cast
 
@@ -11,13 +12,16 @@ from exchange.timers import NEVER
 from gateway.application.gateway import Gateway
 from gateway.session.connection import Connection
 from gateway.session.faults import FaultyWire, FixFault
+from gateway.session.jobs import step
 from gateway.session.session import Outbox, Session
 from gateway.wire.codec import split_frames
 from gateway.wire.message import Message
 
 _log: Final = structlog.get_logger()
 # Closing a socket that has unread input resets it, and the peer may then lose our Logout.
-_LINGER_SECONDS: Final = 2.0
+_LINGER: Final = 2 * SECOND
+TICK: Final = SECOND // 5
+_PAUSE: Final = TICK + TICK // 2  # with no batch for this long, the server was not listening
 _SPARE_CONNECTIONS: Final = 32  # over the limit, and open only until their Logon is refused
 _REJECTABLE: Final = frozenset("DFGqsiZ")
 
@@ -31,6 +35,25 @@ class FixServer:
         self.links: dict[Outbox, Link] = {}
         self.faults: dict[str, list[FixFault]] = {}
         self._last: list[Link] = []
+        self._chores_due = False
+        self._paused_from = self._paused_until = 0
+
+    def set_clock(self, now: int) -> None:
+        """Call before each batch, and have one at least every `TICK`."""
+        clock = self.gateway.clock
+        before = clock.now
+        clock.set(now)
+        if before and now - before > _PAUSE:
+            if before - self._paused_until > _PAUSE:
+                self._paused_from = before
+            self._paused_until = now
+            for link in self.links.values():
+                link.excuse(now - before)
+
+    def pause_just_ended(self) -> int:
+        """For how long a new connection may have waited to be accepted."""
+        now = self.gateway.clock.now
+        return now - self._paused_from if now - self._paused_until < SECOND else 0
 
     def protocol(self) -> asyncio.Protocol:
         return cast(asyncio.Protocol, Link(self))
@@ -73,6 +96,19 @@ class FixServer:
             self.review_faults()
         for link in list(self.links.values()):
             link.tick()
+        self.gateway.tick()
+
+    def _do_chores(self) -> None:
+        """They share one turn."""
+        self._chores_due = False
+        chores = self.gateway.chores
+        ends = time.monotonic_ns() + self.gateway.limits.time_per_turn
+        while chores:
+            chore = chores.popleft()
+            if step(chore):
+                chores.append(chore)
+            if time.monotonic_ns() > ends:
+                return
 
     def flush(self) -> None:
         """One write for each connection, but for those with an answer to a TestRequest."""
@@ -87,6 +123,9 @@ class FixServer:
             else:
                 link.write()
         unsent.clear()
+        if self.gateway.chores and not self._chores_due:
+            self._chores_due = True
+            asyncio.get_running_loop().call_soon(self.batch, self._do_chores)
 
     def flush_barriers(self) -> None:
         """Call when all else has been written, the feed too."""
@@ -113,6 +152,9 @@ class Link:
         self._reading = True
         self._turn_due = False
         self._backed_up_since: int | None = None
+        self._largest_write = 0
+        # Once it is closed: what was left to send, and when that last shrank.
+        self._unsent = self._progress_at = 0
         self._wire: FaultyWire | None = None
         self._alarm: asyncio.TimerHandle | None = None
 
@@ -127,7 +169,8 @@ class Link:
 
     def _open(self, peer: str) -> None:
         gateway, links = self._server.gateway, self._server.links
-        self.connection = Connection(gateway, peer)
+        self.connection = Connection(gateway, peer, time.monotonic_ns)
+        self.connection.excuse(self._server.pause_just_ended())
         most = gateway.limits.connections
         # One that is closing has given up its place, though not yet its socket.
         if len(links) >= most and sum(link.has_place() for link in links.values()) >= most:
@@ -155,10 +198,13 @@ class Link:
 
     def pause_writing(self) -> None:
         self._backed_up_since = self._server.gateway.clock.now
+        self.connection.outbox.backed_up = True
+        self.connection.stand_by()
         self._pace()
 
     def resume_writing(self) -> None:
         self._backed_up_since = None
+        self.connection.outbox.backed_up = False
         self._plan_turn()
 
     def _pace(self) -> None:
@@ -191,12 +237,29 @@ class Link:
                 raise
             self._pace()
 
+    def excuse(self, pause: int) -> None:
+        now = self._server.gateway.clock.now
+        self.connection.excuse(pause)
+        self._progress_at = min(self._progress_at + pause, now)
+        if self._backed_up_since is not None:
+            self._backed_up_since = min(self._backed_up_since + pause, now)
+
     def tick(self) -> None:
         gateway, since = self._server.gateway, self._backed_up_since
-        if since is None:
+        if self._closed:
+            self._linger(gateway.clock.now)
+        elif since is None:
             self.connection.tick()
         elif gateway.clock.now - since > gateway.limits.stall_timeout:
             self._drop("stall_timeout")
+
+    def _linger(self, now: int) -> None:
+        """A member that has logged out keeps its socket for as long as it reads."""
+        unsent = self._transport.get_write_buffer_size()
+        if unsent < self._unsent:
+            self._unsent, self._progress_at = unsent, now
+        elif now - self._progress_at > _LINGER:
+            self._transport.abort()
 
     def _drop(self, limit: str) -> None:
         if self._transport.is_closing():
@@ -229,18 +292,23 @@ class Link:
         self._server.gateway.sent += outbox.count
         data = self._through_faults() if self._server.faults or self._wire else outbox.take()
         wire = self._wire
-        if self.waiting() > self._server.gateway.limits.output_buffer:
+        # One write that is still on its way does not count: a day's end may be any size.
+        waiting = self.waiting()
+        self._largest_write = min(self._largest_write, waiting)
+        if waiting > self._server.gateway.limits.output_buffer + self._largest_write:
             self._drop("output_buffer")
             return
         if data:
+            self._largest_write = max(self._largest_write, len(data))
             transport.write(data)
         if outbox.closing or (wire and wire.cut):
             self._closed = True
+            self._unsent = transport.get_write_buffer_size()
+            self._progress_at = self._server.gateway.clock.now
             if transport.can_write_eof():
                 transport.write_eof()
             else:
                 transport.close()
-            asyncio.get_running_loop().call_later(_LINGER_SECONDS, transport.abort)
 
     def strike_now(self, fault: FixFault) -> None:
         if fault.kind in ("disconnect", "silence") and fault.strikes():

@@ -9,17 +9,19 @@ Shares = list[tuple[Order, int]]
 
 
 def allocate_level(level: Level, quantity: int, venue: Venue) -> Shares:
-    if venue.pro_rata is not None:
-        return allocate(level.orders(), quantity, venue)
-    # Walks no further than it must, however long the queue is.
+    """Walks no further than it must, however long the queue is. A pro rata split needs it all."""
+    by_time = venue.pro_rata is None
     shares: Shares = []
+    left, customers = quantity, level.customers
     resting = level.first
-    while resting is not None and quantity:
-        size = min(quantity, resting.open)
-        shares.append((resting, size))
-        quantity -= size
+    while resting is not None and left and (by_time or customers):
+        if by_time or resting.terms.capacity is Capacity.CUSTOMER:
+            size = min(left, resting.open)
+            shares.append((resting, size))
+            left -= size
+            customers -= 1
         resting = resting.behind
-    return shares
+    return shares if by_time or left == 0 else allocate(level.orders(), quantity, venue)
 
 
 def allocate(orders: list[Order], quantity: int, venue: Venue) -> Shares:

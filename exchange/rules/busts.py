@@ -9,6 +9,7 @@ from exchange.orders import Order
 from exchange.prices import BUY, CENT, MAX_PRICE, SELL, Ticks, beyond, format_price, tighter
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Improvement, Sale
+from exchange.venues import Venue
 
 
 def standing_trade(matcher: Matcher, trade_id: int) -> Trade:
@@ -98,22 +99,22 @@ def _take_back(order: Order, sale: Traded, price: int, size: int, fee: int) -> N
         order.ended = Reason.BUSTED
 
 
-def _standing(matcher: Matcher, trade: Trade) -> list[Trade]:
-    instrument = trade.sale.instrument
-    trades = matcher.trades.values()
-    return [other for other in trades if other.sale.instrument is instrument and not other.busted]
+def _beside(matcher: Matcher, trade: Trade, step: int, venue: Venue | None) -> Trade | None:
+    matcher.trade_index.catch_up(matcher.trades)
+    return matcher.trade_index.beside(trade, step, venue)
 
 
 def _cancel_of(matcher: Matcher, trade: Trade) -> TradeBusted:
-    here = [other for other in _standing(matcher, trade) if other.sale.venue is trade.sale.venue]
-    earlier = (trade.sale.instrument.symbol, trade.sale.venue.name) in matcher.tallies
-    return TradeBusted(trade.sale, here[0] is trade and not earlier, here[-1] is trade)
+    sale = trade.sale
+    tallied = (sale.instrument.symbol, sale.venue.name) in matcher.tallies
+    first = not tallied and _beside(matcher, trade, -1, sale.venue) is None
+    return TradeBusted(sale, first, _beside(matcher, trade, 1, sale.venue) is None)
 
 
 def _pass_on(matcher: Matcher, trade: Trade, price: int) -> None:
     """Whatever took the trade's price as the last sale takes this one instead."""
-    for other in _standing(matcher, trade):
-        if other.sale.trade_id > trade.sale.trade_id:
-            other.reference = price
-            return
-    trade.buyer.book.listing.last_price = price
+    later = _beside(matcher, trade, 1, None)
+    if later is None:
+        trade.buyer.book.listing.last_price = price
+    else:
+        later.reference = price

@@ -93,9 +93,20 @@ def _shares(incoming: Order, level: Level, quantity: int, now: int) -> Shares:
     venue = incoming.book.venue
     shares = allocate_level(level, quantity, venue)
     if venue.exposure and any(too_soon(incoming, resting, now) for resting, _ in shares):
-        exposed = [resting for resting in level.orders() if not too_soon(incoming, resting, now)]
-        return allocate(exposed, quantity, venue)
+        return allocate(_exposed(incoming, level, quantity, now), quantity, venue)
     return shares
+
+
+def _exposed(incoming: Order, level: Level, quantity: int, now: int) -> list[Order]:
+    """Under time priority, only as many as the quantity reaches."""
+    found: list[Order] = []
+    pro_rata, resting = incoming.book.venue.pro_rata is not None, level.first
+    while resting is not None and (pro_rata or quantity > 0):
+        if not too_soon(incoming, resting, now):
+            found.append(resting)
+            quantity -= resting.open
+        resting = resting.behind
+    return found
 
 
 def can_fill(incoming: Order, needed: int, bound: int, stop_at_quote: bool, now: int) -> bool:

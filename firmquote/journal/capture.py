@@ -5,6 +5,7 @@ from typing import Final
 from exchange.book import Book, BookSide
 from exchange.engine import Exchange
 from exchange.episode import Episode
+from exchange.errands import Cancelling, Errand, Quoting
 from exchange.instruments import Stock
 from exchange.listing import Listing, Trade
 from exchange.orders import Member, Order, Position
@@ -46,6 +47,7 @@ class Capture:
         trades = Pages()
         for trade in matcher.trades.values():
             trades.add(self._trade(trade))
+        errands = tuple([self._errand(errand) for errand in exchange.errands.values()])
         return stored.Market(
             now=matcher.now,
             day=exchange.day.day,
@@ -68,6 +70,7 @@ class Capture:
             ],
             timers=[self._timer(timer) for timer in matcher.timers.running()],
             last_turn=matcher.last_turn,
+            errands=errands,
         )
 
     def _name(self, order: Order) -> int:
@@ -131,6 +134,14 @@ class Capture:
             trade.reference, trade.corrections, trade.busted,
             (trade.buyer_limit, trade.seller_limit),
         )  # fmt: skip
+
+    def _errand(self, errand: Errand) -> stored.AnyErrand:
+        if isinstance(errand, Quoting):
+            return stored.Quoting(store_command(errand.request), errand.places)
+        assert isinstance(errand, Cancelling)
+        unseen = [self._name(order) for order in errand.unseen]
+        chosen = [self._name(order) for order in errand.chosen]
+        return stored.Cancelling(store_command(errand.request), unseen, chosen, errand.choosing)
 
     def _timer(self, timer: Timer) -> stored.AnyTimer:
         if isinstance(timer, Episode):

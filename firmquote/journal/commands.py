@@ -42,7 +42,9 @@ def store_command(command: Command) -> Any:
         )
     if isinstance(command, MassQuote):
         entries = [_store_entry(entry) for entry in command.entries]
-        return stored.MassQuote(command.member, command.quote_id, command.venue, entries)
+        return stored.MassQuote(
+            command.member, command.quote_id, command.venue, entries, command.most, command.memo
+        )
     if isinstance(command, ReplaceOrder):
         return stored.ReplaceOrder(command.original_id, store_terms(command.terms))
     if isinstance(command, Refuse):
@@ -70,7 +72,9 @@ def load_command(record: Any) -> Command:
         )
     if kind is stored.MassQuote:
         entries = [_load_entry(entry) for entry in record.entries]
-        return MassQuote(record.member, record.quote_id, record.venue, entries)
+        quote = MassQuote(record.member, record.quote_id, record.venue, entries, record.memo)
+        quote.most = record.most
+        return quote
     if kind is stored.ReplaceOrder:
         return ReplaceOrder(record.original_id, load_terms(record.terms))
     if kind is stored.Refuse:

@@ -80,6 +80,8 @@ class MassQuote(Request, tag="i"):
     quote_id: str
     venue: str
     entries: list[QuoteEntry]
+    most: int = 0
+    memo: str = ""
 
 
 class StartPip(Request):
@@ -102,6 +104,8 @@ class CancelQuotes(Request):
     scopes: list[str]
     venue: str
     only: list[int] | None = None
+    most: int = 0
+    memo: str = ""
 
 
 class CancelOrders(Request):
@@ -111,6 +115,8 @@ class CancelOrders(Request):
     venue: str
     side: int
     only: list[int] | None = None
+    most: int = 0
+    memo: str = ""
 
 
 class AskStatus(Request):
@@ -137,6 +143,11 @@ class Retain(Request):
 
 
 class Withdraw(Request):
+    member: str
+    most: int = 0
+
+
+class CarryOn(Request):
     member: str
 
 
@@ -233,7 +244,7 @@ AnyRequest = (
     NewOrder | CancelOrder | ReplaceOrder | MassQuote | StartPip | Refuse | CancelQuotes
     | CancelOrders | AskStatus | Admit | Retain | Withdraw | ListSeries | ListStock | MarkStock
     | ChangeTicks | SetRoutingTable | ChangeVenue | SetDirectedList | StartDay | OpenMarket
-    | EndDay | Halt | Resume | BustTrade | CorrectTrade
+    | EndDay | Halt | Resume | BustTrade | CorrectTrade | CarryOn
 )  # fmt: skip
 
 

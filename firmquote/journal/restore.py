@@ -4,8 +4,9 @@ from librt.strings import read_i64_le
 from mypy_extensions import i64
 
 from exchange.book import Book, BookSide, MakerQuote
-from exchange.commands import Admit, Retain
+from exchange.commands import Admit, CancelOrders, CancelQuotes, MassQuote, Retain, Withdraw
 from exchange.engine import Exchange
+from exchange.errands import Cancelling, Errand, Quoting
 from exchange.events import Quoted, Traded
 from exchange.instruments import Instrument, Stock
 from exchange.listing import Listing, Trade
@@ -65,6 +66,8 @@ class Restore:
             tally.high, tally.low = sums.high, sums.low
         for timer in saved.timers:
             matcher.timers.set(self._timer(timer), timer.due)
+        for errand in saved.errands:
+            self._exchange.errands[errand.request.member] = self._errand(errand)
         self._set_counters(saved)
 
     def _set_counters(self, saved: stored.Market) -> None:
@@ -151,6 +154,18 @@ class Restore:
         if record.limits is not None:
             trade.buyer_limit, trade.seller_limit = record.limits
         return trade
+
+    def _errand(self, record: stored.AnyErrand) -> Errand:
+        request = load_command(record.request)
+        if isinstance(record, stored.Quoting):
+            assert isinstance(request, MassQuote)
+            return Quoting(request, record.places)
+        assert isinstance(request, (CancelOrders, CancelQuotes, Withdraw))
+        errand = Cancelling(request)
+        errand.unseen = [self._orders[order_id] for order_id in record.unseen]
+        errand.chosen = [self._orders[order_id] for order_id in record.chosen]
+        errand.choosing = record.choosing
+        return errand
 
     def _timer(self, record: stored.AnyTimer) -> Timer:
         if isinstance(record, stored.EpisodeTimer):

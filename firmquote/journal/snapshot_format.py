@@ -14,6 +14,9 @@ from exchange.terms import Condition, ExhaustedSide, Phase, Sale
 from firmquote.journal.journal_format import (
     Admit,
     CancelOrder,
+    CancelOrders,
+    CancelQuotes,
+    MassQuote,
     NewOrder,
     Record,
     ReplaceOrder,
@@ -21,6 +24,7 @@ from firmquote.journal.journal_format import (
     Series,
     SessionChange,
     Stock,
+    Withdraw,
 )
 
 
@@ -248,6 +252,21 @@ class Venue(Record):
     directed: dict[str, list[str]]
 
 
+class Cancelling(Record, tag=True):
+    request: CancelOrders | CancelQuotes | Withdraw
+    unseen: list[int]
+    chosen: list[int]
+    choosing: bool
+
+
+class Quoting(Record, tag=True):
+    request: MassQuote
+    places: list[int]
+
+
+AnyErrand = Cancelling | Quoting
+
+
 class Market(Record):
     now: int
     day: date
@@ -268,6 +287,7 @@ class Market(Record):
     tallies: list[Tally]
     timers: list[AnyTimer]
     last_turn: int = 0
+    errands: tuple[AnyErrand, ...] = ()
 
 
 class Chunk(Record):

@@ -23,10 +23,10 @@ from firmquote.scenario import Scenario
 from firmquote.scenario.clock import LAST_YEAR
 from firmquote.simulation import engine_settings
 from firmquote.simulation.simulation import Simulation
-from gateway.server import FixServer
+from gateway.server import TICK, FixServer
 
 _log: Final = structlog.get_logger()
-_TICK_SECONDS: Final = 0.2
+_TICK_SECONDS: Final = TICK / SECOND
 _WORTH_COLLECTING: Final = 20_000  # orders and series
 # Then sockets get a turn, however far the clock has to go. A step is one moment of market time.
 _STEPS_PER_TURN: Final = 200
@@ -113,7 +113,7 @@ class Runtime:
         if self._ended:
             return
         market = self.market
-        self.simulation.gateway.clock.set(time.time_ns())
+        self.fix.set_clock(time.time_ns())
         try:
             if self.speed:
                 self._follow_clock()

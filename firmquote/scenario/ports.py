@@ -51,6 +51,7 @@ class Fix(Section):
     resend_range: Ceiling = 500
     subscriptions_per_series: Ceiling = 32
     bytes_per_turn: Ceiling = 256 << 10
+    time_per_turn: Timeout = Decimal("0.01")
     output_buffer: Buffer = 64 << 20
     stall_timeout: Timeout = Decimal(30)
 

@@ -33,6 +33,12 @@ class Market:
     def submit(self, command: Command) -> None:
         self._run(command)
 
+    def serve(self, command: Command) -> None:
+        """A member's command, and all that it plans for this moment, wherever its turn ends."""
+        self._run(command)
+        if self._agenda and self._agenda[0][0] <= self.now:
+            self.advance(self.now)
+
     def _run(self, command: Command | None) -> None:
         """Applies the command, or with none fires the next timer."""
         if self.broken:

@@ -1,6 +1,6 @@
 """Everything that a scenario describes, wired together, with no sockets."""
 
-from exchange.commands import Retain, Withdraw
+from exchange.commands import CarryOn, Retain, Withdraw
 from exchange.engine import Exchange
 from exchange.events import Event
 from exchange.terms import Phase
@@ -52,7 +52,7 @@ class Simulation:
         self.roster = engine_settings.build_roster(scenario, self.crowd.names)
         self.gateway = Gateway(
             self.exchange,
-            market.submit,
+            market.serve,
             self.roster,
             engine_settings.build_limits(scenario.fix),
             spool or Spool(),
@@ -91,6 +91,8 @@ class Simulation:
         for name, session in self.gateway.sessions.items():
             if session.profile.cancel_on_disconnect and name in self.exchange.directory.members:
                 self.market.submit(Withdraw(name))
+        while self.exchange.errands:  # what a kill or a stop cut short
+            self.market.submit(CarryOn(next(iter(self.exchange.errands))))
         self._hours.resume()
         self._script.begin(self.start, self.market.now)
         self.crowd.resume()

@@ -38,13 +38,16 @@ from exchange.reasons import Reason, RefusalError
 from gateway.application import answers
 from gateway.application.echoes import Echo, echo_of
 from gateway.application.market_data import MarketData
+from gateway.application.mass_requests import MassRequest
 from gateway.application.notices import Notices
 from gateway.application.reports import report_unknown, send_reject, send_report
 from gateway.application.requests import Requests, status_request
 from gateway.application.screening import unusual_in
 from gateway.application.securities import Securities
+from gateway.application.slices import Slices
 from gateway.session.application import Application
 from gateway.session.history import History
+from gateway.session.jobs import SLICE, Job
 from gateway.session.members import DROP_COPY, LogonRefusedError, Profile, Roster
 from gateway.session.message_log import MessageLog
 from gateway.session.session import COMP_ID, Session
@@ -83,7 +86,11 @@ class Gateway(Application):
         self._log_folder = log_folder
         self._drop_copies: dict[str, dict[str, Session]] = {}
         self._requests = Requests(exchange.directory, limits.longest_id)
-        self._market_data = MarketData(exchange.directory, limits.subscriptions_per_series)
+        self._market_data = MarketData(
+            exchange.directory, limits.subscriptions_per_series, self.chores
+        )
+        self._slices = Slices(exchange, self._submit_for, self.connected)
+        self._unflushed: list[MessageLog] = []
         self._securities = Securities(exchange.directory)
         self._notices = Notices(exchange, self.connected)
         self._market_time = TimeWriter()
@@ -105,6 +112,8 @@ class Gateway(Application):
     def open_session(self, profile: Profile, version: str) -> Session:
         name = profile.name
         session = self.sessions.get(name)
+        if session is not None and session.profile.firm in self._drop_copies:
+            self._drop_copies[session.profile.firm].pop(name, None)
         # BeginString is part of a session's identity, so another version starts afresh.
         if session is None or session.version != version:
             if session is not None:
@@ -116,9 +125,8 @@ class Gateway(Application):
             session.changes = self.changes
             if self._log_folder is not None:
                 session.log = MessageLog(self._log_folder, version, COMP_ID, name)
+                session.unflushed = self._unflushed
         session.profile = profile
-        for copies in self._drop_copies.values():
-            copies.pop(name, None)
         if profile.role == DROP_COPY:
             self._drop_copies.setdefault(profile.firm, {})[name] = session
         return session
@@ -134,20 +142,30 @@ class Gateway(Application):
     def logged_on(self, session: Session) -> None:
         profile = session.profile
         self.connected[profile.name] = session
+        self._notices.greet(session)
         self._submit(profile.admission())
+        if profile.name in self._exchange.errands:
+            session.job = self._slices.finish(profile.name, None)
 
     def logged_off(self, session: Session) -> None:
-        del self.connected[session.profile.name]
+        name = session.profile.name
+        del self.connected[name]
         self._market_data.forget(session)
         self._notices.forget(session)
         if session.profile.cancel_on_disconnect:
-            self._submit(Withdraw(session.profile.name))
+            self._submit(Withdraw(name, SLICE))
+        if name in self._exchange.errands:
+            self.chores.append(self._slices.finish_for_absent(name))
+
+    def tick(self) -> None:
+        self._market_data.tick()
+
+    def owed(self, session: Session) -> Job | None:
+        return self._market_data.refresh(session) if self._market_data.owes(session) else None
 
     def flush_logs(self) -> None:
-        if self._log_folder is not None:
-            for session in self.sessions.values():
-                if session.log is not None:
-                    session.log.flush()
+        while self._unflushed:
+            self._unflushed.pop().flush()
 
     def deliver(self, session: Session, message: Message) -> None:
         if message.kind == "j" or (message.get(97) == "Y" and self._seen(session, message)):
@@ -160,10 +178,14 @@ class Gateway(Application):
             refusal = _restriction(session, message, command)
             if self.forced_rejects and refusal is None and command is not None:
                 refusal = self._forced_reject(session.profile.name)
-            if refusal is None and command is not None:
+            if refusal is None and isinstance(command, MassRequest):
+                session.job = self._slices.serve(session, message, command)
+            elif refusal is None and command is not None:
                 self._submit(command)
+                if self._exchange.errands and session.profile.name in self._exchange.errands:
+                    session.job = self._slices.finish(session.profile.name, message)
             elif refusal is None:
-                self._answer_query(session, message)
+                session.job = self._answer_query(session, message)
             elif isinstance(command, (NewOrder, CancelOrder, ReplaceOrder, StartPip)):
                 self._submit(Refuse(command, refusal.reason, refusal.text))
             elif isinstance(command, Refuse):
@@ -177,6 +199,13 @@ class Gateway(Application):
                 report_unknown(session, request, echo_of(message), time, error.text)
             else:
                 answers.refuse(session, message, error)
+        finally:
+            self._asking = None
+
+    def _submit_for(self, command: Command, request: Message | None) -> None:
+        self._asking = request if request is not None and unusual_in(request).echoed else None
+        try:
+            self._submit(command)
         finally:
             self._asking = None
 
@@ -197,21 +226,24 @@ class Gateway(Application):
         member = self._exchange.directory.members[session.profile.name]
         return message.kind in _ORDER_REQUESTS and member.has_used(message.get(11))
 
-    def _answer_query(self, session: Session, message: Message) -> None:
+    def _answer_query(self, session: Session, message: Message) -> Job:
         kind = message.kind
-        if kind == "V":
-            self._market_data.request(session, message)
-        elif kind == "x":
-            self._securities.send_list(session, message)
-        elif kind == "c":
-            self._securities.send_definitions(session, message)
-        elif kind == "e":
-            self._notices.series_status(session, message)
-        elif kind == "g":
-            self._notices.market_status(session, message)
-        else:
-            text = f"Unsupported Message Type {kind}; send D F G H AF q s i Z V x c e or g"
-            answers.reject_business(session, message, answers.UNSUPPORTED_TYPE, text)
+        try:
+            if kind == "V":
+                yield from self._market_data.request(session, message)
+            elif kind == "x":
+                yield from self._securities.send_list(session, message)
+            elif kind == "c":
+                yield from self._securities.send_definitions(session, message)
+            elif kind == "e":
+                yield from self._notices.series_status(session, message)
+            elif kind == "g":
+                self._notices.market_status(session, message)
+            else:
+                text = f"Unsupported Message Type {kind}; send D F G H AF q s i Z V x c e or g"
+                answers.reject_business(session, message, answers.UNSUPPORTED_TYPE, text)
+        except RefusalError as error:
+            answers.refuse(session, message, error)
 
     def publish(self, events: list[Event], now: int) -> None:
         if not self.sessions:

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exchange.commands import AskStatus, CancelOrders, CancelQuotes
+from exchange.commands import AskStatus, CancelOrders, CancelQuotes, Command
 from exchange.directory import Directory
 from exchange.instruments import root_of
 from exchange.orders import Member, Order
@@ -12,6 +12,7 @@ from gateway.application.echoes import Echo, echo_of
 from gateway.application.naming import Naming, check_underlying, instruments_in
 from gateway.application.order_fields import SIDES
 from gateway.application.screening import named, screen, unsupported, unusual_in
+from gateway.session.jobs import SLICE, Job
 from gateway.wire.message import Message
 
 # For the types that MassCancelRequestType (530) and MassStatusReqType (585) share, the field
@@ -68,18 +69,41 @@ def _is_filler(directory: Directory, message: Message, fields: dict[int, str]) -
     return unused and not listed
 
 
-def _covered(member: Member, filters: list[Filter]) -> list[int]:
-    # Only those that can be about an order are tried on it, for a request may have thousands.
-    by_scope: dict[str, list[Filter]] = {}
-    for each in filters:
-        by_scope.setdefault(each.naming.scope(), []).append(each)
-    found: list[int] = []
-    for order in member.live():
-        instrument = order.book.listing.instrument
-        scopes = {"", instrument.symbol, instrument.root, instrument.underlying}
-        if any(each.covers(order) for scope in scopes for each in by_scope.get(scope, [])):
-            found.append(order.id)
-    return found
+class MassRequest(Command):
+    """A command, and any filters that must narrow it before the market has it."""
+
+    def __init__(
+        self, command: CancelOrders | CancelQuotes | AskStatus, filters: list[Filter]
+    ) -> None:
+        self.command = command
+        self.filters = filters
+
+    def choose(self, member: Member, found: list[Order]) -> Job:
+        """Adds the orders that it covers, unless the market is to find them."""
+        if not self.filters:
+            if isinstance(self.command, AskStatus):
+                found.extend(member.orders.values())
+            return
+        # Only those that can be about an order are tried on it, for a request may have thousands.
+        by_scope: dict[str, list[Filter]] = {}
+        for each in self.filters:
+            by_scope.setdefault(each.naming.scope(), []).append(each)
+        quotes = isinstance(self.command, CancelQuotes)
+        tries = 0
+        for order in list(member.quote_sides) if quotes else list(member.orders.values()):
+            named = order.book.listing.instrument
+            scopes = {"", named.symbol, named.root, named.underlying}
+            filters = [each for scope in scopes for each in by_scope.get(scope, [])]
+            if _any_covers(filters, order):
+                found.append(order)
+            tries += 1 + len(filters)
+            if tries > SLICE:
+                tries = 0
+                yield
+
+
+def _any_covers(filters: list[Filter], order: Order) -> bool:
+    return any(each.covers(order) for each in filters)
 
 
 def _filter_of_type(directory: Directory, message: Message, tag: int, venue: str) -> Filter:
@@ -96,28 +120,25 @@ def _filter_of_type(directory: Directory, message: Message, tag: int, venue: str
     return found
 
 
-def cancel_orders(directory: Directory, member: Member, message: Message) -> CancelOrders:
+def cancel_orders(directory: Directory, member: Member, message: Message) -> MassRequest:
     wanted = _filter_of_type(directory, message, 530, venue_of(message))
-    only = None if wanted.is_simple() else _covered(member, [wanted])
     scope, kind = wanted.naming.scope(), message.get(530)
-    return CancelOrders(member.name, message.get(11), scope, wanted.venue, wanted.side, kind, only)
+    cancel = CancelOrders(member.name, message.get(11), scope, wanted.venue, wanted.side, kind)
+    cancel.most = SLICE
+    return MassRequest(cancel, [] if wanted.is_simple() else [wanted])
 
 
-def ask_mass_status(directory: Directory, member: Member, message: Message) -> AskStatus:
+def ask_mass_status(directory: Directory, member: Member, message: Message) -> MassRequest:
     routed = message.get(57) if message.get(57) in directory.venues else ""
     wanted = _filter_of_type(directory, message, 585, message.get(100) or routed)
     scope = wanted.naming.scope()
     # A name that is unknown is refused, where it would otherwise seem to have no orders.
-    if scope:
-        directory.in_scope(scope)
-    if wanted.venue:
-        directory.venue(wanted.venue)
+    directory.check_names([scope] if scope else [], wanted.venue)
     narrowed = scope or wanted.venue or wanted.side or not wanted.is_simple()
-    only = _covered(member, [wanted]) if narrowed else None
-    return AskStatus(member.name, "", message.get(584), "", only)
+    return MassRequest(AskStatus(member.name, "", message.get(584)), [wanted] if narrowed else [])
 
 
-def cancel_quotes(directory: Directory, member: Member, message: Message) -> CancelQuotes:
+def cancel_quotes(directory: Directory, member: Member, message: Message) -> MassRequest:
     screen(message, unusual_in(message))
     kind, venue = message.get(298), venue_of(message)
     filters = [Filter(directory, message, fields, venue) for fields in instruments_in(message)]
@@ -128,5 +149,5 @@ def cancel_quotes(directory: Directory, member: Member, message: Message) -> Can
             raise RefusalError(Reason.UNSUPPORTED, text)
         scopes = []
     simple = all(each.is_simple() and each.venue == venue and not each.side for each in filters)
-    only = None if simple else _covered(member, filters)
-    return CancelQuotes(member.name, message.get(117), scopes, venue, kind, only)
+    cancel = CancelQuotes(member.name, message.get(117), scopes, venue, kind, None, SLICE)
+    return MassRequest(cancel, [] if simple else filters)

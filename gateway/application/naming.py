@@ -10,6 +10,7 @@ from exchange.prices import DOLLAR
 from exchange.reasons import Reason, RefusalError
 from gateway.application.field_table import NAMING, ROW_OF, VENUE
 from gateway.application.screening import disagreement, named, refused, repeated, unsupported
+from gateway.session.jobs import Job, ends_slice
 from gateway.wire.message import Message
 from gateway.wire.values import parse_date, scaled
 
@@ -147,20 +148,28 @@ class Naming:
             and self.strike in (0, instrument.strike)
         )
 
-    def listings(self, directory: Directory) -> list[Listing]:
+    def find(self, directory: Directory, found: list[Listing], stocks: bool | None = None) -> Job:
+        """Adds what the fields cover: stocks, series, or with None both."""
         scope = self.scope()
-        found = directory.in_scope(scope) if scope else directory.everything()
-        return [listing for listing in found if self.covers(listing.instrument)]
+        for at, each in enumerate(directory.in_scope(scope) if scope else directory.everything()):
+            if (stocks is None or stocks == each.is_stock) and self.covers(each.instrument):
+                found.append(each)
+            if ends_slice(at):
+                yield
+        if not found:
+            raise nothing_listed()
 
-    def watched(self, directory: Directory) -> list[Listing]:
+    def find_watched(self, directory: Directory, found: list[Listing]) -> Job:
         """For market data and status, where a stock's name alone means only the stock."""
         if not self.scope():
             raise RefusalError(Reason.UNKNOWN_SERIES, "name a series or a root in Symbol (55)")
-        alone = not self.kind and self.symbol in directory.stocks
-        found = [each for each in self.listings(directory) if each.is_stock or not alone]
-        if not found:
+        stock = None if self.kind else directory.stocks.get(self.symbol)
+        if stock is None:
+            yield from self.find(directory, found)
+        elif self.covers(stock.instrument):
+            found.append(stock)
+        else:
             raise nothing_listed()
-        return found
 
 
 def nothing_listed() -> RefusalError:

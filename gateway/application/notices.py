@@ -10,12 +10,14 @@ from exchange.events import (
     MarketPhaseChanged,
     PhaseChanged,
 )
+from exchange.listing import Listing
 from exchange.prices import BUY, format_price
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Phase
 from gateway.application.echoes import way_back
 from gateway.application.naming import Naming
 from gateway.application.screening import screen, unusual_in
+from gateway.session.jobs import Job, ends_slice
 from gateway.session.session import Session
 from gateway.wire.message import Message
 from gateway.wire.values import TimeWriter
@@ -49,28 +51,29 @@ class Notices:
         self._times = TimeWriter()
         # By member, the request under which it follows each series.
         self._following: dict[str, dict[str, Follow]] = {}
+        self._by_request: dict[str, dict[str, dict[str, None]]] = {}  # the same, turned round
+        self._bidders: dict[str, Session] = {}  # those who hear of auctions
+
+    def greet(self, session: Session) -> None:
+        if session.profile.auction_notices:
+            self._bidders[session.profile.name] = session
 
     def forget(self, session: Session) -> None:
-        self._following.pop(session.profile.name, None)
+        name = session.profile.name
+        self._following.pop(name, None)
+        self._by_request.pop(name, None)
+        self._bidders.pop(name, None)
 
-    def series_status(self, session: Session, request: Message) -> None:
+    def series_status(self, session: Session, request: Message) -> Job:
         """A stop is answered too, with the last status. Raises RefusalError."""
-        follow, kind = Follow(request), request.get(263)
-        following = self._following.setdefault(session.profile.name, {})
-        directory = self._exchange.directory
+        follow, kind, name = Follow(request), request.get(263), session.profile.name
+        listings: list[Listing] = []
         if kind == "2":
-            ended = [each for each in following if following[each].request_id == follow.request_id]
-            for symbol in ended:
-                del following[symbol]
-            found = [directory.listings.get(each) or directory.stocks.get(each) for each in ended]
-            listings = [listing for listing in found if listing is not None]
-            if not listings:
-                text = f"nothing is followed under SecurityStatusReqID (324) {follow.request_id}"
-                raise RefusalError(Reason.UNSUPPORTED, text)
+            yield from self._stop(name, follow.request_id, listings)
         else:
             screen(request, unusual_in(request))
             try:
-                listings = Naming(request.fields).watched(directory)
+                yield from Naming(request.fields).find_watched(self._exchange.directory, listings)
             except RefusalError as refusal:
                 if refusal.reason is Reason.UNSUPPORTED:
                     raise
@@ -82,7 +85,32 @@ class Notices:
             status = _SERIES_STATUS[listing.phase][0 if session.is_42 else 1]
             session.send("f", f"{follow.start}55={symbol}\x01326={status}\x01")
             if kind == "1":
-                following[symbol] = follow
+                self._follow(name, symbol, follow)
+            yield
+
+    def _follow(self, name: str, symbol: str, follow: Follow) -> None:
+        following = self._following.setdefault(name, {})
+        by_request = self._by_request.setdefault(name, {})
+        earlier = following.get(symbol)
+        if earlier is not None:
+            del by_request[earlier.request_id][symbol]
+            if not by_request[earlier.request_id]:
+                del by_request[earlier.request_id]
+        following[symbol] = follow
+        by_request.setdefault(follow.request_id, {})[symbol] = None
+
+    def _stop(self, name: str, request_id: str, listings: list[Listing]) -> Job:
+        directory = self._exchange.directory
+        for at, symbol in enumerate(self._by_request.get(name, {}).pop(request_id, {})):
+            del self._following[name][symbol]
+            listing = directory.listings.get(symbol) or directory.stocks.get(symbol)
+            if listing is not None:
+                listings.append(listing)
+            if ends_slice(at):
+                yield
+        if not listings:
+            text = f"nothing is followed under SecurityStatusReqID (324) {request_id}"
+            raise RefusalError(Reason.UNSUPPORTED, text)
 
     def market_status(self, session: Session, request: Message) -> None:
         """Every session hears of changes, so 263 makes no difference. Raises RefusalError."""
@@ -93,21 +121,22 @@ class Notices:
     def announce(self, event: MarketEvent, time: str) -> None:
         if isinstance(event, PhaseChanged):
             for name, following in self._following.items():
-                follow = following.get(event.instrument.symbol)
-                if follow is not None:
-                    _tell_follower(self._connected[name], follow, event, time)
-            return
-        for name, session in self._connected.items():
-            if isinstance(event, MarketPhaseChanged):
-                session.send("h", _market(event.phase) + _UNASKED)
-            elif isinstance(event, HaltChanged):
-                if event.scope not in self._following.get(name, {}):
-                    status = _HALT if event.halted else _RESUME
-                    session.send(
-                        "f", f"55={event.scope}\x01{_UNASKED}326={status}\x0160={time}\x01"
-                    )
-            elif isinstance(event, AuctionAnnounced) and session.profile.auction_notices:
+                for instrument in event.instruments:
+                    follow = following.get(instrument.symbol)
+                    if follow is not None:
+                        _tell(self._connected[name], follow, instrument.symbol, event, time)
+        elif isinstance(event, AuctionAnnounced):
+            for session in self._bidders.values():
                 session.send("6", self._indication(event, session.is_42, time), False)
+        elif isinstance(event, MarketPhaseChanged):
+            for session in self._connected.values():
+                session.send("h", _market(event.phase) + _UNASKED)
+        elif isinstance(event, HaltChanged):
+            status = _HALT if event.halted else _RESUME
+            body = f"55={event.scope}\x01{_UNASKED}326={status}\x0160={time}\x01"
+            for name, session in self._connected.items():
+                if event.scope not in self._following.get(name, {}):
+                    session.send("f", body)
 
     def _indication(self, event: AuctionAnnounced, is_42: bool, time: str) -> str:
         # Stock dictionaries allow only S, M and L in 27, and 4.2 has no other field for a size.
@@ -128,8 +157,7 @@ def _market(phase: Phase) -> str:
     return f"336=REGULAR\x01340={_MARKET_STATUS[phase]}\x01"
 
 
-def _tell_follower(session: Session, follow: Follow, event: PhaseChanged, time: str) -> None:
+def _tell(session: Session, follow: Follow, symbol: str, event: PhaseChanged, time: str) -> None:
     resumed = event.previous is Phase.HALTED and event.phase is Phase.OPEN
     status = _RESUME if resumed else _SERIES_STATUS[event.phase][0 if session.is_42 else 1]
-    symbol = event.instrument.symbol
     session.send("f", f"{follow.start}55={symbol}\x01{_UNASKED}326={status}\x0160={time}\x01")

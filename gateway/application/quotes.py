@@ -16,6 +16,7 @@ from gateway.application.order_fields import read_price, read_quantity
 from gateway.application.screening import refused, repeated, screen, screen_field, unusual_in
 from gateway.application.spellings import Spellings
 from gateway.application.symbology import as_sent
+from gateway.session.jobs import SLICE
 from gateway.wire.message import Message
 
 # What an entry may have besides its ID, symbol, prices and sizes.
@@ -62,7 +63,9 @@ class Quotes:
         venue = venue_of(message)
         if unusual.venue:
             venue = venue_beside(self._directory, venue, message, "", "")
-        return MassQuote(member, message.get(117), venue, entries, message.get(301))
+        quote = MassQuote(member, message.get(117), venue, entries, message.get(301))
+        quote.most = SLICE
+        return quote
 
     def _entry(
         self, message: Message, start: i64, shared: dict[int, str], underlying: str

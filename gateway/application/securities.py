@@ -4,13 +4,15 @@ from typing import Final
 
 from exchange.directory import Directory
 from exchange.instruments import Instrument, Series
+from exchange.listing import Listing
 from exchange.prices import format_price
 from exchange.reasons import Reason, RefusalError
 from gateway.application.destination import venue_beside
 from gateway.application.echoes import way_back
-from gateway.application.naming import STOCK, Naming, nothing_listed
+from gateway.application.naming import STOCK, Naming
 from gateway.application.screening import screen, unsupported, unusual_in
 from gateway.application.symbology import in_full
+from gateway.session.jobs import Job
 from gateway.session.session import Session
 from gateway.wire.message import Message
 
@@ -26,7 +28,7 @@ class Securities:
         self._responses += 1
         return f"{way_back(request)}320={request.get(320)}\x01322={self._responses}\x01"
 
-    def _matching(self, request: Message) -> list[Instrument]:
+    def _find(self, request: Message, found: list[Listing]) -> Job:
         """Series, unless the type or the venue asks for stocks. Raises RefusalError for none."""
         screen(request, unusual_in(request))
         if request.get(321) == "2":
@@ -36,14 +38,12 @@ class Securities:
         name = request.get(100) or routed
         name = venue_beside(directory, name, request, request.get(207), naming.symbol)
         stocks = directory.venue(name).trades_stocks if name else naming.kind == STOCK
-        found = [each.instrument for each in naming.listings(directory) if each.is_stock == stocks]
-        if not found:
-            raise nothing_listed()
-        return found
+        return naming.find(directory, found, stocks)
 
-    def send_list(self, session: Session, request: Message) -> None:
+    def send_list(self, session: Session, request: Message) -> Job:
+        found: list[Listing] = []
         try:
-            found = self._matching(request)
+            yield from self._find(request, found)
         except RefusalError as refusal:
             if refusal.reason is not Reason.UNKNOWN_SERIES:
                 raise  # for a 35=j, since a 35=y has no Text to name the cause
@@ -52,14 +52,16 @@ class Securities:
         for start in range(0, len(found), _PER_MESSAGE):
             part = found[start : start + _PER_MESSAGE]
             last = "Y" if start + _PER_MESSAGE >= len(found) else "N"
-            entries = "".join(in_full(series, False) for series in part)
+            entries = "".join([in_full(each.instrument, False) for each in part])
             counts = f"393={len(found)}\x01893={last}\x01146={len(part)}\x01"
             session.send("y", f"{self._ids(request)}560=0\x01{counts}{entries}")
+            yield
 
-    def send_definitions(self, session: Session, request: Message) -> None:
+    def send_definitions(self, session: Session, request: Message) -> Job:
         """4.2 lists many series in one message; 4.4 has 35=y for that, and defines each alone."""
+        found: list[Listing] = []
         try:
-            found = self._matching(request)
+            yield from self._find(request, found)
         except RefusalError as refusal:
             total = "393=0\x01" if session.is_42 else ""
             code = 6 if refusal.reason is Reason.UNKNOWN_SERIES else 5
@@ -69,12 +71,15 @@ class Securities:
         if session.is_42 and request.get(321) == "3":
             for start in range(0, len(found), _PER_MESSAGE):
                 part = found[start : start + _PER_MESSAGE]
-                entries = f"146={len(part)}\x01{''.join(_related(series) for series in part)}"
+                related = "".join([_related(each.instrument) for each in part])
+                entries = f"146={len(part)}\x01{related}"
                 session.send("d", f"{self._ids(request)}323=4\x01{total}{entries}")
+                yield
             return
-        for series in found:
-            named = in_full(series, session.is_42)
+        for listing in found:
+            named = in_full(listing.instrument, session.is_42)
             session.send("d", f"{self._ids(request)}323=1\x01{total}{named}")
+            yield
 
 
 def _related(series: Instrument) -> str:

@@ -1,7 +1,9 @@
 """What a connection needs from the rest of the gateway."""
 
+from collections import deque
 from collections.abc import Callable
 
+from gateway.session.jobs import Job
 from gateway.session.session import Outbox, Session, WallClock
 from gateway.wire.limits import Limits
 from gateway.wire.message import Message
@@ -13,6 +15,7 @@ class Application:
         self.clock = WallClock()
         self.sessions: dict[str, Session] = {}
         self.unsent: list[Outbox] = []
+        self.chores: deque[Job] = deque()  # work that no connection waits for
         # Sees each message before `deliver`, while a fault is set.
         self.screen: Callable[[Session, Message], None] | None = None
         self.received = 0
@@ -32,5 +35,10 @@ class Application:
     def logged_off(self, session: Session) -> None:
         raise NotImplementedError
 
+    def owed(self, session: Session) -> Job | None:
+        """Sends what was held back, and must go before the answer to a TestRequest."""
+        raise NotImplementedError
+
     def deliver(self, session: Session, message: Message) -> None:
+        """Leaves in `session.job` whatever may take long."""
         raise NotImplementedError

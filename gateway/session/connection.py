@@ -1,5 +1,6 @@
 """The FIX session protocol on one connection. No I/O: bytes come in, and an outbox fills."""
 
+from collections.abc import Callable
 from typing import Final
 
 import structlog
@@ -7,6 +8,7 @@ import structlog
 from exchange.prices import SECOND
 from gateway.session.application import Application
 from gateway.session.early import EarlyMessages
+from gateway.session.jobs import Job, step
 from gateway.session.logon import (
     RESET_REMEDY,
     check_is_logon,
@@ -37,10 +39,19 @@ _SESSION_TYPES: Final = frozenset("012345A")
 _RESEND_PATIENCE: Final = 5 * SECOND
 _NOISE_BEFORE_LOGON: Final = 8
 _LEAST_COST: Final = 64  # a garbled stretch may be one byte long
+_CAUGHT_UP_AFTER: Final = 2 * SECOND  # with nothing to read
+
+
+def _stopped() -> int:
+    return 0
 
 
 class Connection:
-    def __init__(self, application: Application, peer: str) -> None:
+    def __init__(
+        self, application: Application, peer: str, stopwatch: Callable[[], int] = _stopped
+    ) -> None:
+        """`stopwatch` times its turns, in nanoseconds."""
+        self._stopwatch = stopwatch
         self.outbox = Outbox(application.unsent)
         self.session: Session | None = None
         # Set when the outbox holds an answer to a TestRequest, which must leave last.
@@ -67,6 +78,9 @@ class Connection:
         self._draining = False
         self._gap_end = 0
         self._gap_asked = 0
+        # How long the server may have kept the next message waiting, and when that last grew.
+        self._held_up = 0
+        self._held_until = self._clock.now
 
     def receive(self, data: bytes) -> None:
         if not self.outbox.closing:
@@ -76,21 +90,44 @@ class Connection:
 
     def resume(self) -> None:
         """Takes another turn. The wait for it was ours, so it does not count as silence."""
-        self._last_heard = self._clock.now
+        now = self._clock.now
+        self._held_up += max(now - self._held_until, 0)
+        self._held_until = self._last_heard = self._gap_asked = now
         self._take_turn()
 
+    def stand_by(self) -> None:
+        """Its input waits until `resume`."""
+        if not self.busy:
+            self.busy, self._held_until = True, self._clock.now
+
+    def excuse(self, pause: int) -> None:
+        """The server was not listening for so long, which counts toward no time-out."""
+        now = self._clock.now
+        self._opened = min(self._opened + pause, now)
+        self._last_heard = min(self._last_heard + pause, now)
+        self._gap_asked = min(self._gap_asked + pause, now)
+        self._held_up += max(now - self._held_until, pause) if self.busy else pause
+        self._held_until = now
+
     def _take_turn(self) -> None:
-        """Works until it has read and answered a turn's worth of bytes, and is then `busy`."""
+        """Works until a turn's bytes or time are used, and is then `busy`."""
         outbox = self.outbox
         left = self._turn + outbox.size
-        self.busy = False
+        ends = self._stopwatch() + self._limits.time_per_turn
+        self.busy = begun = False
         if self._resend is not None and not outbox.closing:
             self._continue_resend(self._resend)
         while not outbox.closing:
             session = self.session
-            if left <= outbox.size or self._resend is not None:
-                self.busy = True
+            late = begun and self._stopwatch() > ends
+            if late or left <= outbox.size or self._resend is not None:
+                self.stand_by()
                 return
+            begun = True
+            if session is not None and session.job is not None:
+                if not step(session.job):
+                    session.job = None
+                continue
             if self._draining and session is not None:
                 left -= self._drain_one(session)
                 continue
@@ -126,6 +163,8 @@ class Connection:
                     self._refuse(no_message(), LogonRefusedError(why, remedy))
                 self.outbox.close()
             return
+        if not self.busy and now - max(self._held_until, self._last_heard) > _CAUGHT_UP_AFTER:
+            self._held_up = 0
         if self._early.by_number and now - self._gap_asked > _RESEND_PATIENCE:
             self._ask_resend(session)
         if self._interval == 0:
@@ -154,7 +193,7 @@ class Connection:
         self.outbox.close()
         session, self.session = self.session, None
         if session is not None:
-            session.outbox = None
+            session.outbox = session.job = None
             _log.info("FIX logout", member=session.profile.name)
             self._application.logged_off(session)
 
@@ -264,6 +303,7 @@ class Connection:
         if number < 0:
             self.log_out("MsgSeqNum (34) is missing or not a number")
             return
+        session.held_up = self._held_up
         fatal = check_comp_ids(session, message) or self._check_time(message)
         if fatal is not None:
             reject(session, message, fatal)
@@ -286,7 +326,10 @@ class Connection:
         sent = self._times.read(message.get(52))
         if sent < 0:
             return None  # the validator names this fault
-        if abs(sent - self._clock.now) > self._limits.clock_tolerance:
+        age, tolerance = self._clock.now - sent, self._limits.clock_tolerance
+        if self._held_up:  # no later message has waited longer than this one
+            self._held_up = min(self._held_up, max(age, 0))
+        if age < -tolerance or age > tolerance + self._held_up:
             text = f"SendingTime accuracy problem: it is {self._clock.stamp} UTC here"
             return Fault(BAD_SENDING_TIME, 52, text)
         if message.get(43) == "Y" and self._times.read(message.get(122)) > sent:
@@ -387,8 +430,11 @@ class Connection:
                 self._application.screen(session, message)
             self._application.deliver(session, message)
         elif kind == "1":
-            session.send("0", f"112={message.get(112)}\x01", False)
-            self.barrier = True
+            owed = self._application.owed(session)
+            if owed is None:
+                self._answer_test(session, message)
+            else:
+                session.job = self._answer_test_after(owed, session, message)
         elif kind == "4":
             move_sequence(session, message, session.next_in)
         elif kind == "3":
@@ -396,3 +442,11 @@ class Connection:
             self._warn(session, "member rejected a message", number=message.get(45), why=text)
         elif kind == "A":
             self.log_out(f"a second Logon on a live session; {RESET_REMEDY}")
+
+    def _answer_test(self, session: Session, request: Message) -> None:
+        session.send("0", f"112={request.get(112)}\x01", False)
+        self.barrier = True
+
+    def _answer_test_after(self, owed: Job, session: Session, request: Message) -> Job:
+        yield from owed
+        self._answer_test(session, request)

@@ -6,6 +6,7 @@ from librt.strings import BytesWriter
 
 from exchange.prices import SECOND
 from gateway.session.history import History
+from gateway.session.jobs import Job
 from gateway.session.members import Profile
 from gateway.session.message_log import MessageLog
 from gateway.wire.codec import Framer, number_of
@@ -41,6 +42,7 @@ class Outbox:
         self.count = 0
         self.size = 0
         self.closing = False
+        self.backed_up = False
         self._unsent = unsent
         self._listed = False
 
@@ -75,6 +77,9 @@ class Session:
         self.clock = clock
         self.outbox: Outbox | None = None
         self.log: MessageLog | None = None
+        self.unflushed: list[MessageLog] = []  # the list that its log joins with each line
+        self.job: Job | None = None  # the rest of a request; its later messages wait for it
+        self.held_up = 0  # how long the server may have kept its latest message waiting
         self.next_in = 1
         self.next_out = 1
         self.last_sent = 0
@@ -108,7 +113,14 @@ class Session:
         self.note_change()
         self._remember(raw if len(raw) <= _RECENT_BYTES else raw[:_RECENT_BYTES])
         if self.log is not None:
-            self.log.add(self.clock.stamp, raw)
+            self._add_to(self.log, raw)
+
+    def _add_to(self, log: MessageLog, raw: str) -> None:
+        log.add(self.clock.stamp, raw)
+        self.unflushed.append(log)
+
+    def is_backed_up(self) -> bool:
+        return self.outbox is not None and self.outbox.backed_up
 
     def _remember(self, message: object) -> None:
         self._recent[self._recent_count % _RECENT] = message
@@ -151,7 +163,7 @@ class Session:
             self.last_sent = self.clock.now
             self._remember(data if len(data) <= _RECENT_BYTES else data[:_RECENT_BYTES])
             if self.log is not None:
-                self.log.add(self.clock.stamp, data.decode("latin-1"))
+                self._add_to(self.log, data.decode("latin-1"))
 
     def oldest_kept(self) -> int:
         return self.history.oldest
@@ -185,7 +197,8 @@ class Session:
         rate = self.profile.message_rate
         if rate == 0:
             return True
-        credit_at = max(self.rate_credit_at, self.clock.now - SECOND) + SECOND // rate
+        sent = self.clock.now - self.held_up  # what piled up in our pause is no burst of theirs
+        credit_at = max(self.rate_credit_at, sent - SECOND) + SECOND // rate
         if credit_at > self.clock.now:
             return False
         self.rate_credit_at = credit_at

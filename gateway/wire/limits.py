@@ -22,5 +22,6 @@ class Limits:
     resend_range: int
     subscriptions_per_series: int
     bytes_per_turn: int
+    time_per_turn: int
     output_buffer: int
     stall_timeout: int

@@ -6,13 +6,22 @@ from enum import Enum
 
 from exchange.arrival import Arrival
 from exchange.book import Books, BookSide
+from exchange.matcher import Matcher
 from exchange.orders import Member, Order, PastIds
+from exchange.retention import Retention
 from exchange.timers import Timer, Timers
 from exchange.used_ids import Fingerprints
 
 PLAIN = (int, str, bytes, float, Enum, date, type(None))
-# Only their order matters, which `running` gives; and an index that is filled on demand.
-SKIPPED = {Timer: {"ticket"}, Member: {"live"}, PastIds: {"_index", "_indexed"}}
+# Only their order matters, which `running` gives; what is filled on demand; a subscriber's notes.
+SKIPPED = {
+    Timer: {"ticket"},
+    Member: {"live", "meter"},
+    PastIds: {"_index", "_indexed", "_meter"},
+    Retention: {"_ranked", "_changed", "_finished", "_ids"},
+    Matcher: {"trade_index"},
+    BookSide: {"moves"},
+}
 NAMES = {}
 UNORDERED = {BookSide: "shown_pegs"}
 

@@ -247,7 +247,8 @@ class Amendment:
             symbol = listing.instrument.symbol
             position = member.positions.get(symbol)
             if not listing.is_stock and symbol not in exchange.directory.listings:
-                exchange.day.settle_positions(listing.series())
+                if position is not None:
+                    exchange.day.settle_position(member, listing.series())
             elif position is not None and not (position.bought or position.sold):
                 busted = (each for each in matcher.trades.values() if each.busted)
                 parties = (party for each in busted for party in (each.buyer, each.seller))
