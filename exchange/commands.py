@@ -287,7 +287,10 @@ class SetDirectedList(Command):
 
 @dataclass
 class StartDay(Command):
+    """`tidy` takes away the books of series that have no orders and have never traded."""
+
     day: date
+    tidy: bool = False
 
 
 class OpenMarket(Command):

@@ -168,7 +168,7 @@ class Exchange:
         elif isinstance(command, ChangeTicks):
             change_ticks(self.directory, command)
         elif isinstance(command, StartDay):
-            self.day.start(command.day)
+            self.day.start(command.day, command.tidy)
         elif isinstance(command, OpenMarket):
             self.day.enter(Phase.OPEN)
         elif isinstance(command, EndDay):

@@ -1,5 +1,6 @@
 """Listing and expiry, the phases of the day, and halts."""
 
+from exchange.rules.waiting import Waiting
 from datetime import date
 
 from exchange.book import Book
@@ -65,7 +66,7 @@ class TradingDay:
             assert isinstance(stock, Stock)
             self.matcher.events.append(StockSet(stock, command.price, command.volatility))
 
-    def start(self, day: date) -> None:
+    def start(self, day: date, tidy: bool) -> None:
         self.day = day
         self.matcher.trades.clear()
         self.matcher.tallies.clear()
@@ -77,6 +78,8 @@ class TradingDay:
         self.matcher.events.append(DayStarted(day, interest))
         # A feed handler starts each day empty, so standing quotes go out again.
         for listing in listings:
+            if tidy and listing.books and _is_unused(listing):
+                listing.books = []
             for book in listing.books:
                 book.published = None
                 self.matcher.touch(book)
@@ -213,6 +216,18 @@ class TradingDay:
                 if traded.volume or book.bids.size or book.offers.size:
                     summaries.append(_close_book(book, traded, stock_price))
         return summaries
+
+
+def _is_unused(listing: Listing) -> bool:
+    if listing.halted or listing.last_price or listing.open_interest or listing.pegged:
+        return False
+    for book in listing.books:
+        episode = book.episode
+        if episode is not None and (not isinstance(episode, Waiting) or episode.orders or episode.pegged):
+            return False
+        if book.bids.best or book.offers.best or book.bids.moves is not None:
+            return False
+    return True
 
 
 def _expires(listing: Listing, next_day: date) -> bool:

@@ -1,5 +1,8 @@
 """Market events become OPRA messages on lines. No I/O."""
 
+from collections.abc import Collection
+from collections.abc import Callable
+from dataclasses import replace
 from dataclasses import dataclass
 from typing import Final
 
@@ -43,6 +46,10 @@ class FeedSettings:
     resend_range: int = 2000
 
 
+def _none(series: Series) -> int:
+    return 0
+
+
 class Feed:
     def __init__(self, roots: list[str], settings: FeedSettings) -> None:
         self.settings = settings
@@ -53,6 +60,8 @@ class Feed:
         self._bbos: dict[Series, SeriesBbo] = {}
         self.snapshots: list[Snapshot] = []  # those under way
         self._transactions = 0
+        self.outside_interest: Callable[[Series], int] = _none  # besides the members' own
+        self.unlisted_until = 0  # days that start before this are skipped, and list no series
         self.in_day = False  # between days, the next morning's open interest names new series
 
     def publish(self, events: list[Event], now: int) -> None:
@@ -76,7 +85,7 @@ class Feed:
                 self._start_day(event)
             elif isinstance(event, DayEnded):
                 self._end_day(event.summaries)
-            elif isinstance(event, Listed) and self.in_day:
+            elif isinstance(event, Listed) and self.in_day and self._lists():
                 for listed in event.series:
                     self._open_interest(listed, opra.OPRA, 0)
 
@@ -119,11 +128,15 @@ class Feed:
         for line in self.lines:
             line.restart(opra.START_OF_DAY, 0, self.now)
         self._control(opra.START_OF_OPEN_INTEREST)
-        for series, venue, contracts in event.open_interest:
+        for series, venue, contracts in event.open_interest if self._lists() else []:
             self._open_interest(series, ord(venue.participant), contracts)
         self._control(opra.END_OF_OPEN_INTEREST)
 
+    def _lists(self) -> bool:
+        return self.now >= self.unlisted_until
+
     def _open_interest(self, series: Series, participant: int, contracts: int) -> None:
+        contracts += self.outside_interest(series)
         message = opra.open_interest(
             opra.SeriesKey(series), participant, contracts, self._next_id()
         )
@@ -135,13 +148,18 @@ class Feed:
             self._control(opra.START_OF_SUMMARIES, ord(participant))
             for each in summaries:
                 if each.venue.participant == participant:
-                    message = opra.summary(self._bbo(each.series).key, each, self._next_id())
+                    interest = each.open_interest + self.outside_interest(each.series)
+                    whole = replace(each, open_interest=interest)
+                    message = opra.summary(self._bbo(each.series).key, whole, self._next_id())
                     self.line_of[each.series.root].add(message, self.now)
             self._control(opra.END_OF_SUMMARIES, ord(participant))
         self._control(opra.END_OF_DAY)
 
+    def roots_on(self, lines: Collection[int]) -> list[str]:
+        return [root for root, line in self.line_of.items() if line.number in lines]
+
     def snapshot(self, lines: list[Line]) -> Snapshot:
         """Of the current quotes of those lines. Take it out of `snapshots` when it is over."""
-        roots = {root for root, line in self.line_of.items() if line in lines}
+        roots = set(self.roots_on([line.number for line in lines]))
         self.snapshots.append(Snapshot(self._bbos, roots, self.now))
         return self.snapshots[-1]

@@ -1,5 +1,6 @@
 """Delivers finished blocks to TCP subscribers and to UDP."""
 
+from collections.abc import Callable, Iterator
 import asyncio
 from collections import Counter, deque
 from typing import Final, cast
@@ -26,6 +27,8 @@ class FeedServer:
         self.awaiting_flush: set[Subscriber] = set()
         self.blocks_sent = 0
         self.limits_reached: Counter[str] = Counter()
+        # Has those roots quoted for a snapshot, a part at each step.
+        self.prepare: Callable[[list[str]], Iterator[bool]] | None = None
         self._faulty: dict[int, FaultyLine] = {}
         self._integrity_due: int | None = None
 
@@ -37,6 +40,12 @@ class FeedServer:
         self.limits_reached.clear()
         self._faulty.clear()
         self._integrity_due = None
+
+    def watched_roots(self) -> list[str]:
+        if self.udp is not None:
+            return list(self.feed.line_of)
+        lines = {number for each in self.subscribers for number in each.subscription.lines}
+        return self.feed.roots_on(lines) if lines else []
 
     def inject(self, line: int, fault: FeedFault) -> None:
         self._faulty.setdefault(line, FaultyLine()).faults.append(fault)
@@ -93,6 +102,7 @@ class Subscriber:
         self.subscription = Subscription(server.feed)
         self._commands: deque[bytes] = deque()
         self._largest_write = 0
+        self._preparing: Iterator[bool] | None = None
         self._refused = self._hung_up = self._backed_up = self._turn_due = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -152,10 +162,13 @@ class Subscriber:
         self._turn_due = False
         if self.transport.is_closing():
             return
+        if self._commands and self._prepares():
+            self.plan_turn()
         # No block from before a snapshot may follow it, and only a flush may show what is new.
-        if self._commands and not self._server.is_flushed():
+        elif self._commands and not self._server.is_flushed():
             self._server.awaiting_flush.add(self)
         elif self._commands and not self._backed_up:
+            self._preparing = None
             answer = self.subscription.answer(self._commands.popleft())
             if self.subscription.follow_up:
                 self._commands.appendleft(self.subscription.follow_up)
@@ -167,6 +180,15 @@ class Subscriber:
             self.transport.resume_reading()
         elif not self.subscription.lines:
             self.transport.close()
+
+    def _prepares(self) -> bool:
+        """True while the roots of the next command are still being quoted."""
+        server = self._server
+        if self._preparing is None and server.prepare is not None:
+            lines = [line.number for line in self.subscription.lines_asked(self._commands[0])]
+            if lines:
+                self._preparing = server.prepare(server.feed.roots_on(lines))
+        return self._preparing is not None and next(self._preparing, False)
 
     def relay(self, live: bytes) -> None:
         if self.subscription.snapshot is None:

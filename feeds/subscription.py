@@ -50,14 +50,24 @@ class Subscription:
             return self._resend(words[1:])
         return self.error(f"unknown command {words[0][:32]}; {_USAGE}")
 
+    def lines_asked(self, command: bytes) -> list[Line]:
+        """Those that a command would begin a snapshot of."""
+        name, *roots = command[:LONGEST_COMMAND].decode("latin-1").upper().split() or [""]
+        if name != "SUBSCRIBE" or self.snapshot is not None:
+            return []
+        return self._lines_of(roots)
+
+    def _lines_of(self, roots: list[str]) -> list[Line]:
+        wanted = [self.feed.line_of.get(root) for root in roots]
+        return [line for line in self.feed.lines if "*" in roots or line in wanted]
+
     def _subscribe(self, roots: list[str]) -> bytes:
         feed = self.feed
         unknown = [root for root in roots if root != "*" and root not in feed.line_of]
         if unknown or not roots:
             why = f"unknown root {unknown[0][:32]}" if unknown else "no root named"
             return self.error(f"SUBSCRIBE: {why}; use * or some of {' '.join(feed.line_of)}")
-        wanted = [feed.line_of[root] for root in roots if root != "*"]
-        lines: list[Line] = [line for line in feed.lines if "*" in roots or line in wanted]
+        lines = self._lines_of(roots)
         self.lines.update(line.number for line in lines)
         marks = [framed(line.number, [line.integrity_block(feed.now)]) for line in lines]
         self._behind = bytearray(b"".join(marks))

@@ -1,5 +1,6 @@
 """Depth, whole chains, and the timers that are running."""
 
+from firmquote.api.live import look, looking
 from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Annotated
@@ -104,10 +105,11 @@ async def depth(
     offset: Annotated[int, Query(ge=0, description="Levels to skip on each side")] = 0,
     limit: Limit = 20,
 ) -> Response:
-    """Each venue's price levels, best first, hidden interest included. Venues are in order."""
+    """Each venue's price levels, best first, hidden interest included."""
     directory = runtime.market.exchange.directory
     listing = directory.listing(unpadded(symbol))
     only = directory.venue(venue) if venue else None
+    look(runtime, [listing])
 
     def levels(side: BookSide) -> Iterator[bytes]:
         chosen = side.levels()[offset : offset + limit]
@@ -132,7 +134,7 @@ async def depth(
 @router.get("/chains/{root}", response_model=Chain)
 async def chain(runtime: Live, reading: InTurns, root: str, expiry: date | None = None) -> Response:
     """A root's series, all or those of one expiry, each with its NBBO and every venue's quote."""
-    directory = runtime.market.exchange.directory
+    simulation, directory = runtime.simulation, runtime.market.exchange.directory
     listings = directory.series_in(root.upper())
     stock = directory.stock(listings[0].instrument.underlying if listings else root.upper())
     by_expiry: dict[date, list[Listing]] = {}
@@ -140,13 +142,14 @@ async def chain(runtime: Live, reading: InTurns, root: str, expiry: date | None 
         for listing in part:
             by_expiry.setdefault(listing.series().expiry, []).append(listing)
 
+    look(runtime, [stock])
     figures = ChainFigures(runtime.simulation, stock)
 
     def row(listing: Listing) -> ChainSeries:
         return ChainSeries(
             **dict(views.instrument(listing, runtime.feed.feed)),
             last=views.price_or_none(listing.last_price),
-            open_interest=listing.open_interest,
+            open_interest=listing.open_interest + simulation.outside_interest(listing.series()),
             nbbo=views.nbbo(listing),
             **figures.of(listing),
         )
@@ -156,7 +159,7 @@ async def chain(runtime: Live, reading: InTurns, root: str, expiry: date | None 
         [to_json(row(listing))]
         for day in whole.expiries
         if expiry in (None, day)
-        for listing in sorted(by_expiry[day], key=_strike_and_type)
+        for listing in looking(runtime, sorted(by_expiry[day], key=_strike_and_type))
     )
     return await reading.answer(filled(whole, series=series))
 

@@ -1,5 +1,7 @@
 """Market time."""
 
+from decimal import Decimal
+from exchange.prices import SECOND
 import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -83,9 +85,30 @@ async def advance(runtime: Live, request: Request, body: models.Advance) -> mode
 
     A hang-up, a pause or a reset ends it where it is, and the answer is then a 409.
     """
-    longest = runtime.simulation.scenario.http.longest_advance
-    if body.seconds > longest:
-        raise HTTPException(422, f"seconds: http.longest_advance allows {longest:f} in one call")
     with _jumping(request) as hung_up:
-        await runtime.advance(engine_settings.duration(body.seconds), hung_up)
+        await runtime.advance(_target(runtime, body), hung_up)
     return await clock(runtime)
+
+
+@router.post("/clock/skip")
+async def skip(runtime: Live, request: Request, body: models.Advance) -> models.ClockState:
+    """As an advance, but the simulated traders do only what a real member could notice."""
+    with _jumping(request) as hung_up:
+        await runtime.skip(_target(runtime, body), hung_up)
+    return await clock(runtime)
+
+
+def _target(runtime: Runtime, body: models.Advance) -> Callable[[int], int]:
+    """From the time at which the jump starts, which may be after another's."""
+    longest = runtime.simulation.scenario.http.longest_advance
+
+    def target(now: int) -> int:
+        to = 0 if body.to is None else new_york.to_nanoseconds(body.to)
+        key, seconds = ("to", Decimal(to - now) / SECOND) if to else ("seconds", body.seconds or 0)
+        if seconds > longest:
+            raise HTTPException(422, f"{key}: http.longest_advance allows {longest:f} in one call")
+        if seconds < 0:
+            raise HTTPException(409, f"it is {new_york.to_datetime(now).isoformat()} already")
+        return to or now + engine_settings.duration(Decimal(seconds))
+
+    return target

@@ -1,5 +1,7 @@
 """How a handler reaches the market. Handlers are all async, to run on the market's thread."""
 
+from collections.abc import Iterator
+from exchange.listing import Listing
 from collections.abc import Callable
 from typing import Annotated, TypeVar
 
@@ -10,6 +12,7 @@ from firmquote.runtime.runtime import Runtime
 from firmquote.simulation.control.controls import Controls
 
 T = TypeVar("T")
+_LOOKS_AT_ONCE = 50
 
 
 async def _current(request: Request) -> Runtime:
@@ -32,3 +35,20 @@ def act(runtime: Runtime, action: Callable[[Controls], T]) -> T:
 
 def submit(runtime: Runtime, command: Command) -> None:
     act(runtime, lambda controls: controls.market.submit(command))
+
+
+def look(runtime: Runtime, listings: list[Listing]) -> None:
+    """Has the simulated makers bring them up to date. Call before reading their quotes."""
+    crowd = runtime.simulation.crowd
+    if crowd.names:
+        runtime.batch(lambda: crowd.look(listings))
+
+
+def looking(runtime: Runtime, listings: list[Listing]) -> Iterator[Listing]:
+    """Each as it is looked at, a few at a time, for a long read."""
+    simulation = runtime.simulation
+    for first in range(0, len(listings), _LOOKS_AT_ONCE):
+        part = listings[first : first + _LOOKS_AT_ONCE]
+        if runtime.simulation is simulation:  # else a reset came between
+            look(runtime, part)
+        yield from part

@@ -1,5 +1,6 @@
 """Health, instruments, quotes, stocks, simulated traders and halts."""
 
+from firmquote.api.live import look, looking
 from fastapi import APIRouter, Response
 
 from exchange.commands import Halt, Resume
@@ -29,13 +30,15 @@ async def instruments(runtime: Live, reading: InTurns, root: str = "") -> Respon
 @router.get("/nbbo/{symbol}")
 async def nbbo(runtime: Live, symbol: str) -> models.Nbbo:
     """The best firm bid and offer, and every venue's quote."""
-    return views.nbbo(runtime.market.exchange.directory.listing(unpadded(symbol)))
+    listing = runtime.market.exchange.directory.listing(unpadded(symbol))
+    look(runtime, [listing])
+    return views.nbbo(listing)
 
 
 @router.get("/stocks", response_model=list[models.StockState])
-async def stocks(reading: InTurns) -> Response:
+async def stocks(runtime: Live, reading: InTurns) -> Response:
     listings = list(reading.market.exchange.directory.stocks.values())
-    return await reading.answer_list(map(views.stock, listings))
+    return await reading.answer_list(map(views.stock, looking(runtime, listings)))
 
 
 @router.put("/stocks/{symbol}")

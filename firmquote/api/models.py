@@ -1,5 +1,8 @@
 """The bodies of the HTTP API. Prices are decimal strings."""
 
+import re
+from typing import Self
+from pydantic import field_validator, model_validator
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
@@ -14,7 +17,21 @@ class Request(BaseModel):
 
 
 class Advance(Request):
-    seconds: Decimal = Field(ge=0, description="At most http.longest_advance")
+    seconds: Decimal | None = Field(None, ge=0, description="At most http.longest_advance")
+    to: datetime | None = Field(None, description="In New York, unless it has an offset")
+
+    @field_validator("to", mode="before")
+    @classmethod
+    def _is_written_out(cls, to: object) -> object:
+        if to is not None and not re.match(r"(20|21)[0-9]{2}-", str(to)):
+            raise ValueError("write a time such as 2027-02-19T15:00:00")
+        return to
+
+    @model_validator(mode="after")
+    def _says_how_far(self) -> Self:
+        if (self.seconds is None) == (self.to is None):
+            raise ValueError("give either seconds or to")
+        return self
 
 
 class ClockChange(Request):

@@ -1,5 +1,8 @@
 """The reports."""
 
+from exchange.listing import Listing
+from firmquote.api.live import looking
+from firmquote.runtime.runtime import Runtime
 import asyncio
 from typing import Annotated, Literal
 
@@ -33,6 +36,13 @@ class ReportQuery(Request):
     root: str = Field(default="", description="An option root or a stock")
 
 
+def _held(runtime: Runtime) -> list[Listing]:
+    """What a statement marks to market."""
+    directory = runtime.market.exchange.directory
+    traded = [listing for listing in directory.listings.values() if listing.open_interest]
+    return [*directory.stocks.values(), *traded]
+
+
 @router.get("/reports")
 async def reports() -> list[ReportEntry]:
     """The reports, and the filters that each takes."""
@@ -56,6 +66,9 @@ async def report(
         taken = catalog.entry(name).filters
         if others := [key for key in filters if key not in taken]:
             raise HTTPException(422, f"{name} has no filter {others[0]}; it has {', '.join(taken)}")
+        if name == "statement":
+            async for _ in reading.parts(looking(runtime, _held(runtime))):
+                pass
         steps = catalog.report_in_steps(runtime.simulation, name, table=query.table, **filters)
         while (made := next(steps)) is None:
             await reading.pause()

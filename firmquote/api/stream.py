@@ -4,6 +4,8 @@ Each reader has only a place in the timeline, so none has a queue that could gro
 market does no work for it beyond waking it.
 """
 
+import contextlib
+from exchange.reasons import RefusalError
 import asyncio
 from collections.abc import Iterator
 from itertools import islice
@@ -52,6 +54,10 @@ class Reader:
         pace: Pace = socket.app.state.streams
         runtime.after_reset.append(self._news.set)
         try:
+            if not self._wanted.types.isdisjoint(("quote", "nbbo")):
+                runtime.watchers.streams[self] = self._wanted.symbols
+                with contextlib.suppress(RefusalError):  # a stopped market ends the stream below
+                    runtime.batch(runtime.simulation.crowd.catch_up)
             while True:
                 await pace.pause()
                 for message in self._messages():
@@ -64,6 +70,7 @@ class Reader:
                 await self._wait()
         finally:
             runtime.after_reset.remove(self._news.set)
+            runtime.watchers.streams.pop(self, None)
 
     def _unread(self) -> int:
         return self._simulation.timeline.last - self._place

@@ -210,6 +210,7 @@ class SetDirectedList(Request):
 
 class StartDay(Request):
     day: date
+    tidy: bool = False
 
 
 class OpenMarket(Request):

@@ -1,5 +1,8 @@
 """Runs a simulation on the event loop: keeps its clocks, and writes after each batch."""
 
+from collections.abc import Iterator
+from functools import partial
+from firmquote.runtime.watchers import PortWatchers
 import asyncio
 import gc
 import time
@@ -31,6 +34,7 @@ _WORTH_COLLECTING: Final = 20_000  # orders and series
 # Then sockets get a turn, however far the clock has to go. A step is one moment of market time.
 _STEPS_PER_TURN: Final = 200
 _LONGEST_TURN: Final = SECOND // 200
+_LOOKS_PER_TURN: Final = 100
 LAST_MOMENT: Final = new_york.to_nanoseconds(datetime(LAST_YEAR + 1, 1, 1)) - 1
 TOO_LATE: Final = f"market time cannot pass the year {LAST_YEAR}"
 
@@ -55,6 +59,9 @@ class Runtime:
         self.fix = FixServer(self.simulation.gateway, self._fix_turn)
         self._polling = Polling(engine_settings.duration(scenario.server.busy_poll))
         self.feed = FeedServer(self.simulation.feed, udp)
+        self.feed.prepare = self._quote_roots
+        self.watchers = PortWatchers(self.feed, self.fix, list(scenario.stocks))
+        self._show_watchers()
         self.speed = _speed(scenario)  # zero while market time moves only on request
         self.stopping = asyncio.Event()
         self._ended = False
@@ -70,6 +77,19 @@ class Runtime:
         self._interrupted_by = ""
         self.limits_reached: Counter[str] = Counter()  # at the ports, by the limit's full name
         self._anchor()
+
+    def _show_watchers(self) -> None:
+        """UDP, and the subscribers who stay through a reset, find the market quoted."""
+        self.simulation.crowd.rounds.watchers = self.watchers
+        self.simulation.crowd.catch_up()
+
+    def _quote_roots(self, roots: list[str]) -> Iterator[bool]:
+        crowd = self.simulation.crowd
+        listings = crowd.rounds.nearest_first(roots, ()) if crowd.names else []
+        for first in range(0, len(listings), _LOOKS_PER_TURN):
+            part = [each.instrument.symbol for each in listings[first : first + _LOOKS_PER_TURN]]
+            self._turn(partial(self.simulation.crowd.look_at, part))
+            yield True
 
     def _anchor(self) -> None:
         self._market_anchor = self.market.now
@@ -202,6 +222,7 @@ class Runtime:
             self._store.begin(self.simulation)
         self.fix.start_afresh(self.simulation.gateway)
         self.feed.start_afresh()
+        self._show_watchers()
         self.limits_reached.clear()
         self.speed = _speed(old.scenario)
         self._anchor()
@@ -228,21 +249,22 @@ class Runtime:
         self._interruptions += 1
         self._interrupted_by = cause
 
-    async def advance(self, duration: int, abandoned: Callable[[], bool]) -> None:
+    async def advance(self, target: Callable[[int], int], abandoned: Callable[[], bool]) -> None:
         """Jumps market time forward, under either clock, and does all that is due on the way."""
-        await self.jump(duration, self._pass_time, abandoned)
+        await self._jump(target, abandoned, False)
 
-    async def jump(
-        self, duration: int, move: Callable[[int], bool], abandoned: Callable[[], bool]
+    async def skip(self, target: Callable[[int], int], abandoned: Callable[[], bool]) -> None:
+        await self._jump(target, abandoned, True)
+
+    async def _jump(
+        self, target: Callable[[int], int], abandoned: Callable[[], bool], skips: bool
     ) -> None:
-        """Calls `move` with the target, once a turn, until it says that the market is there.
-
-        Raises JumpEndedError if that was stopped, or if the target is too late.
-        """
+        """Raises JumpEndedError if it was stopped, or if the target is too late."""
         interruptions = self._interruptions
         async with self._advancing:
             self.catch_up()
             start = self.market.now
+            duration = target(start) - start
             if start + duration > LAST_MOMENT:
                 raise JumpEndedError(TOO_LATE)
             arrived = False
@@ -250,11 +272,13 @@ class Runtime:
 
             def step() -> None:
                 nonlocal arrived
-                arrived = move(start + duration)
+                arrived = self._pass_time(start + duration)
                 # A flush sets the order of the lines' blocks, so wall time must not place one.
                 self._feed_waits = not (arrived or self.speed) and self._steps > 0
                 self._anchor()
 
+            if skips:
+                self.simulation.begin_skip(start + duration)
             try:
                 while not arrived:
                     if self._interruptions != interruptions:
@@ -270,8 +294,8 @@ class Runtime:
                         await asyncio.sleep(0)
             finally:
                 self._feed_waits = False
-                if not arrived:
-                    self._turn(lambda: None)
+                if skips or not arrived:
+                    self._turn(self.simulation.end_skip)
 
     def _ended_by(self, cause: str, start: int, duration: int) -> JumpEndedError:
         now = self.market.now

@@ -49,3 +49,5 @@ class Traders(Section):
     pip_interval: Interval = 10
     directed_interval: Interval = 10
     stock_trade_interval: Interval = 2
+    quote_budget: int = Field(default=100, ge=2, le=10_000)
+    feed_series: int = Field(default=10_000, ge=1, le=1_000_000)

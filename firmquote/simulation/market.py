@@ -19,6 +19,13 @@ class CommandLog:
         raise NotImplementedError
 
 
+class Lookout:
+    """Hears of each command before it is applied, and may apply others first."""
+
+    def before(self, command: Command) -> None:
+        raise NotImplementedError
+
+
 class Market:
     def __init__(self, exchange: Exchange, now: int) -> None:
         self.exchange = exchange
@@ -26,16 +33,23 @@ class Market:
         # A listener may `schedule`, but not `submit`.
         self.listeners: list[Listener] = []
         self.log: CommandLog | None = None
+        self.lookout: Lookout | None = None
         self.broken = False
         self._agenda: list[tuple[int, int, Callable[[], None]]] = []
         self._scheduled = 0
 
     def submit(self, command: Command) -> None:
+        if self.lookout is not None:
+            self.lookout.before(command)
+        self._run(command)
+
+    def apply(self, command: Command) -> None:
+        """For the lookout's own commands."""
         self._run(command)
 
     def serve(self, command: Command) -> None:
         """A member's command, and all that it plans for this moment, wherever its turn ends."""
-        self._run(command)
+        self.submit(command)
         if self._agenda and self._agenda[0][0] <= self.now:
             self.advance(self.now)
 

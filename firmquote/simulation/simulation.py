@@ -1,6 +1,8 @@
 """Everything that a scenario describes, wired together, with no sockets."""
 
 from exchange.commands import CarryOn, Retain, Withdraw
+from exchange.instruments import Series
+from exchange.prices import SECOND
 from exchange.engine import Exchange
 from exchange.events import Event
 from exchange.terms import Phase
@@ -20,6 +22,9 @@ from firmquote.simulation.traders.crowd import Crowd
 from firmquote.simulation.trading_hours import TradingHours
 from gateway.application.gateway import Gateway
 from gateway.session.spool import Spool
+
+
+_LONGEST_CLOSURE = 4 * 86_400 * SECOND  # so a skip's last trading day starts within this of its end
 
 
 class Simulation:
@@ -46,7 +51,7 @@ class Simulation:
             "values": self.values,
         }
         self.counts = Counts()
-        self.crowd = Crowd(market, scenario)
+        self.crowd = Crowd(market, scenario, self.values, self.listings)
         simulated = None if scenario.traders is None else self.crowd.names
         self.timeline = Timeline(scenario.http.timeline, simulated)
         self.roster = engine_settings.build_roster(scenario, self.crowd.names)
@@ -58,6 +63,8 @@ class Simulation:
             spool or Spool(),
             scenario.fix.message_log,
         )
+        self.gateway.market_data.look = self.crowd.look
+        self.feed.outside_interest = self.outside_interest
         self._fanout = EventFanout(
             self.values,
             self.listings,
@@ -68,7 +75,7 @@ class Simulation:
             self.counts,
         )
         market.listeners.append(self._fanout.hear)
-        self._hours = TradingHours(market, scenario.clock, self.listings)
+        self._hours = TradingHours(market, scenario.clock, self.listings, simulated is not None)
         self._script = Script(market, self.crowd, self.roster, scenario)
 
     def begin(self) -> None:
@@ -96,6 +103,20 @@ class Simulation:
         self._hours.resume()
         self._script.begin(self.start, self.market.now)
         self.crowd.resume()
+
+    def outside_interest(self, series: Series) -> int:
+        """The open interest of the world that simulated traders stand for."""
+        if self.scenario.traders is None:
+            return 0
+        return self.values.open_interest(series, self.market.now)
+
+    def begin_skip(self, until: int) -> None:
+        self.feed.unlisted_until = until - _LONGEST_CLOSURE
+        self.crowd.begin_skip()
+
+    def end_skip(self) -> None:
+        self.feed.unlisted_until = 0
+        self.crowd.end_skip()
 
     def repeat_quotes(self, coming: list[Event]) -> None:
         """Puts every standing quote on a feed that has not seen them, but for those to come."""

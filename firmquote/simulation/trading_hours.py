@@ -10,7 +10,9 @@ from firmquote.simulation.market import Market
 
 
 class TradingHours:
-    def __init__(self, market: Market, clock: Clock, listings: Listings) -> None:
+    def __init__(self, market: Market, clock: Clock, listings: Listings, tidy: bool = False) -> None:
+        """`tidy` suits a market whose makers open books wherever someone looks."""
+        self._tidy = tidy
         self._market = market
         self._clock = clock
         self._listings = listings
@@ -65,7 +67,7 @@ class TradingHours:
 
     def _start(self, day: date) -> None:
         self._listings.prepare(day)
-        self._market.submit(StartDay(day))
+        self._market.submit(StartDay(day, self._tidy))
         self._listings.watch()
 
     def _end(self, day: date) -> None:

@@ -86,7 +86,7 @@ class Gateway(Application):
         self._log_folder = log_folder
         self._drop_copies: dict[str, dict[str, Session]] = {}
         self._requests = Requests(exchange.directory, limits.longest_id)
-        self._market_data = MarketData(
+        self.market_data = MarketData(
             exchange.directory, limits.subscriptions_per_series, self.chores
         )
         self._slices = Slices(exchange, self._submit_for, self.connected)
@@ -150,7 +150,7 @@ class Gateway(Application):
     def logged_off(self, session: Session) -> None:
         name = session.profile.name
         del self.connected[name]
-        self._market_data.forget(session)
+        self.market_data.forget(session)
         self._notices.forget(session)
         if session.profile.cancel_on_disconnect:
             self._submit(Withdraw(name, SLICE))
@@ -158,10 +158,10 @@ class Gateway(Application):
             self.chores.append(self._slices.finish_for_absent(name))
 
     def tick(self) -> None:
-        self._market_data.tick()
+        self.market_data.tick()
 
     def owed(self, session: Session) -> Job | None:
-        return self._market_data.refresh(session) if self._market_data.owes(session) else None
+        return self.market_data.refresh(session) if self.market_data.owes(session) else None
 
     def flush_logs(self) -> None:
         while self._unflushed:
@@ -230,7 +230,7 @@ class Gateway(Application):
         kind = message.kind
         try:
             if kind == "V":
-                yield from self._market_data.request(session, message)
+                yield from self.market_data.request(session, message)
             elif kind == "x":
                 yield from self._securities.send_list(session, message)
             elif kind == "c":
@@ -256,14 +256,14 @@ class Gateway(Application):
             elif isinstance(event, (Quoted, Traded)):
                 continue
             elif isinstance(event, (TradeBusted, TradeCorrected)):
-                self._market_data.retract(event)
+                self.market_data.retract(event)
             elif isinstance(event, MarketEvent):
                 self._notices.announce(event, time)
             else:
                 self._answer(event, time)
-        if self._market_data.by_symbol:
+        if self.market_data.by_symbol:
             trades = [event for event in events if isinstance(event, Traded)]
-            self._market_data.update(self._exchange.changed.all(), trades)
+            self.market_data.update(self._exchange.changed.all(), trades)
 
     def _report(self, event: OrderEvent, time: bytes) -> None:
         name = event.terms.member

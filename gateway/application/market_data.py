@@ -1,5 +1,7 @@
 """Requests for market data (35=V, Y), and who follows which instrument."""
 
+from collections.abc import Callable
+from exchange.listing import Listing
 from collections import deque
 
 from exchange.book import Book
@@ -56,6 +58,7 @@ class MarketData:
         self.by_symbol: dict[str, Audience] = {}
         self._owed: dict[Session, dict[Subscription, None]] = {}  # a full refresh
         self._refreshing = False
+        self.look: Callable[[list[Listing]], None] | None = None  # brings quotes up to date
 
     def request(self, session: Session, message: Message) -> Job:
         request_id, own = message.get(262), self._requests.setdefault(session, {})
@@ -99,6 +102,8 @@ class MarketData:
                     yield
             self._requests[session][message.get(262)] = begun
         for subscription in found.values():
+            if self.look is not None:
+                self.look([subscription.listing])
             if lasting:
                 begun.append(subscription)
                 symbol = subscription.listing.instrument.symbol

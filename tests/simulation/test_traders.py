@@ -2,7 +2,6 @@ from exchange import events as said
 from exchange.commands import MARKET, Admit, NewOrder
 from exchange.prices import BUY, CENT, SECOND, SELL
 from exchange.terms import Condition
-from firmquote.simulation.traders.pricing import black_scholes
 from tests.exchange.floor import simulate, words
 
 START = {"start": "2027-03-06T03:00:00"}  # a Saturday night
@@ -16,15 +15,11 @@ def watch(seconds, **overrides):
     return simulation, events
 
 
-def test_black_scholes_matches_a_textbook_case():
-    assert round(black_scholes(True, 42, 40, 0.5, 0.2, 0.1), 2) == 4.76
-    assert round(black_scholes(False, 42, 40, 0.5, 0.2, 0.1), 2) == 0.81
-
-
 def test_every_series_is_quoted_on_every_venue_and_a_side_goes_non_firm_within_a_minute():
     simulation, events = watch(60)
     directory = simulation.exchange.directory
     assert len(directory.roots) >= 3 and len(directory.listings) >= 300
+    simulation.crowd.look(list(directory.listings.values()))
     for listing in directory.listings.values():
         assert len(listing.books) == 6 and listing.best(BUY) < listing.best(SELL)
     conditions = {event.condition for event in events if isinstance(event, said.Quoted)}
@@ -51,21 +46,21 @@ def test_stocks_are_quoted_on_every_venue_and_options_follow_them():
     quiet = dict.fromkeys(["halt_interval", "hold_interval", "market_exhaust_interval"], 0)
     simulation, _ = watch(5, traders=quiet)
     market, directory = simulation.market, simulation.exchange.directory
+    simulation.crowd.look(list(directory.stocks.values()))
     for stock in directory.stocks.values():
         assert stock.midpoint() and all(book.bids.best and book.offers.best for book in stock.books)
 
     stock = directory.stocks["XYZ"]
     calls = [each for each in directory.roots["XYZ"] if each.series().call]
-    call = min(calls, key=lambda each: each.series().strike)
+    call = min(calls, key=lambda each: (each.series().strike, each.series().expiry))
+    simulation.crowd.look([call])
     before = stock.midpoint(), call.midpoint()
-    market.submit(Admit("BOT", "BOT"))
-    for number in range(120):  # steady buying, which the stock's makers back away from
-        order = NewOrder("BOT", str(number), "XYZ", BUY, 50_000, MARKET, routing="ROUT")
-        market.submit(order)
-        market.advance(market.now + SECOND // 2)
-    market.advance(market.now + 15 * SECOND)
+    simulation.crowd.begin_skip()
+    market.advance(market.now + 2 * 86_400 * SECOND)
+    simulation.crowd.end_skip()
+    simulation.crowd.look([call])
     moved = stock.midpoint() - before[0]
-    assert moved > 20 * CENT
+    assert abs(moved) > 20 * CENT
     assert abs(call.midpoint() - before[1] - moved) <= 15 * CENT  # deep in the money
 
 

@@ -50,7 +50,7 @@ class Controls:
         heard: list[Event] = []
 
         def hear(events: list[Event], now: int) -> None:
-            heard.extend(events)
+            heard[:] = events  # makers may quote first
 
         self.market.listeners.append(hear)
         try:
@@ -147,10 +147,10 @@ class Controls:
     def move_stock(self, symbol: str, request: actions.StockPrice) -> None:
         new = 0 if request.price is None else price(request.price)
         self.market.submit(commands.MarkStock(symbol, new, True, request.volatility or 0.0))
-        self.crowd.move_stock(symbol, new or self.directory.stock(symbol).reference_price())
+        self.crowd.move_stock(symbol)
 
     def change_traders(self, request: actions.TradersChange) -> None:
-        self.crowd.desk.paused = request.paused
+        self.crowd.pause(request.paused)
 
     def change_venue(self, name: str, request: actions.VenueChange) -> None:
         style = request.exhausted_side

@@ -169,7 +169,9 @@ def _candidates(controls: Controls, scope: str) -> list[Listing]:
     listings = directory.series_in(scope) if scope else []
     if not listings:
         raise RejectedError(Reason.UNKNOWN_SERIES, f"{scope or 'the market'} has no options")
-    stock = directory.stock(listings[0].instrument.underlying).reference_price()
+    underlying = directory.stock(listings[0].instrument.underlying)
+    controls.crowd.look([underlying])
+    stock = underlying.reference_price()
     return sorted(
         listings,
         key=lambda each: ((s := each.series()).expiry, abs(s.strike - stock), not s.call),

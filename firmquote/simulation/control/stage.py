@@ -13,10 +13,8 @@ from exchange.venues import Venue
 from firmquote.common.new_york import to_datetime
 from firmquote.scenario import Traders
 from firmquote.simulation.control.controls import Controls, RejectedError, memo
-from firmquote.simulation.traders.pricing import Pricing
+from firmquote.simulation.traders.crowd import STAGE_CUSTOMER, STAGE_MAKERS
 
-_MAKERS: Final = ("CTL-STAGE-MAKER-1", "CTL-STAGE-MAKER-2")
-_CUSTOMER: Final = "CTL-STAGE-CUSTOMER"
 _LOWEST_MIDDLE: Final = 4  # in ticks, which leaves room for a bid under it
 LOT: Final = 10
 
@@ -31,7 +29,7 @@ def obstacle(listing: Listing, halts: bool) -> str:
     for book in [] if halts else listing.books:
         episode = book.episode
         ours = isinstance(episode, OneSided) and all(
-            order.member.name == _CUSTOMER for order in episode.orders.values()
+            order.member.name == STAGE_CUSTOMER for order in episode.orders.values()
         )
         if episode is not None and not ours:
             ends = to_datetime(episode.due).time().isoformat("milliseconds")
@@ -55,24 +53,24 @@ class Stage:
     def clear(self) -> None:
         """Removes the last situation and the simulated makers' quotes, and nothing of a user's."""
         controls, members = self.controls, self.controls.directory.members
-        if _CUSTOMER in members and members[_CUSTOMER].orders:
-            request_id = controls.new_id(members[_CUSTOMER], "ctl-cancel")
-            controls.send(CancelOrders(_CUSTOMER, request_id, self.symbol))
+        if STAGE_CUSTOMER in members and members[STAGE_CUSTOMER].orders:
+            request_id = controls.new_id(members[STAGE_CUSTOMER], "ctl-cancel")
+            controls.send(CancelOrders(STAGE_CUSTOMER, request_id, self.symbol))
         quoting = {name for book in self.listing.books for name in book.quotes}
-        for name in [*_MAKERS, *controls.crowd.names]:
+        for name in STAGE_MAKERS:
             if name in quoting:
                 controls.send(CancelQuotes(name, "ctl", [self.symbol]))
-        controls.crowd.come_back_to(self.symbol)
+        controls.crowd.stand_aside(self.listing)
         self._middle = self._find_middle()
 
     def _find_middle(self) -> int:
         """The model's value, moved inside whatever others bid and offer."""
         controls, ticks = self.controls, self.listing.instrument.ticks
-        scenario = controls.scenario
-        volatilities = {name: stock.volatility for name, stock in scenario.stocks.items()}
-        rate = (scenario.traders or Traders()).interest_rate
-        pricing = Pricing(controls.directory, volatilities, rate)
-        middle = ticks.round_back(BUY, pricing.value(self.listing.series(), controls.market.now))
+        series, crowd = self.listing.series(), controls.crowd
+        stock = controls.directory.stocks[series.underlying]
+        crowd.look([stock])
+        value = crowd.desk.values.value_if(series, controls.market.now, stock.reference_price())
+        middle = ticks.round_back(BUY, value)
         middle = max(middle, _LOWEST_MIDDLE * ticks.small)
         # Last comes the customer's own side, which the staged prices must never reach.
         for side, room in ((-self.side, 2), (self.side, 1)):
@@ -107,7 +105,7 @@ class Stage:
     def quote(self, venue: Venue, near: int, far: int, maker: int = 0, size: int = LOT) -> None:
         """`far` is the side that the customer would trade with."""
         bid, offer = sorted([self.price(near), self.price(far)])
-        member = self.controls.built_in(_MAKERS[maker], True)
+        member = self.controls.built_in(STAGE_MAKERS[maker], True)
         bid_size = size if bid else 0
         entry = QuoteEntry("ctl", self.symbol, bid, bid_size, offer, size, memo(self.symbol))
         self.controls.send_quote(member, venue.name, entry)
@@ -115,7 +113,7 @@ class Stage:
         self.done.append(f"{member.name} quoted {prices}, {size} a side, on {venue.name}")
 
     def terms(self, side: int, size: int, price: int, prefix: str = "ctl") -> NewOrder:
-        member = self.controls.built_in(_CUSTOMER, False)
+        member = self.controls.built_in(STAGE_CUSTOMER, False)
         client_id = self.controls.new_id(member, prefix)
         terms = NewOrder(member.name, client_id, self.symbol, side, size, price, self.venue.name)
         terms.memo = memo(self.symbol)
@@ -126,7 +124,7 @@ class Stage:
         terms.sweep = sweep
         self.controls.send(terms)
         kind = "an intermarket sweep" if sweep else "an order"
-        self.done.append(f"{_CUSTOMER} sent {self.venue.name} {kind} {self.wish(size, price)}")
+        self.done.append(f"{STAGE_CUSTOMER} sent {self.venue.name} {kind} {self.wish(size, price)}")
 
     def wish(self, size: int, price: int) -> str:
         limit = format_price(price) if price > 0 else "the market"

@@ -88,6 +88,11 @@ class Listings(Recorder):
         self._moved.update(self._watches)
         self._add_strikes()
 
+    def covers(self, stock: str, price: int, margin: int) -> bool:
+        """Whether the strikes that a price near this one calls for are all listed."""
+        watch = self._watches.get(stock)
+        return watch is None or (watch.covers(max(price - margin, 0)) and watch.covers(price + margin))
+
     def stop_watching(self) -> None:
         self._watches.clear()
         self._moved.clear()

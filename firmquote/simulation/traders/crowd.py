@@ -1,53 +1,222 @@
-"""All the simulated traders of a scenario."""
+"""All the simulated traders of a scenario, and when they bring their quotes up to date."""
 
-from firmquote.scenario import Scenario
-from firmquote.simulation.market import Market
-from firmquote.simulation.traders import improvers, takers
+from exchange.terms import Status
+from collections.abc import Collection
+from functools import partial
+from typing import Final
+
+from exchange.commands import (
+    Admit,
+    ChangeVenue,
+    Command,
+    EndDay,
+    MarkStock,
+    MassQuote,
+    NewOrder,
+    OpenMarket,
+    ReplaceOrder,
+    Resume,
+    StartPip,
+)
+from exchange.events import (
+    AuctionAnnounced,
+    Cancelled,
+    DayStarted,
+    Event,
+    Filled,
+    Listed,
+    OrderEvent,
+    Quoted,
+)
+from exchange.listing import Listing
+from exchange.prices import CENT
+from exchange.rules.pip import PIP
+from firmquote.scenario import Scenario, Traders
+from firmquote.simulation.listings import Listings
+from firmquote.simulation.market import Lookout, Market
+from firmquote.simulation.model.values import Values
+from firmquote.simulation.traders import improvers, investor, passers_by, takers
 from firmquote.simulation.traders.desk import Desk
+from firmquote.simulation.traders.following import Following
 from firmquote.simulation.traders.makers import Makers
-from firmquote.simulation.traders.pricing import Pricing
-from firmquote.simulation.traders.stocks import StockTraders
+from firmquote.simulation.traders.picking import Picker
+from firmquote.simulation.traders.rounds import Rounds
+
+# A situation plays out as it was staged, so nobody trades with those who act in it.
+STAGE_MAKERS: Final = ("CTL-STAGE-MAKER-1", "CTL-STAGE-MAKER-2")
+STAGE_CUSTOMER: Final = "CTL-STAGE-CUSTOMER"
+_NEAR_A_NEW_STRIKE: Final = 5 * CENT
 
 
-class Crowd:
-    def __init__(self, market: Market, scenario: Scenario) -> None:
-        self.desk = Desk(market, scenario.seed)
+class Crowd(Lookout):
+    """Without a `[traders]` table it never joins the market, and looking does nothing."""
+
+    def __init__(self, market: Market, scenario: Scenario, values: Values, listings: Listings) -> None:
+        self.desk = desk = Desk(market, values, scenario.seed)
         self.names: list[str] = []  # filled when they join
         self._settings = scenario.traders
-        self._volatilities = {name: stock.volatility for name, stock in scenario.stocks.items()}
-        self._stocks = StockTraders(self.desk, self._volatilities)
-        self._makers: Makers | None = None
-        self._improvers: improvers.Improvers | None = None
+        self._directory = desk.directory
+        self._listings = listings
+        self._ignored = {*STAGE_MAKERS, STAGE_CUSTOMER}
+        self._makers = makers = Makers(desk)
+        makers.at_work = False
+        self._following = Following(desk, makers, passers_by.PassersBy(desk, self._ignored))
+        self.rounds = Rounds(desk, makers, scenario.traders or Traders())
+        self._picker = Picker(desk, makers)
+        self._improvers = improvers.Improvers(desk, makers, self._picker)
 
     def begin(self) -> None:
         self.resume()
-        if self._makers is not None and self._improvers is not None:
-            self._stocks.quote_everything()
-            self._makers.quote_everything()
+        if self.names:
             self._improvers.set_lists()
 
     def resume(self) -> None:
-        """Joins the market as it stands, and changes no quote until time passes."""
-        settings, desk = self._settings, self.desk
+        """Joins the market as it stands."""
+        settings, desk, makers = self._settings, self.desk, self._makers
         if settings is None:
             return
         desk.open()
-        self._stocks.begin(settings.stock_trade_interval)
-        pricing = Pricing(desk.directory, self._volatilities, settings.interest_rate)
-        makers = self._makers = Makers(desk, pricing)
         makers.begin()
-        takers.Takers(desk, makers).begin(settings)
-        self._improvers = improvers.Improvers(desk, makers)
+        makers.resume()
+        for name in (investor.NAME, passers_by.NAME):
+            desk.send(Admit(name, name))
+        desk.market.lookout = self
+        desk.market.listeners.append(self._hear)
+        desk.each_tick(self._each_tick)
+        if self._directory.stocks:
+            trade = partial(investor.trade_a_stock, desk, makers)
+            desk.now_and_then(settings.stock_trade_interval, trade)
+        takers.Takers(desk, makers, self._picker).begin(settings)
         self._improvers.begin(settings)
-        self.names += [*self._stocks.names, *makers.makers, takers.NAME, *improvers.NAMES]
+        self.names += [*makers.by_name, investor.NAME, passers_by.NAME, takers.NAME, *improvers.NAMES]
+        self._ignored.update(self.names)
+        for member in self._directory.members.values():
+            for order in member.orders.values() if member.name in makers.by_name else member.live():
+                self._following.follow(order.terms.symbol)
+        self.rounds.catch_up()
 
-    def move_stock(self, symbol: str, price: int) -> None:
-        """The makers go to the new price at once, paused or not."""
-        if self._makers is not None:
-            self._stocks.jump(symbol, price)
-            self._makers.jump(symbol)
+    def look(self, listings: list[Listing]) -> None:
+        """Call before reading their quotes."""
+        self._makers.update(listings)
 
-    def come_back_to(self, symbol: str) -> None:
-        """The makers' quotes in a series were pulled for them. They return in a few seconds."""
-        if self._makers is not None:
-            self._makers.come_back_to(symbol)
+    def look_at(self, symbols: Collection[str]) -> None:
+        series, stocks = self._directory.listings, self._directory.stocks
+        found = [series.get(symbol) or stocks.get(symbol) for symbol in symbols]
+        self._makers.update([listing for listing in found if listing is not None])
+
+    def before(self, command: Command) -> None:
+        """A real member, a test or the calendar is about to act."""
+        if isinstance(command, NewOrder):
+            self.look_at([command.symbol])
+        elif isinstance(command, ReplaceOrder):
+            order = self._directory.members[command.terms.member].find(command.original_id)
+            self.look_at([] if order is None else [order.terms.symbol])
+        elif isinstance(command, StartPip):
+            self.look_at([command.customer.symbol])
+        elif isinstance(command, MassQuote):
+            symbols = [entry.symbol for entry in command.entries]
+            self.look_at(symbols)
+            for symbol in symbols:
+                self._following.follow(symbol)
+        elif isinstance(command, (OpenMarket, EndDay, Resume, ChangeVenue)):
+            self._before_upheaval(command)
+        if self.desk.skipping:
+            self._following.plan_skip()
+
+    def _before_upheaval(self, command: Command) -> None:
+        desk, stocks = self.desk, list(self._directory.stocks.values())
+        self.look(self._following.listings())
+        if isinstance(command, OpenMarket):
+            self.look(stocks)
+        elif isinstance(command, EndDay) and not desk.paused:
+            for stock in stocks:  # the close is the path's, however long ago the last sale was
+                symbol = stock.instrument.symbol
+                price = desk.values.stock_price(symbol, desk.market.now - 1)
+                desk.send(MarkStock(symbol, max(round(price / CENT), 1) * CENT))
+        elif isinstance(command, ChangeVenue) and command.name in self._directory.venues:
+            venue = self._directory.venues[command.name]
+            if command.down and not venue.down:
+                self._makers.leave(venue)
+            elif command.down is False and venue.down:
+                self._makers.doubt_everything()
+                desk.market.schedule(desk.market.now, self.catch_up)
+
+    def _hear(self, events: list[Event], now: int) -> None:
+        desk = self.desk
+        for event in events:
+            if isinstance(event, Quoted):
+                continue
+            if isinstance(event, OrderEvent):
+                self._hear_order(event)
+            elif isinstance(event, AuctionAnnounced) and event.kind != PIP:
+                desk.later(100, 600, partial(self._makers.answer, event))
+            elif isinstance(event, DayStarted):
+                self._makers.start_day()
+                desk.market.schedule(now, self.catch_up)
+            elif isinstance(event, Listed) and not desk.skipping:
+                desk.market.schedule(now, partial(self.rounds.welcome, event.series))
+
+    def _hear_order(self, event: OrderEvent) -> None:
+        terms = event.terms
+        maker = self._makers.by_name.get(terms.member)
+        if maker is None or terms.client_id != terms.symbol:  # so not a simulated quote
+            self._following.follow(terms.symbol)
+        elif isinstance(event, Filled) or (isinstance(event, Cancelled) and not _expired(event)):
+            self._following.follow(terms.symbol)
+            self.desk.later(200, 1200, partial(self._makers.refill, maker.venue, terms.symbol))
+
+    def _each_tick(self) -> None:
+        now, values = self.desk.market.now, self.desk.values
+        for symbol, stock in self._directory.stocks.items():
+            price = values.stock_price(symbol, now)
+            # Strikes follow the stock's quotes, and must not wait for someone to look.
+            if not self._listings.covers(symbol, price, _NEAR_A_NEW_STRIKE + price // 50_000):
+                self.look([stock])
+        self._following.keep_up()
+        self.rounds.each_tick()
+
+    def catch_up(self) -> None:
+        """Quotes at once wherever someone has an order or is watching."""
+        if self.names and not self.desk.skipping:
+            self.look(self._following.listings())
+            self.rounds.catch_up()
+
+    def move_stock(self, symbol: str) -> None:
+        """Its values have been set. The makers go there at once, paused or not."""
+        if self.names:
+            self.desk.paused_at = self.desk.market.now
+            self._makers.at_work = True
+            self.look_at([symbol])
+            self.catch_up()
+
+    def pause(self, paused: bool) -> None:
+        desk = self.desk
+        if paused and not desk.paused:
+            desk.paused_at = desk.market.now
+        resumes, desk.paused = desk.paused and not paused, paused
+        if resumes and self.names:
+            self._makers.resume()
+            self.catch_up()
+            if desk.skipping:
+                self._following.plan_skip()
+
+    def stand_aside(self, listing: Listing) -> None:
+        """The makers leave a series to a situation for a few seconds."""
+        for venue in self._directory.venues_for(listing) if self.names else []:
+            self._makers.step_away(venue, listing)
+
+    def begin_skip(self) -> None:
+        """From here on the crowd does only what a real member could notice."""
+        if self.names:
+            self.desk.skipping = True
+            self._following.plan_skip()
+
+    def end_skip(self) -> None:
+        if self.desk.skipping:
+            self.desk.end_skip()
+            self.look(list(self._directory.stocks.values()))
+            self.catch_up()
+
+
+def _expired(event: Cancelled) -> bool:
+    return event.status is Status.EXPIRED

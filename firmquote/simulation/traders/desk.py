@@ -1,4 +1,4 @@
-"""What all simulated traders share: the market, one seeded generator, and a pause switch."""
+"""What all simulated traders share: the market, its values, one seeded generator, and a pace."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,27 +9,40 @@ from exchange.commands import Command
 from exchange.prices import SECOND
 from exchange.terms import Phase
 from firmquote.simulation.market import Market
+from firmquote.simulation.model.values import TICK, Values
 
 MILLISECOND: Final = SECOND // 1000
 
 
 class Desk:
-    def __init__(self, market: Market, seed: int) -> None:
+    def __init__(self, market: Market, values: Values, seed: int) -> None:
         self.market = market
         self.directory = market.exchange.directory
+        self.values = values
+        self.start = values.start
         self.random = Random(seed)
+        self.seed = seed
         self.paused = False
-        self._seed = seed
+        self.paused_at = 0
+        self.skipping = False
+        self._parked: list[Callable[[], None]] = []
         self._run = 0
         self._requests = 0
 
     def open(self) -> None:
         """After a restart the IDs used before are still taken, and the same draws would repeat."""
         self._run = self.market.exchange.matcher.last_order_id
-        self.random.seed(f"{self._seed} {self._run}")
+        self.random.seed(f"{self.seed} {self.market.now - self.start}")
+
+    def moment(self) -> int:
+        """The time whose values are quoted. It stands still during a pause."""
+        return self.paused_at if self.paused else self.market.now
+
+    def phase(self) -> Phase:
+        return self.market.exchange.day.phase
 
     def send(self, command: Command) -> None:
-        self.market.submit(command)
+        self.market.apply(command)
 
     def next_id(self) -> str:
         self._requests += 1
@@ -43,15 +56,19 @@ class Desk:
         self.market.schedule(due, partial(self._act, action))
 
     def _act(self, action: Callable[[], None]) -> None:
-        if not self.paused and self.market.exchange.day.phase is not Phase.CLOSED:
+        if not self.paused and self.phase() is not Phase.CLOSED:
             action()
 
-    def each_round(self, period: int, action: Callable[[], None]) -> None:
-        self.market.schedule(self.market.now + period, partial(self._round, period, action))
+    def each_tick(self, action: Callable[[], None]) -> None:
+        now = self.market.now
+        self.market.schedule(now + TICK - (now - self.start) % TICK, partial(self._tick, action))
 
-    def _round(self, period: int, action: Callable[[], None]) -> None:
-        self.each_round(period, action)
-        self._act(action)
+    def _tick(self, action: Callable[[], None]) -> None:
+        if self.skipping:
+            self._parked.append(partial(self.each_tick, action))
+        else:
+            self.each_tick(action)
+            self._act(action)
 
     def now_and_then(self, interval: float, action: Callable[[], None]) -> None:
         """Acts while the market is open, with that mean interval in seconds. Zero is never."""
@@ -60,6 +77,16 @@ class Desk:
             self.market.schedule(self.market.now + wait, partial(self._again, interval, action))
 
     def _again(self, interval: float, action: Callable[[], None]) -> None:
+        if self.skipping:
+            self._parked.append(partial(self.now_and_then, interval, action))
+            return
         self.now_and_then(interval, action)
-        if self.market.exchange.day.phase is Phase.OPEN and self.directory.listings:
+        if self.phase() is Phase.OPEN and self.directory.listings:
             self._act(action)
+
+    def end_skip(self) -> None:
+        """The routines that a skip left out begin again."""
+        self.skipping = False
+        parked, self._parked = self._parked, []
+        for routine in parked:
+            routine()

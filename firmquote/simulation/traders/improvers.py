@@ -1,5 +1,6 @@
 """A broker who starts PIPs and directs orders, and the makers' part in both."""
 
+from firmquote.simulation.traders.picking import Picker
 from functools import partial
 from typing import Final
 
@@ -23,9 +24,10 @@ _WATCHED: Final = 200
 
 
 class Improvers:
-    def __init__(self, desk: Desk, makers: Makers) -> None:
+    def __init__(self, desk: Desk, makers: Makers, picker: Picker) -> None:
         self._desk = desk
         self._makers = makers
+        self._picker = picker
         venues = desk.directory.venues.values()
         self._auctioning = [venue for venue in venues if venue.pip is not None]
         self._directing = [venue for venue in venues if venue.price_improvement is not None]
@@ -52,7 +54,7 @@ class Improvers:
     def _find(self, venue: Venue) -> tuple[Book, int] | None:
         """A quiet book whose NBBO leaves room to improve, and a side."""
         for _ in range(_TRIES):
-            listing = self._makers.pick()
+            listing = self._picker.popular()
             book = listing.book_at(venue)
             roomy = listing.midpoint() > 0 and listing.best(SELL) - listing.best(BUY) >= 3 * CENT
             if roomy and book is not None and book.episode is None and venue.is_firm():

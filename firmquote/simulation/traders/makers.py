@@ -1,186 +1,183 @@
-"""Market makers: they quote every series on every venue, and answer auctions."""
+"""Market makers: they bring a series or stock up to date on every venue, and answer auctions."""
 
 from functools import partial
 from typing import Final
+from zlib import crc32
 
-from exchange.commands import Admit, CancelQuotes, MassQuote, NewOrder, QuoteEntry
-from exchange.events import AuctionAnnounced, Cancelled, DayStarted, Event, Filled, Listed
-from exchange.instruments import Series
+from exchange.commands import Admit, CancelQuotes, MarkStock, MassQuote, NewOrder, QuoteEntry
+from exchange.events import AuctionAnnounced
 from exchange.listing import Listing
-from exchange.prices import BUY, CENT, MAX_PRICE, SECOND, SELL
-from exchange.rules.pip import PIP
-from exchange.terms import Capacity
+from exchange.orders import Order
+from exchange.prices import BUY, CENT, SECOND, SELL
+from exchange.terms import Capacity, Phase
 from exchange.venues import Venue
 from firmquote.simulation.traders.desk import Desk
-from firmquote.simulation.traders.pricing import Pricing
+from firmquote.simulation.traders.quoting import Maker, Mark, makers_for
 
-_ROUND: Final = SECOND // 4
-_SERIES_PER_ROUND: Final = 12
-_WIDEST_HALF_SPREAD: Final = 10 * CENT  # keeps quotes within the valid widths of an auction
+_SERIES_AT_ONCE: Final = 100
+_ABSENCE: Final = 5 * SECOND
+
+Entries = dict[Maker, list[QuoteEntry]]
 
 
-class Maker:
-    """`layer` is how many ticks behind the best it likes to quote."""
+class Quoted:
+    """What a series or stock was last brought up to."""
 
-    def __init__(self, name: str, venue: Venue, layer: int) -> None:
-        self.name = name
-        self.venue = venue
-        self.layer = layer
+    def __init__(self, salt: int) -> None:
+        self.salt = salt
+        self.tick = self.revision = self.epoch = -1
+        self.mark: Mark | None = None
 
 
 class Makers:
-    def __init__(self, desk: Desk, pricing: Pricing) -> None:
+    def __init__(self, desk: Desk) -> None:
         self._desk = desk
         self._directory = desk.directory
-        self._pricing = pricing
-        self.makers: dict[str, Maker] = {}
-        for venue in [each for each in self._directory.venues.values() if not each.trades_stocks]:
-            # An exhaust needs a next price to show, and an opening needs two quotes.
-            layers = 2 if venue.quote_exhaust or venue.opening else 1
-            for layer in range(layers):
-                name = f"SIM-{venue.name}-{layer + 1}"
-                self.makers[name] = Maker(name, venue, layer)
-        self._marks: dict[str, int] = {}
-        self._absent: set[tuple[str, str]] = set()
-        self._queue: list[Listing] = []
+        everyone = makers_for(list(self._directory.venues.values()))
+        self.by_name = {maker.name: maker for maker in everyone}
+        self._of_stocks = [maker for maker in everyone if maker.venue.trades_stocks]
+        self._of_options = [maker for maker in everyone if not maker.venue.trades_stocks]
+        self.quoted: dict[str, Quoted] = {}
+        self._epoch = 0
+        self._absent: dict[tuple[str, str], int] = {}  # by venue and symbol, until when
+        self.at_work = True
 
     def begin(self) -> None:
-        for name in self.makers:
+        for name in self.by_name:
             self._desk.send(Admit(name, name, maker=True))
-        self._desk.market.listeners.append(self._hear)
-        for listing in self._directory.listings.values():
-            self._mark(listing)
-        self._desk.each_round(_ROUND, self._round)
-
-    def _round(self) -> None:
-        """Visits the series in turn, and quotes again those whose value has moved."""
-        if not self._queue:
-            self._queue = list(self._directory.listings.values())
-            self._desk.random.shuffle(self._queue)
-        visited, self._queue = self._queue[:_SERIES_PER_ROUND], self._queue[_SERIES_PER_ROUND:]
-        self._quote([each for each in visited if self._mark(each)], list(self.makers.values()))
-
-    def quote_everything(self) -> None:
-        self._marks.clear()
-        self._queue = []
-        listings = [each for each in self._directory.listings.values() if self._mark(each)]
-        self._quote(listings, list(self.makers.values()))
-
-    def _quote_new(self, series: list[Series]) -> None:
-        listed = self._directory.listings
-        new = [listed[each.symbol] for each in series if each.symbol in listed]
-        self._quote([each for each in new if self._mark(each)], list(self.makers.values()))
-
-    def jump(self, stock: str) -> None:
-        """All pull their quotes first, or the first new quote would trade with the rest."""
-        for name in self.makers:
-            self._desk.send(CancelQuotes(name, "Z", [stock]))
-        series = [listing.series() for listing in self._directory.series_in(stock)]
-        for each in series:
-            self._marks.pop(each.symbol, 0)
-        self._quote_new(series)
-
-    def pick(self, farthest: bool = False) -> Listing:
-        """Any series. Disruptions go to the last expiry, away from most bots."""
-        choose = self._desk.random.choice
-        listings = choose([each for each in self._directory.roots.values() if each])
-        if farthest:
-            last = max(listing.series().expiry for listing in listings)
-            listings = [listing for listing in listings if listing.series().expiry == last]
-        return choose(listings)
-
-    def _mark(self, listing: Listing) -> bool:
-        """Sets the value that all makers quote around. False if it has moved less than a tick."""
-        series = listing.series()
-        value = self._pricing.value(series, self._desk.market.now)
-        mark = self._marks.get(series.symbol)
-        if mark is not None and abs(value - mark) < series.ticks.at(value):
-            return False
-        self._marks[series.symbol] = value
-        return True
-
-    def _quote(self, listings: list[Listing], makers: list[Maker]) -> None:
-        for maker in makers:
-            entries = [
-                self._entry(maker, listing)
-                for listing in listings
-                if (maker.venue.name, listing.instrument.symbol) not in self._absent
-            ]
-            if entries and not maker.venue.down:
-                self._desk.send(MassQuote(maker.name, "Q", maker.venue.name, entries))
-
-    def _entry(self, maker: Maker, listing: Listing) -> QuoteEntry:
-        symbol = listing.instrument.symbol
-        mark = self._marks[symbol]
-        bid, offer = self._price(maker, listing, BUY), self._price(maker, listing, SELL)
-        bid_size = self._size() if 0 < bid < mark else 0
-        return QuoteEntry(symbol, symbol, bid, bid_size, offer, self._size())
-
-    def _price(self, maker: Maker, listing: Listing, side: int) -> int:
-        ticks, mark = listing.instrument.ticks, self._marks[listing.instrument.symbol]
-        half_spread = min(CENT + mark // 150, _WIDEST_HALF_SPREAD)
-        price = ticks.round_back(side, mark - side * half_spread)
-        for _ in range(maker.layer + int(self._desk.random.random() < 0.3)):
-            price = ticks.back(side, price)
-        return min(max(price, 0), MAX_PRICE)
-
-    def _size(self) -> int:
-        return 5 * (2 + int(self._desk.random.random() * 12))
-
-    def step_away(self, venue: Venue, symbol: str) -> None:
-        """Pulls a series' quotes on one venue until an auction calls the makers back."""
-        self._absent.add((venue.name, symbol))
-        for maker in self.on(venue):
-            self._desk.send(CancelQuotes(maker.name, "Z", [symbol], venue.name))
-        self._desk.later(5000, 5001, partial(self._refresh, venue, symbol))
-
-    def come_back_to(self, symbol: str) -> None:
-        for name in dict.fromkeys([maker.venue.name for maker in self.makers.values()]):
-            self._desk.later(
-                5000, 5001, partial(self._refresh, self._directory.venue(name), symbol)
-            )
 
     def on(self, venue: Venue) -> list[Maker]:
-        return [maker for maker in self.makers.values() if maker.venue is venue]
+        return [maker for maker in self.by_name.values() if maker.venue is venue]
 
-    def _hear(self, events: list[Event], now: int) -> None:
-        for event in events:
-            if isinstance(event, (Filled, Cancelled)):
-                maker = self.makers.get(event.terms.member)
-                if maker is not None and not event.terms.auction:
-                    self._desk.later(
-                        200, 1200, partial(self._refresh, maker.venue, event.terms.symbol)
-                    )
-            elif isinstance(event, AuctionAnnounced) and event.kind != PIP:
-                self._desk.later(100, 600, partial(self._answer, event))
-            elif isinstance(event, DayStarted):
-                self._desk.later(0, 0, self.quote_everything)
-            elif isinstance(event, Listed):
-                self._desk.later(0, 0, partial(self._quote_new, event.series))
+    def doubt_everything(self) -> None:
+        """Quotes may be missing, so the next look at each compares them with the books."""
+        self._epoch += 1
 
-    def _refresh(self, venue: Venue, symbol: str) -> None:
-        self._absent.discard((venue.name, symbol))
-        listing = self._directory.listings.get(symbol)
-        if listing is not None and symbol in self._marks:
-            self._quote([listing], self.on(venue))
+    def start_day(self) -> None:
+        """The day's end took every quote. Makers that are paused do not come back."""
+        self.quoted.clear()
+        self.at_work = not self._desk.paused
 
-    def _answer(self, notice: AuctionAnnounced) -> None:
-        """Quotes again, and takes a part of the auction, so that a bot can win the rest."""
-        symbol = notice.instrument.symbol
-        self._refresh(notice.venue, symbol)
-        listing = self._directory.listings.get(symbol)
-        if listing is None or symbol not in self._marks:
+    def update(self, listings: list[Listing]) -> None:
+        desk = self._desk
+        if not self.at_work or desk.phase() is Phase.CLOSED:
             return
-        maker = self.on(notice.venue)[0]
-        response = NewOrder(
-            maker.name,
-            self._desk.next_id(),
-            symbol,
-            -notice.side,
-            min(max(notice.size // 4, 1), 100),
-            self._price(maker, listing, -notice.side),
-            notice.venue.name,
-            capacity=Capacity.MARKET_MAKER,
-            auction=notice.auction_id,
-        )
-        self._desk.send(response)
+        now = desk.moment()
+        tick, revision = desk.values.tick_of(now), desk.values.revision
+        moved: list[Listing] = []
+        for listing in listings:
+            known = self._known(listing)
+            doubted = known.epoch != self._epoch
+            if doubted or known.tick != tick or known.revision != revision:
+                old, mark = known.mark, Mark(desk.values, listing.instrument, now)
+                known.tick, known.revision, known.epoch = tick, revision, self._epoch
+                known.mark = mark
+                if doubted or old is None or not mark.same_as(old):
+                    moved.append(listing)
+        for first in range(0, len(moved), _SERIES_AT_ONCE):
+            self._quote(moved[first : first + _SERIES_AT_ONCE], None)
+
+    def _known(self, listing: Listing) -> Quoted:
+        symbol = listing.instrument.symbol
+        known = self.quoted.get(symbol)
+        if known is None:
+            known = self.quoted[symbol] = Quoted(crc32(f"{self._desk.seed} {symbol}".encode()))
+        return known
+
+    def _quote(self, listings: list[Listing], only: Venue | None) -> None:
+        """Sides in the way step back first, so that no maker meets another or leaves a gap."""
+        first: Entries = {}
+        then: Entries = {}
+        for listing in listings:
+            symbol, ticks = listing.instrument.symbol, listing.instrument.ticks
+            known = self.quoted[symbol]
+            mark = known.mark
+            assert mark is not None
+            if listing.is_stock and not self._of_stocks:
+                self._desk.send(MarkStock(symbol, (mark.bid + mark.offer) // 2 // CENT * CENT or CENT))
+            for maker in self._of_stocks if listing.is_stock else self._of_options:
+                if (only is not None and maker.venue is not only) or self._is_away(maker, symbol):
+                    continue
+                bid, bid_size = maker.side(BUY, mark, ticks, known.salt)
+                offer, offer_size = maker.side(SELL, mark, ticks, known.salt)
+                book = listing.book_at(maker.venue)
+                quote = None if book is None else book.quotes.get(maker.name)
+                was_bid, was_bid_size = _standing(None if quote is None else quote.bid)
+                was_offer, was_offer_size = _standing(None if quote is None else quote.offer)
+                if was_offer_size and was_offer <= mark.bid:
+                    entry = QuoteEntry(symbol, symbol, was_bid, was_bid_size, offer, offer_size)
+                    first.setdefault(maker, []).append(entry)
+                elif was_bid_size and was_bid >= mark.offer:
+                    entry = QuoteEntry(symbol, symbol, bid, bid_size, was_offer, was_offer_size)
+                    first.setdefault(maker, []).append(entry)
+                same_bid = bid == was_bid and bid_size == was_bid_size
+                if not (same_bid and offer == was_offer and offer_size == was_offer_size):
+                    entry = QuoteEntry(symbol, symbol, bid, bid_size, offer, offer_size)
+                    then.setdefault(maker, []).append(entry)
+        for entries in (first, then):
+            for maker in self.by_name.values() if entries else []:
+                if maker in entries:
+                    self._desk.send(MassQuote(maker.name, "Q", maker.venue.name, entries[maker]))
+
+    def _is_away(self, maker: Maker, symbol: str) -> bool:
+        if maker.venue.down:
+            return True
+        return len(self._absent) > 0 and (maker.venue.name, symbol) in self._absent
+
+    def refill(self, venue: Venue, symbol: str) -> None:
+        """Puts back what was traded away."""
+        listing = self._directory.listings.get(symbol) or self._directory.stocks.get(symbol)
+        if listing is not None:
+            self.update([listing])
+            if symbol in self.quoted:
+                self._quote([listing], venue)
+
+    def leave(self, venue: Venue) -> None:
+        """A venue that is down takes no new quotes, and old ones would come back stale."""
+        for maker in self.on(venue):
+            self._desk.send(CancelQuotes(maker.name, "Z", []))
+
+    def step_away(self, venue: Venue, listing: Listing) -> None:
+        """Pulls a series' quotes on one venue for a few seconds, or until an auction calls."""
+        desk, symbol = self._desk, listing.instrument.symbol
+        book, until = listing.book_at(venue), desk.market.now + _ABSENCE
+        self._absent[venue.name, symbol] = until
+        for maker in self.on(venue):
+            if book is not None and maker.name in book.quotes:
+                entry = QuoteEntry(symbol, symbol, 0, 0, 0, 0)
+                desk.send(MassQuote(maker.name, "Z", venue.name, [entry]))
+        desk.market.schedule(until, partial(self._come_back, venue, symbol, until))
+
+    def _come_back(self, venue: Venue, symbol: str, until: int) -> None:
+        if self._absent.get((venue.name, symbol)) == until and not self._desk.paused:
+            del self._absent[venue.name, symbol]
+            self.refill(venue, symbol)
+
+    def resume(self) -> None:
+        now = self._desk.market.now
+        self._absent = {key: until for key, until in self._absent.items() if until > now}
+        self.at_work = True
+        self.doubt_everything()
+
+    def answer(self, notice: AuctionAnnounced) -> None:
+        """Quotes again, and takes a part of the auction, so that a bot can win the rest."""
+        symbol, venue, side = notice.instrument.symbol, notice.venue, -notice.side
+        self._absent.pop((venue.name, symbol), 0)
+        self.refill(venue, symbol)
+        listing, known = self._directory.listings.get(symbol), self.quoted.get(symbol)
+        book = None if listing is None else listing.book_at(venue)
+        if book is None or book.episode is None or book.episode.auction_id != notice.auction_id:
+            return
+        if known is None or known.mark is None:
+            return
+        maker = self.on(venue)[0]
+        price = maker.side(side, known.mark, book.ticks, known.salt)[0]
+        if price:
+            size = min(max(notice.size // 4, 1), 10)
+            terms = NewOrder(maker.name, self._desk.next_id(), symbol, side, size, price, venue.name)
+            terms.capacity, terms.auction = Capacity.MARKET_MAKER, notice.auction_id
+            self._desk.send(terms)
+
+
+def _standing(order: Order | None) -> tuple[int, int]:
+    return (0, 0) if order is None else (order.terms.price, order.open)

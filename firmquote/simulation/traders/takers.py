@@ -1,5 +1,6 @@
 """A customer who trades, and now and then sets off each of the rules that break bots."""
 
+from firmquote.simulation.traders.picking import Picker
 from collections.abc import Callable
 from functools import partial
 from typing import Final
@@ -22,11 +23,12 @@ _LARGEST_ORDER: Final = 2000
 
 
 class Takers:
-    def __init__(self, desk: Desk, makers: Makers) -> None:
+    def __init__(self, desk: Desk, makers: Makers, picker: Picker) -> None:
         self._desk = desk
         self._market = desk.market
         self._directory = desk.directory
         self._makers = makers
+        self._picker = picker
         self._random = desk.random
 
     def begin(self, settings: Traders) -> None:
@@ -43,24 +45,24 @@ class Takers:
             if order.terms.price == MARKET and order.book.listing.halted:
                 self._market.schedule(now + _HALT, partial(self._resume, symbol))
 
-    def _pick(self, farthest: bool = False) -> tuple[Listing, int]:
-        return self._makers.pick(farthest), BUY if self._desk.between(0, 1) else SELL
+    def _side(self) -> int:
+        return BUY if self._desk.between(0, 1) else SELL
 
-    def _find(self, follows: Callable[[Venue], object], farthest: bool) -> tuple[Book, int] | None:
+    def _find(self, follows: Callable[[Venue], object], remote: bool) -> tuple[Book, int] | None:
         """A quiet book that is at the NBBO, on a venue that follows a rule."""
-        for _ in range(_TRIES):
-            listing, side = self._pick(farthest)
+        for _ in range(_TRIES if any(map(follows, self._directory.venues.values())) else 0):
+            listing, side = self._picker.remote() if remote else self._picker.any(), self._side()
             for book in listing.books_showing(-side, listing.best(-side)):
                 if follows(book.venue) and book.episode is None and book.quotes:
                     return book, side
         return None
 
     def _trade(self) -> None:
-        listing, side = self._pick()
+        listing, side = self._picker.popular(), self._side()
         price = listing.best(-side)
         if price:
             book = self._random.choice(listing.books_showing(-side, price))
-            size = min(self._random.randint(1, 10), book.side(-side).size)
+            size = min(self._random.randint(1, 20), book.side(-side).size)
             self._send(book, side, size, price, TimeInForce.IOC)
 
     def _exhaust_quote(self) -> None:
@@ -79,7 +81,7 @@ class Takers:
     def _exhaust_market(self) -> None:
         if found := self._find(lambda venue: venue.market_exhaust, True):
             book, side = found
-            self._makers.step_away(book.venue, book.listing.instrument.symbol)
+            self._makers.step_away(book.venue, book.listing)
             self._send(book, side, self._random.randint(5, 30), MARKET, routes=True)
 
     def _halt(self) -> None:
@@ -87,7 +89,7 @@ class Takers:
         if found := self._find(lambda venue: venue.opening, True):
             book, side = found
             symbol = book.listing.instrument.symbol
-            self._market.submit(Halt(symbol))
+            self._desk.send(Halt(symbol))
             self._send(book, side, _LARGEST_ORDER // 2, MARKET)
             self._market.schedule(self._market.now + _HALT, partial(self._resume, symbol))
 
@@ -109,11 +111,11 @@ class Takers:
         client_id, symbol = self._desk.next_id(), book.listing.instrument.symbol
         order = NewOrder(NAME, client_id, symbol, side, size, price, book.venue.name, time_in_force)
         order.routing = strategy
-        self._market.submit(order)
+        self._desk.send(order)
         if time_in_force is TimeInForce.DAY:
             self._market.schedule(self._market.now + _PATIENCE, partial(self._give_up, client_id))
 
     def _give_up(self, client_id: str) -> None:
         order = self._directory.members[NAME].orders.get(client_id)
         if order is not None:
-            self._market.submit(CancelOrder(NAME, self._desk.next_id(), client_id))
+            self._desk.send(CancelOrder(NAME, self._desk.next_id(), client_id))

@@ -1,0 +1,117 @@
+"""Customers who take a real member's resting order once it is good value to them.
+
+The nearer an order is to the value, the sooner one comes: in seconds for one that is through it,
+in about twenty at the value, and in minutes for one that barely betters the makers.
+"""
+
+from exchange.timers import NEVER
+from collections.abc import Callable
+from math import exp
+from typing import Final
+
+from exchange.book import Book, BookSide
+from exchange.commands import NewOrder
+from exchange.instruments import Series
+from exchange.listing import Listing
+from exchange.orders import Order
+from exchange.prices import BUY, MAX_PRICE, SECOND, SELL, beyond, tighter
+from exchange.terms import TimeInForce
+from firmquote.simulation.model.values import TICK
+from firmquote.simulation.traders.desk import Desk
+from firmquote.simulation.traders.quoting import half_spread, scramble, stock_half_spread
+
+NAME: Final = "SIM-PASSER-BY"
+_WAIT_AT_VALUE: Final = 20 * SECOND
+_REACH: Final = 0.9  # of the makers' half spread
+
+
+def first_order(side: BookSide, wanted: Callable[[Order], bool]) -> Order | None:
+    depth = 0
+    while (level := side.level_at(depth)) is not None:
+        order = level.first
+        while order is not None:
+            if wanted(order):
+                return order
+            order = order.behind
+        depth += 1
+    return None
+
+
+class PassersBy:
+    def __init__(self, desk: Desk, ignored: set[str]) -> None:
+        """They leave the members in `ignored` alone."""
+        self._desk = desk
+        self._ignored = ignored
+
+    def visit(self, listing: Listing) -> bool:
+        """Call when the listing is up to date. True if someone traded."""
+        traded = False
+        for book in listing.books:
+            for side in (book.bids, book.offers):
+                order = self._best_real(side)
+                if order is not None and _is_open(book) and self._is_due(order):
+                    traded = self._take(order) or traded
+        return traded
+
+    def next_chance(self, listing: Listing) -> int:
+        """The first time at which an order here may be good value: now, if one already is."""
+        now, low, high = self._desk.market.now, -1, NEVER
+        orders = [self._best_real(book.side(s)) for book in listing.books for s in (BUY, SELL)]
+        for order in [*orders, *listing.pegged.values()]:
+            if order is not None and self._is_real(order):
+                limit = min(order.own_limit() if order.pegged else order.limit, MAX_PRICE)
+                edge = limit + order.side * int(_REACH * self._slack(listing, limit))
+                low, high = (max(low, edge), high) if order.side == BUY else (low, min(high, edge))
+        if not low < self._value(listing) < high:
+            return now
+        return max(self._desk.values.quiet_until(listing.instrument, now, low, high), now + TICK)
+
+    def _is_real(self, order: Order) -> bool:
+        return order.member.name not in self._ignored
+
+    def _best_real(self, side: BookSide) -> Order | None:
+        return first_order(side, self._is_real)
+
+    def _value(self, listing: Listing) -> int:
+        values, instrument, now = self._desk.values, listing.instrument, self._desk.market.now
+        if isinstance(instrument, Series):
+            return values.value(instrument, now)
+        return values.stock_price(instrument.symbol, now)
+
+    def _slack(self, listing: Listing, price: int) -> int:
+        instrument = listing.instrument
+        if isinstance(instrument, Series):
+            liquidity = self._desk.values.liquidity(instrument, self._desk.market.now)
+            half = half_spread(price, liquidity)
+        else:
+            half = stock_half_spread(price)
+        return max(half, instrument.ticks.at(price) // 2)
+
+    def _is_due(self, order: Order) -> bool:
+        desk, listing, side = self._desk, order.book.listing, order.side
+        best = listing.best(side)
+        if best and beyond(side, best, order.ranked):
+            return False
+        edge = side * (order.ranked - self._value(listing)) / self._slack(listing, order.ranked)
+        luck = 0.5 + self._draw(order, order.since) % 100 / 100
+        wait = _WAIT_AT_VALUE * luck * exp(-3 * max(min(edge, 1.0), -1.0))
+        return edge >= -_REACH and desk.market.now - order.since >= wait
+
+    def _draw(self, order: Order, time: int) -> int:
+        desk = self._desk
+        return scramble(scramble(desk.seed, (time - desk.start) // TICK), order.ranked)
+
+    def _take(self, order: Order) -> bool:
+        desk, book, was_open = self._desk, order.book, order.open
+        lot = 10 * (1 + self._draw(order, desk.market.now) % 5) * (10 if book.listing.is_stock else 1)
+        size = min(was_open, max(lot, order.quantity // 8))
+        price = book.ticks.round_back(order.side, order.ranked)
+        symbol, venue = book.listing.instrument.symbol, book.venue.name
+        terms = NewOrder(NAME, desk.next_id(), symbol, -order.side, size, price, venue)
+        terms.time_in_force = TimeInForce.IOC
+        desk.send(terms)
+        return order.open < was_open
+
+
+def _is_open(book: Book) -> bool:
+    return book.episode is None and not book.venue.down
