@@ -69,7 +69,7 @@ def test_an_order_near_the_middle_fills_in_time_and_a_silly_one_does_not(living)
 def test_a_resting_order_fills_when_the_path_reaches_it_in_a_skip(living, calendar):
     scout = living(calendar)
     skip(scout, to="2027-01-14T12:00:00")
-    bars = scout.http("GET", "/stocks/SPY/bars?timeframe=1Hour&start=2027-01-04T11:00:00")
+    bars = scout.http("GET", "/stocks/SPY/bars?timeframe=1Hour&start=2027-01-04T10:00:00")
     lowest = min(bars, key=lambda bar: Decimal(bar["low"]))
     highest = max(Decimal(bar["high"]) for bar in bars)
     server = living(calendar)
