@@ -14,6 +14,7 @@ from statistics import median
 
 import engines
 import footprint
+import living
 import neighbours
 import neighbours_http
 import speed
@@ -23,11 +24,18 @@ BENCHMARKS: list[Callable[[], speed.Figures]] = [
     *(speed.mix, speed.peer, speed.interpreted, speed.floor, speed.offered, speed.depth),
     *(speed.breadth, speed.quotes, speed.crowd, engines.engine, engines.liquibook),
     *(footprint.blank, footprint.default, footprint.listing, footprint.resting),
-    *(footprint.restart, footprint.endurance),
+    *(footprint.restart, footprint.endurance, living.skip, living.paper, living.million),
     *neighbours.BENCHMARKS,
     *(neighbours_http.http_clock, neighbours_http.http_orders, neighbours_http.http_series),
 ]
-ONCE = ("resting", "restart", "endurance", "mass_cancel", "big_chain")  # long, and they hardly vary
+ONCE = (
+    "resting",
+    "restart",
+    "endurance",
+    "million",
+    "mass_cancel",
+    "big_chain",
+)  # long, and they hardly vary
 RATIOS = [
     ("firmquote messages/s", "ordermatch messages/s"),
     ("firmquote p50 µs", "ordermatch p50 µs"),

@@ -1,6 +1,5 @@
 """Listing and expiry, the phases of the day, and halts."""
 
-from exchange.rules.waiting import Waiting
 from datetime import date
 
 from exchange.book import Book
@@ -25,6 +24,7 @@ from exchange.reasons import Reason
 from exchange.retention import add_to_tally
 from exchange.rules.closing import close_stock
 from exchange.rules.opening import open_books, set_opening_price
+from exchange.rules.waiting import Waiting
 from exchange.tally import Tally
 from exchange.terms import Phase, TimeInForce
 
@@ -223,7 +223,9 @@ def _is_unused(listing: Listing) -> bool:
         return False
     for book in listing.books:
         episode = book.episode
-        if episode is not None and (not isinstance(episode, Waiting) or episode.orders or episode.pegged):
+        if episode is not None and (
+            not isinstance(episode, Waiting) or episode.orders or episode.pegged
+        ):
             return False
         if book.bids.best or book.offers.best or book.bids.moves is not None:
             return False

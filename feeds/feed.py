@@ -1,9 +1,7 @@
 """Market events become OPRA messages on lines. No I/O."""
 
-from collections.abc import Collection
-from collections.abc import Callable
-from dataclasses import replace
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from typing import Final
 
 from exchange.events import (

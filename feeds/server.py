@@ -1,8 +1,8 @@
 """Delivers finished blocks to TCP subscribers and to UDP."""
 
-from collections.abc import Callable, Iterator
 import asyncio
 from collections import Counter, deque
+from collections.abc import Callable, Iterator
 from typing import Final, cast
 
 import structlog

@@ -1,6 +1,5 @@
 """Depth, whole chains, and the timers that are running."""
 
-from firmquote.api.live import look, looking
 from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Annotated
@@ -15,7 +14,7 @@ from exchange.listing import Listing
 from exchange.prices import SECOND, format_price
 from firmquote.api import models, views
 from firmquote.api.chain_figures import ChainFigures, Figures
-from firmquote.api.live import Live
+from firmquote.api.live import Live, look, looking
 from firmquote.api.paging import Limit
 from firmquote.api.reading import InTurns, array, filled
 from firmquote.common.enum_names import word

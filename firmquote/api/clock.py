@@ -1,14 +1,14 @@
 """Market time."""
 
-from decimal import Decimal
-from exchange.prices import SECOND
 import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from weakref import WeakKeyDictionary
 
 from fastapi import APIRouter, HTTPException, Request
 
+from exchange.prices import SECOND
 from firmquote.api import models
 from firmquote.api.live import Live
 from firmquote.common import new_york

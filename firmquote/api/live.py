@@ -1,13 +1,12 @@
 """How a handler reaches the market. Handlers are all async, to run on the market's thread."""
 
-from collections.abc import Iterator
-from exchange.listing import Listing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 
 from exchange.commands import Command
+from exchange.listing import Listing
 from firmquote.runtime.runtime import Runtime
 from firmquote.simulation.control.controls import Controls
 

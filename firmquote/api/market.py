@@ -1,13 +1,12 @@
 """Health, instruments, quotes, stocks, simulated traders and halts."""
 
-from firmquote.api.live import look, looking
 from fastapi import APIRouter, Response
 
 from exchange.commands import Halt, Resume
 from exchange.instruments import unpadded
 from firmquote import __version__
 from firmquote.api import models, views
-from firmquote.api.live import Live, act, submit
+from firmquote.api.live import Live, act, look, looking, submit
 from firmquote.api.reading import InTurns
 from firmquote.scenario.actions import HaltRequest, StockPrice, TradersChange
 

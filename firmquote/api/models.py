@@ -1,13 +1,11 @@
 """The bodies of the HTTP API. Prices are decimal strings."""
 
 import re
-from typing import Self
-from pydantic import field_validator, model_validator
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, field_validator, model_validator
 
 from firmquote.scenario.fields import Price, Printable
 

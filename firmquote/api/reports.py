@@ -1,8 +1,5 @@
 """The reports."""
 
-from exchange.listing import Listing
-from firmquote.api.live import looking
-from firmquote.runtime.runtime import Runtime
 import asyncio
 from typing import Annotated, Literal
 
@@ -11,12 +8,14 @@ from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
-from firmquote.api.live import Live
+from exchange.listing import Listing
+from firmquote.api.live import Live, looking
 from firmquote.api.models import Request
 from firmquote.api.reading import InTurns, array, filled
 from firmquote.reports import catalog, formats
 from firmquote.reports.scope import NotFoundError
 from firmquote.reports.tables import Report
+from firmquote.runtime.runtime import Runtime
 
 router = APIRouter(tags=["reports"])
 

@@ -4,9 +4,8 @@ Each reader has only a place in the timeline, so none has a queue that could gro
 market does no work for it beyond waking it.
 """
 
-import contextlib
-from exchange.reasons import RefusalError
 import asyncio
+import contextlib
 from collections.abc import Iterator
 from itertools import islice
 from typing import Annotated, Any, Final
@@ -16,6 +15,7 @@ from fastapi import APIRouter, HTTPException, Query, WebSocket, WebSocketDisconn
 
 from exchange.events import Event, Quoted
 from exchange.listing import Listing
+from exchange.reasons import RefusalError
 from firmquote.api import explanations, views
 from firmquote.api.pace import Pace
 from firmquote.api.reading import Row

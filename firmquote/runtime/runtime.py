@@ -1,14 +1,12 @@
 """Runs a simulation on the event loop: keeps its clocks, and writes after each batch."""
 
-from collections.abc import Iterator
-from functools import partial
-from firmquote.runtime.watchers import PortWatchers
 import asyncio
 import gc
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import partial
 from typing import Final
 
 import structlog
@@ -22,6 +20,7 @@ from firmquote.common import new_york
 from firmquote.common.errors import JumpEndedError
 from firmquote.journal.store import MarketStore
 from firmquote.runtime.polling import Polling
+from firmquote.runtime.watchers import PortWatchers
 from firmquote.scenario import Scenario
 from firmquote.scenario.clock import LAST_YEAR
 from firmquote.simulation import engine_settings

@@ -1,6 +1,6 @@
 """Tells the simulated makers what is being watched, at any of the ports."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from feeds.server import FeedServer
 from firmquote.simulation.traders.rounds import Watchers

@@ -1,10 +1,10 @@
 """Everything that a scenario describes, wired together, with no sockets."""
 
 from exchange.commands import CarryOn, Retain, Withdraw
-from exchange.instruments import Series
-from exchange.prices import SECOND
 from exchange.engine import Exchange
 from exchange.events import Event
+from exchange.instruments import Series
+from exchange.prices import SECOND
 from exchange.terms import Phase
 from feeds.feed import Feed
 from firmquote.scenario import Scenario
@@ -22,7 +22,6 @@ from firmquote.simulation.traders.crowd import Crowd
 from firmquote.simulation.trading_hours import TradingHours
 from gateway.application.gateway import Gateway
 from gateway.session.spool import Spool
-
 
 _LONGEST_CLOSURE = 4 * 86_400 * SECOND  # so a skip's last trading day starts within this of its end
 

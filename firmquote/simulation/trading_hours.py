@@ -10,7 +10,9 @@ from firmquote.simulation.market import Market
 
 
 class TradingHours:
-    def __init__(self, market: Market, clock: Clock, listings: Listings, tidy: bool = False) -> None:
+    def __init__(
+        self, market: Market, clock: Clock, listings: Listings, tidy: bool = False
+    ) -> None:
         """`tidy` suits a market whose makers open books wherever someone looks."""
         self._tidy = tidy
         self._market = market

@@ -1,8 +1,7 @@
 """Requests for market data (35=V, Y), and who follows which instrument."""
 
-from collections.abc import Callable
-from exchange.listing import Listing
 from collections import deque
+from collections.abc import Callable
 
 from exchange.book import Book
 from exchange.directory import Directory

@@ -1,7 +1,5 @@
 """Quotes exist where someone looks, and looking changes nothing."""
 
-from firmquote.scenario.actions import StockPrice
-from firmquote.simulation.control.controls import Controls
 from decimal import Decimal
 from itertools import groupby, pairwise
 from math import exp
@@ -12,6 +10,8 @@ import pytest
 from exchange import events as said
 from exchange.commands import MARKET, Admit, NewOrder
 from exchange.prices import BUY, SECOND, SELL
+from firmquote.scenario.actions import StockPrice
+from firmquote.simulation.control.controls import Controls
 from tests.exchange.floor import SPY, simulate, words
 
 START = {"start": "2027-01-04T10:00:00"}

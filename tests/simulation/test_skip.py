@@ -36,7 +36,9 @@ def test_a_skip_and_an_advance_find_the_same_prices(living):
         stepped.advance(15)
         nbbo(stepped, CALL)
     assert skip(skipped, to="2027-01-04T10:01:00")["time"] == "2027-01-04T10:01:00-05:00"
-    assert [nbbo(stepped, each) for each in ("SPY", PUT)] == [nbbo(skipped, each) for each in ("SPY", PUT)]
+    assert [nbbo(stepped, each) for each in ("SPY", PUT)] == [
+        nbbo(skipped, each) for each in ("SPY", PUT)
+    ]
 
 
 @pytest.mark.parametrize("path", ["skip", "advance"])
@@ -62,21 +64,27 @@ def test_an_order_near_the_middle_fills_in_time_and_a_silly_one_does_not(living)
     bot.ask(buy("fair", 3, middle, symbol=CALL), sell("silly", 1, offer + 5, symbol=CALL))
     server.advance(120)
     assert only(bot.ask(), 11, 39)[-1] == "11=fair|39=2"
-    assert [each["client_id"] for each in server.http("GET", "/orders?member=BOT&status=open")] == ["silly"]
+    assert [each["client_id"] for each in server.http("GET", "/orders?member=BOT&status=open")] == [
+        "silly"
+    ]
 
 
 @pytest.mark.parametrize("calendar", ["always-open", "new-york"])
 def test_a_resting_order_fills_when_the_path_reaches_it_in_a_skip(living, calendar):
     scout = living(calendar)
     skip(scout, to="2027-01-14T12:00:00")
-    bars = scout.http("GET", "/stocks/SPY/bars?timeframe=1Hour&start=2027-01-04T10:00:00")
+    bars = scout.http("GET", "/stocks/SPY/bars?timeframe=1Hour&limit=500&start=2027-01-04T10:00:00")
     lowest = min(bars, key=lambda bar: Decimal(bar["low"]))
     highest = max(Decimal(bar["high"]) for bar in bars)
     server = living(calendar)
     bot = server.log_on("BOT")
     low, high = Decimal(lowest["low"]), highest
     assert low < 499 or high > 501
-    near = buy("near", 100, low + Decimal("0.3"), "59=1", "SPY") if low < 499 else sell("near", 100, high - Decimal("0.3"), "59=1", "SPY")
+    near = (
+        buy("near", 100, low + Decimal("0.3"), "59=1", "SPY")
+        if low < 499
+        else sell("near", 100, high - Decimal("0.3"), "59=1", "SPY")
+    )
     far = buy("far", 100, min(low, 499) - 1, "59=1", "SPY")
     bot.ask(near, far)
     skip(server, to="2027-01-14T12:00:00")

@@ -1,5 +1,4 @@
 from exchange import events as said
-from exchange.commands import MARKET, Admit, NewOrder
 from exchange.prices import BUY, CENT, SECOND, SELL
 from exchange.terms import Condition
 from tests.exchange.floor import simulate, words

@@ -11,7 +11,6 @@ from exchange.rules.one_sided import OneSided
 from exchange.terms import Phase
 from exchange.venues import Venue
 from firmquote.common.new_york import to_datetime
-from firmquote.scenario import Traders
 from firmquote.simulation.control.controls import Controls, RejectedError, memo
 from firmquote.simulation.traders.crowd import STAGE_CUSTOMER, STAGE_MAKERS
 

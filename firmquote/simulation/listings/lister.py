@@ -91,7 +91,9 @@ class Listings(Recorder):
     def covers(self, stock: str, price: int, margin: int) -> bool:
         """Whether the strikes that a price near this one calls for are all listed."""
         watch = self._watches.get(stock)
-        return watch is None or (watch.covers(max(price - margin, 0)) and watch.covers(price + margin))
+        return watch is None or (
+            watch.covers(max(price - margin, 0)) and watch.covers(price + margin)
+        )
 
     def stop_watching(self) -> None:
         self._watches.clear()

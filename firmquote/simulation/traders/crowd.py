@@ -1,6 +1,5 @@
 """All the simulated traders of a scenario, and when they bring their quotes up to date."""
 
-from exchange.terms import Status
 from collections.abc import Collection
 from functools import partial
 from typing import Final
@@ -31,6 +30,7 @@ from exchange.events import (
 from exchange.listing import Listing
 from exchange.prices import CENT
 from exchange.rules.pip import PIP
+from exchange.terms import Status
 from firmquote.scenario import Scenario, Traders
 from firmquote.simulation.listings import Listings
 from firmquote.simulation.market import Lookout, Market
@@ -51,7 +51,9 @@ _NEAR_A_NEW_STRIKE: Final = 5 * CENT
 class Crowd(Lookout):
     """Without a `[traders]` table it never joins the market, and looking does nothing."""
 
-    def __init__(self, market: Market, scenario: Scenario, values: Values, listings: Listings) -> None:
+    def __init__(
+        self, market: Market, scenario: Scenario, values: Values, listings: Listings
+    ) -> None:
         self.desk = desk = Desk(market, values, scenario.seed)
         self.names: list[str] = []  # filled when they join
         self._settings = scenario.traders
@@ -88,7 +90,13 @@ class Crowd(Lookout):
             desk.now_and_then(settings.stock_trade_interval, trade)
         takers.Takers(desk, makers, self._picker).begin(settings)
         self._improvers.begin(settings)
-        self.names += [*makers.by_name, investor.NAME, passers_by.NAME, takers.NAME, *improvers.NAMES]
+        self.names += [
+            *makers.by_name,
+            investor.NAME,
+            passers_by.NAME,
+            takers.NAME,
+            *improvers.NAMES,
+        ]
         self._ignored.update(self.names)
         for member in self._directory.members.values():
             for order in member.orders.values() if member.name in makers.by_name else member.live():

@@ -1,18 +1,17 @@
 """The series and stocks in which something is going on, which makers keep up to date."""
 
-from exchange.orders import Order
-from exchange.rules.waiting import Waiting
-from firmquote.simulation.traders.passers_by import first_order
 from functools import partial
 from typing import Final
 
 from exchange.listing import Listing
+from exchange.orders import Order
 from exchange.prices import SECOND
+from exchange.rules.waiting import Waiting
 from exchange.terms import Phase
 from firmquote.simulation.model.values import TICK
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.makers import Makers
-from firmquote.simulation.traders.passers_by import PassersBy
+from firmquote.simulation.traders.passers_by import PassersBy, first_order
 
 _AFTERGLOW: Final = 5 * SECOND  # covers a refill, and an order that is between venues
 _LONGEST_RETRY: Final = 3600 * SECOND

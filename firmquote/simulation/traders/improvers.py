@@ -1,6 +1,5 @@
 """A broker who starts PIPs and directs orders, and the makers' part in both."""
 
-from firmquote.simulation.traders.picking import Picker
 from functools import partial
 from typing import Final
 
@@ -15,6 +14,7 @@ from exchange.venues import Venue
 from firmquote.scenario import Traders
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.makers import Makers
+from firmquote.simulation.traders.picking import Picker
 
 BROKER: Final = "SIM-BROKER"
 RETAIL: Final = "RETAIL-SIM"  # on MM1's list, so that a bot of that name gets directed orders

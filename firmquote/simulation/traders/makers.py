@@ -94,7 +94,9 @@ class Makers:
             mark = known.mark
             assert mark is not None
             if listing.is_stock and not self._of_stocks:
-                self._desk.send(MarkStock(symbol, (mark.bid + mark.offer) // 2 // CENT * CENT or CENT))
+                self._desk.send(
+                    MarkStock(symbol, (mark.bid + mark.offer) // 2 // CENT * CENT or CENT)
+                )
             for maker in self._of_stocks if listing.is_stock else self._of_options:
                 if (only is not None and maker.venue is not only) or self._is_away(maker, symbol):
                     continue
@@ -174,7 +176,9 @@ class Makers:
         price = maker.side(side, known.mark, book.ticks, known.salt)[0]
         if price:
             size = min(max(notice.size // 4, 1), 10)
-            terms = NewOrder(maker.name, self._desk.next_id(), symbol, side, size, price, venue.name)
+            terms = NewOrder(
+                maker.name, self._desk.next_id(), symbol, side, size, price, venue.name
+            )
             terms.capacity, terms.auction = Capacity.MARKET_MAKER, notice.auction_id
             self._desk.send(terms)
 

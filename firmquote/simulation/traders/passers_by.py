@@ -4,7 +4,6 @@ The nearer an order is to the value, the sooner one comes: in seconds for one th
 in about twenty at the value, and in minutes for one that barely betters the makers.
 """
 
-from exchange.timers import NEVER
 from collections.abc import Callable
 from math import exp
 from typing import Final
@@ -14,8 +13,9 @@ from exchange.commands import NewOrder
 from exchange.instruments import Series
 from exchange.listing import Listing
 from exchange.orders import Order
-from exchange.prices import BUY, MAX_PRICE, SECOND, SELL, beyond, tighter
+from exchange.prices import BUY, MAX_PRICE, SECOND, SELL, beyond
 from exchange.terms import TimeInForce
+from exchange.timers import NEVER
 from firmquote.simulation.model.values import TICK
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.quoting import half_spread, scramble, stock_half_spread
@@ -103,7 +103,9 @@ class PassersBy:
 
     def _take(self, order: Order) -> bool:
         desk, book, was_open = self._desk, order.book, order.open
-        lot = 10 * (1 + self._draw(order, desk.market.now) % 5) * (10 if book.listing.is_stock else 1)
+        lot = (
+            10 * (1 + self._draw(order, desk.market.now) % 5) * (10 if book.listing.is_stock else 1)
+        )
         size = min(was_open, max(lot, order.quantity // 8))
         price = book.ticks.round_back(order.side, order.ranked)
         symbol, venue = book.listing.instrument.symbol, book.venue.name

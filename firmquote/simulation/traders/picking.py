@@ -17,7 +17,9 @@ class Picker:
         self._makers = makers
 
     def _class(self) -> list[Listing]:
-        return self._desk.random.choice([each for each in self._desk.directory.roots.values() if each])
+        return self._desk.random.choice(
+            [each for each in self._desk.directory.roots.values() if each]
+        )
 
     def any(self) -> Listing:
         return self._quoted(self._desk.random.choice(self._class()))

@@ -1,9 +1,9 @@
 """Keeps what subscribers watch up to date, within a budget and nearest the money first."""
 
-from exchange.instruments import Series
 from collections.abc import Collection
 from typing import Final
 
+from exchange.instruments import Series
 from exchange.listing import Listing
 from exchange.prices import SECOND
 from firmquote.scenario import Traders
@@ -82,7 +82,14 @@ class Rounds:
         desk, roots, symbols = self._desk, self.watchers.roots(), self.watchers.symbols()
         many = symbols if len(symbols) > _AT_ONCE else ()
         day, period = desk.market.exchange.day.day, (desk.moment() - desk.start) // _ORDER_LASTS
-        key = (list(roots), len(many), len(self._directory.listings), day, period, desk.values.revision)
+        key = (
+            list(roots),
+            len(many),
+            len(self._directory.listings),
+            day,
+            period,
+            desk.values.revision,
+        )
         if key != self._ordered_for:
             self._ordered_for = key
             self._order = self.nearest_first(roots, many)

@@ -1,19 +1,18 @@
 """A customer who trades, and now and then sets off each of the rules that break bots."""
 
-from firmquote.simulation.traders.picking import Picker
 from collections.abc import Callable
 from functools import partial
 from typing import Final
 
 from exchange.book import Book
 from exchange.commands import DO_NOT_ROUTE, MARKET, Admit, CancelOrder, Halt, NewOrder, Resume
-from exchange.listing import Listing
 from exchange.prices import BUY, SECOND, SELL
 from exchange.terms import TimeInForce
 from exchange.venues import Venue
 from firmquote.scenario import Traders
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.makers import Makers
+from firmquote.simulation.traders.picking import Picker
 
 NAME: Final = "SIM-TAKER"
 _TRIES: Final = 40
