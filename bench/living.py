@@ -67,7 +67,7 @@ def million() -> Figures:
     scenario += [f"stocks.{each}.price = 200\noptions.{each} = {rule}" for each in stocks]
     with Firmquote("\n".join(scenario), journal=False) as server:
         server.http("POST", "/clock/advance", {"seconds": 10})
-        order = {"symbol": "S77270618P00250000", "side": "buy", "quantity": 1, "routing": "SEEK"}
+        order = {"symbol": "S77270716P00250000", "side": "buy", "quantity": 1, "routing": "SEEK"}
         start = time.perf_counter()
         if server.http("POST", "/orders", order)["status"] != "filled":
             raise SystemExit("the first order met no quote")

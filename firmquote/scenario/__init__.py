@@ -74,6 +74,8 @@ class Scenario(Section):
 
     def _venue_clashes(self) -> Iterator[Clash]:
         yield from _unknown(("default_venue",), [self.default_venue], list(self.venues))
+        if self.traders is not None:
+            yield from _unknown(("traders", "near_only"), self.traders.near_only, list(self.venues))
         taken: dict[str, str] = {}
         for name, venue in self.venues.items():
             if (first := taken.setdefault(venue.opra_id, name)) != name:

@@ -50,4 +50,5 @@ class Traders(Section):
     directed_interval: Interval = 10
     stock_trade_interval: Interval = 2
     quote_budget: int = Field(default=100, ge=2, le=10_000)
+    near_only: list[str] = []
     feed_series: int = Field(default=10_000, ge=1, le=1_000_000)

@@ -60,10 +60,11 @@ class Crowd(Lookout):
         self._directory = desk.directory
         self._listings = listings
         self._ignored = {*STAGE_MAKERS, STAGE_CUSTOMER}
-        self._makers = makers = Makers(desk)
+        settings = scenario.traders or Traders()
+        self._makers = makers = Makers(desk, settings.near_only)
         makers.at_work = False
         self._following = Following(desk, makers, passers_by.PassersBy(desk, self._ignored))
-        self.rounds = Rounds(desk, makers, scenario.traders or Traders())
+        self.rounds = Rounds(desk, makers, settings)
         self._picker = Picker(desk, makers)
         self._improvers = improvers.Improvers(desk, makers, self._picker)
 

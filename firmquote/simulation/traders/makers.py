@@ -30,10 +30,10 @@ class Quoted:
 
 
 class Makers:
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, near_only: list[str]) -> None:
         self._desk = desk
         self._directory = desk.directory
-        everyone = makers_for(list(self._directory.venues.values()))
+        everyone = makers_for(list(self._directory.venues.values()), near_only)
         self.by_name = {maker.name: maker for maker in everyone}
         self._of_stocks = [maker for maker in everyone if maker.venue.trades_stocks]
         self._of_options = [maker for maker in everyone if not maker.venue.trades_stocks]

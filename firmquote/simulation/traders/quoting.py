@@ -58,9 +58,12 @@ class Maker:
         self.venue = venue
         self.layer = layer
         self.strays = strays
+        self.least_depth = 0
 
     def side(self, side: int, mark: Mark, ticks: Ticks, salt: int) -> tuple[int, int]:
         """Price and size; both zero for no quote."""
+        if mark.depth < self.least_depth:
+            return 0, 0
         price = mark.bid if side == BUY else mark.offer
         draw = scramble(scramble(salt, 4 * self.venue.rank + 2 * self.layer + (side == BUY)), price)
         behind, draw = draw % 30, draw // 30
@@ -73,7 +76,7 @@ class Maker:
         return (min(price, MAX_PRICE), size) if price > 0 else (0, 0)
 
 
-def makers_for(venues: list[Venue]) -> list[Maker]:
+def makers_for(venues: list[Venue], near_only: list[str]) -> list[Maker]:
     """The first stock venue, and one whose rules lean on its quotes, always show the best."""
     makers: list[Maker] = []
     first_for_stocks = True
@@ -86,4 +89,5 @@ def makers_for(venues: list[Venue]) -> list[Maker]:
             two = venue.quote_exhaust is not None or venue.opening is not None
             for layer in range(2 if two else 1):
                 makers.append(Maker(f"SIM-{venue.name}-{layer + 1}", venue, layer, not two))
+                makers[-1].least_depth = int(venue.name in near_only)
     return makers
