@@ -46,6 +46,11 @@ class Visit:
 
 
 class _Requests(H11Protocol):
+    def timeout_keep_alive_handler(self) -> None:
+        """After a pause of ours, timers run before a request that came meanwhile is read."""
+        close = super().timeout_keep_alive_handler
+        self.timeout_keep_alive_task = self.loop.call_later(_SWEEP_SECONDS, close)
+
     def connection_made(self, transport: Any) -> None:
         super().connection_made(transport)
         self.app_state["visit"].transport = transport

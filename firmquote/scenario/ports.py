@@ -21,6 +21,7 @@ from firmquote.scenario.fields import (
 )
 
 Timeout = Annotated[Decimal, Field(gt=0, le=3600)]
+MessageSize = Annotated[int, Field(ge=64), within_reach]  # less would admit no Logon
 
 
 class Server(Section):
@@ -39,8 +40,8 @@ class Fix(Section):
     connections: Ceiling = 1000
     member_names: Ceiling = 10_000
     logon_timeout: Timeout = Decimal(10)
-    largest_logon: Ceiling = 16 << 10
-    largest_message: Ceiling = 1 << 20
+    largest_logon: MessageSize = 16 << 10
+    largest_message: MessageSize = 1 << 20
     largest_group: Ceiling = 10_000
     longest_field: Annotated[int, Field(ge=64), within_reach] = 256
     longest_id: Ceiling = 64

@@ -1,5 +1,7 @@
 """Everything that a scenario describes, wired together, with no sockets."""
 
+from dataclasses import replace
+
 from exchange.commands import CarryOn, Retain, Withdraw
 from exchange.engine import Exchange
 from exchange.events import Event
@@ -9,6 +11,7 @@ from exchange.terms import Phase
 from feeds.feed import Feed
 from firmquote.scenario import Scenario
 from firmquote.simulation import engine_settings
+from firmquote.simulation.control.controls import BUILT_IN
 from firmquote.simulation.control.script import Script
 from firmquote.simulation.counts import Counts
 from firmquote.simulation.event_fanout import EventFanout
@@ -102,6 +105,21 @@ class Simulation:
         self._hours.resume()
         self._script.begin(self.start, self.market.now)
         self.crowd.resume()
+        self._regroup_members()
+
+    def _regroup_members(self) -> None:
+        """The scenario's members may have changed since the stop, and a firm must not wait."""
+        sessions = self.gateway.sessions
+        for name, session in list(sessions.items()):
+            listed, was = self.roster.standing(name), session.profile
+            if (listed.firm, listed.role) != (was.firm, was.role):
+                profile = replace(was, firm=listed.firm, role=listed.role)
+                self.gateway.open_session(profile, session.version)
+        for name, member in list(self.exchange.directory.members.items()):
+            if name not in self.crowd.names and not name.startswith(BUILT_IN):
+                profile = sessions[name].profile if name in sessions else self.roster.standing(name)
+                if profile.admission() != member.settings:
+                    self.market.submit(profile.admission())
 
     def outside_interest(self, series: Series) -> int:
         """The open interest of the world that simulated traders stand for."""

@@ -85,6 +85,13 @@ class Roster:
         barred = bool(passwords) and listed.password not in passwords
         return replace(listed, name=name, firm=self._own_firm(name, barred))
 
+    def standing(self, name: str) -> Profile:
+        """Of a member that is known already, and may since have left a closed list."""
+        try:
+            return self.profile_of(name)
+        except LogonRefusedError:
+            return Profile(name, self._own_firm(name, True))
+
     def _traders_of(self, firm: str) -> list[Profile]:
         """A firm of drop copies alone is there to watch the member of that name."""
         return [each for each in self.profiles if each.firm == firm and each.role != DROP_COPY]

@@ -6,7 +6,7 @@ from typing import Final
 _MASK: Final = "***"
 _PASSWORDS: Final = ("554", "925")
 _LENGTH_TAGS: Final = {"91": "90", "96": "95", "1402": "1401", "1404": "1403"}
-_SUSPECT: Final = re.compile(r"(554|925|96|91|1402|1404) *=")
+_SUSPECT: Final = re.compile(r"(554|925|96|91|1402|1404)(?: *=|(?<=\x01554|\x01925)(?![0-9]+=))")
 _NEXT_FIELD: Final = re.compile(r"\x01[0-9]+=|\x01?\Z")
 _LENGTH: Final = re.compile(r"(?<![0-9])0*(90|95|1401|1403)=0*([0-9]{1,9})")
 

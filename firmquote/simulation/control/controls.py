@@ -20,6 +20,7 @@ from firmquote.simulation.traders.crowd import Crowd
 from gateway.application.symbology import as_sent
 from gateway.session.members import DROP_COPY, LogonRefusedError, Roster
 
+BUILT_IN: Final = "CTL-"  # begins the name of each member of our own
 CUSTOMER: Final = "CTL-CUSTOMER"
 MAKER: Final = "CTL-MAKER"
 _IMPROVEMENTS: Final = {None: Improvement.NONE, "PI": Improvement.PRICE, "MMPI": Improvement.MAKER}

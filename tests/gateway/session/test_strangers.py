@@ -74,3 +74,7 @@ def test_the_start_warns_too_and_no_escape_reaches_a_log_or_an_export(tmp_path):
 )
 def test_secrets_are_masked_however_they_are_framed(raw, shown):
     assert masked(raw.replace("|", "\x01"), True).replace("\x01", "|") == shown
+
+
+def test_a_password_that_lost_its_equals_sign_is_masked():
+    assert masked("35=D\x01554SEKRET\x015541=kept\x01") == "35=D\x01554***\x015541=kept\x01"
