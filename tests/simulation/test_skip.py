@@ -148,3 +148,23 @@ def test_a_slid_order_never_pays_its_limit_when_the_makers_jump(living):
     server.http("PUT", "/stocks/SPY", {"price": "510"})
     prices = [Decimal(each[31]) for each in bot.ask() if 31 in each]
     assert max(prices, default=0) <= nbbo(server, CALL)[1] + 1
+
+
+def test_a_paused_market_closes_at_the_price_that_was_held(living):
+    server = living("new-york")
+    skip(server, to="2027-01-04T15:00:00")
+    server.http("PATCH", "/traders", {"paused": True})
+    bid, offer = nbbo(server, "SPY")
+    skip(server, seconds=7200)
+    assert bid <= Decimal(server.http("GET", "/stocks")[0]["previous_close"]) <= offer
+
+
+@pytest.mark.parametrize("name", ["quote-exhaust", "opening-imbalance"])
+def test_a_situation_leaves_no_stale_quote_in_the_makers_way(living, name):
+    server = living()
+    server.http("POST", f"/situations/{name}", {"symbol": CALL})
+    skip(server, seconds=3600)
+    server.http("PUT", "/stocks/SPY", {"price": "480"})
+    offer = nbbo(server, CALL)[1]
+    *_, fill = server.log_on("BOT").ask(buy("a", 1, "60", "100=PHLX", CALL))
+    assert Decimal(fill[31]) == offer < 8

@@ -12,7 +12,7 @@ from exchange.terms import Phase
 from exchange.venues import Venue
 from firmquote.common.new_york import to_datetime
 from firmquote.simulation.control.controls import Controls, RejectedError, memo
-from firmquote.simulation.traders.crowd import STAGE_CUSTOMER, STAGE_MAKERS
+from firmquote.simulation.traders.cast import STAGE_CUSTOMER, STAGE_MAKERS
 
 _LOWEST_MIDDLE: Final = 4  # in ticks, which leaves room for a bid under it
 LOT: Final = 10

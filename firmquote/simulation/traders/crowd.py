@@ -36,15 +36,13 @@ from firmquote.simulation.listings import Listings
 from firmquote.simulation.market import Lookout, Market
 from firmquote.simulation.model.values import Values
 from firmquote.simulation.traders import improvers, investor, passers_by, takers
+from firmquote.simulation.traders.cast import STAGE_CUSTOMER, STAGE_MAKERS
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.following import Following
 from firmquote.simulation.traders.makers import Makers
 from firmquote.simulation.traders.picking import Picker
 from firmquote.simulation.traders.rounds import Rounds
 
-# A situation plays out as it was staged, so nobody trades with those who act in it.
-STAGE_MAKERS: Final = ("CTL-STAGE-MAKER-1", "CTL-STAGE-MAKER-2")
-STAGE_CUSTOMER: Final = "CTL-STAGE-CUSTOMER"
 _NEAR_A_NEW_STRIKE: Final = 5 * CENT
 
 
@@ -138,10 +136,7 @@ class Crowd(Lookout):
         if isinstance(command, OpenMarket):
             self.look(stocks)
         elif isinstance(command, EndDay) and not desk.paused:
-            for stock in stocks:  # the close is the path's, however long ago the last sale was
-                symbol = stock.instrument.symbol
-                price = desk.values.stock_price(symbol, desk.market.now - 1)
-                desk.send(MarkStock(symbol, max(round(price / CENT), 1) * CENT))
+            self._mark_stocks(desk.market.now - 1)
         elif isinstance(command, ChangeVenue) and command.name in self._directory.venues:
             venue = self._directory.venues[command.name]
             if command.down and not venue.down:
@@ -149,6 +144,12 @@ class Crowd(Lookout):
             elif command.down is False and venue.down:
                 self._makers.doubt_everything()
                 desk.market.schedule(desk.market.now, self.catch_up)
+
+    def _mark_stocks(self, time: int) -> None:
+        """So that the close is the path's, however long ago the last sale was."""
+        for symbol in self._directory.stocks:
+            price = self.desk.values.stock_price(symbol, time)
+            self.desk.send(MarkStock(symbol, max(round(price / CENT), 1) * CENT))
 
     def _hear(self, events: list[Event], now: int) -> None:
         desk = self.desk
@@ -202,6 +203,8 @@ class Crowd(Lookout):
         desk = self.desk
         if paused and not desk.paused:
             desk.paused_at = desk.market.now
+            if self.names:
+                self._mark_stocks(desk.market.now)
         resumes, desk.paused = desk.paused and not paused, paused
         if resumes and self.names:
             self._makers.resume()

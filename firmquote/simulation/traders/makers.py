@@ -11,6 +11,7 @@ from exchange.orders import Order
 from exchange.prices import BUY, CENT, SECOND, SELL
 from exchange.terms import Capacity, Phase
 from exchange.venues import Venue
+from firmquote.simulation.traders.cast import STAGE_MAKERS
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.quoting import Maker, Mark, makers_for
 
@@ -93,6 +94,8 @@ class Makers:
             known = self.quoted[symbol]
             mark = known.mark
             assert mark is not None
+            if STAGE_MAKERS[0] in self._directory.members:
+                self._strike_stage(listing, mark)
             if listing.is_stock and not self._of_stocks:
                 self._desk.send(
                     MarkStock(symbol, (mark.bid + mark.offer) // 2 // CENT * CENT or CENT)
@@ -120,6 +123,19 @@ class Makers:
             for maker in self.by_name.values() if entries else []:
                 if maker in entries:
                     self._desk.send(MassQuote(maker.name, "Q", maker.venue.name, entries[maker]))
+
+    def _strike_stage(self, listing: Listing, mark: Mark) -> None:
+        """Pulls what a situation that is over has left in the makers' way."""
+        symbol = listing.instrument.symbol
+        if any(book.episode or (book.venue.name, symbol) in self._absent for book in listing.books):
+            return
+        for book in listing.books:
+            for name in STAGE_MAKERS:
+                quote = book.quotes.get(name)
+                if quote is not None:
+                    bid, offer = _standing(quote.bid)[0], _standing(quote.offer)[0]
+                    if bid >= mark.offer or 0 < offer <= mark.bid:
+                        self._desk.send(CancelQuotes(name, "Z", [symbol], book.venue.name))
 
     def _is_away(self, maker: Maker, symbol: str) -> bool:
         if maker.venue.down:
