@@ -62,12 +62,12 @@ def test_a_time_out_says_how_far_it_got(busy, tmp_path):
 
 
 def test_the_feed_is_the_same_wherever_the_turns_end(busy):
-    runs = []
+    runs, feed = [], busy.subscribe()
     for _ in range(2):
-        feed = busy.subscribe()
-        busy.advance(90)
-        runs.append([each for each in feed.ask() if "INTEGRITY" not in repr(each)])
         busy.http("POST", "/reset")
+        feed.ask()
+        busy.advance(20)
+        runs.append([each for each in feed.ask() if "INTEGRITY" not in repr(each)])
     assert len(runs[0]) > 500 and runs[0] == runs[1]
 
 

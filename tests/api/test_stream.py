@@ -75,8 +75,8 @@ def test_a_reader_that_falls_behind_is_told_what_it_missed(start):
     sock.connect((HOST, server.http_port))
     bot, first = server.log_on("BOT"), get(server, "/timeline?limit=1")[0]["sequence"]
     with listen(server, sock=sock, max_queue=1, compression=None) as stream:
-        for batch in range(4):
-            bot.ask(*[f"35=D|11={batch}.{n}|55=SPY|54=1|38=1|40=2|44=1|59=3" for n in range(300)])
+        bot.ask(*[f"35=D|11={n}|55=SPY|54=1|38=1|40=2|44=1" for n in range(1200)])
+        server.advance(86_400)  # they expire in one step, which no reader can keep up with
         last = get(server, "/timeline?limit=1")[0]["sequence"]
         seen = read(stream)
         while seen[-1].get("sequence") != last:

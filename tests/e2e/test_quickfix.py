@@ -67,7 +67,7 @@ def test_the_pages_settings_and_printed_dictionary_accept_extra_tags(server, ver
 
 def test_the_pages_members_and_messages_work(start):
     server = start(**tomllib.loads(from_page("toml")))
-    copy, bot = server.log_on("ACME-COPY"), server.fix("ACME-1")
+    copy, bot = server.log_on("ACME-COPY", tags="554=another-secret"), server.fix("ACME-1")
     logon, order = from_page("text").splitlines()
     assert only(bot.ask(f"{logon}|554=secret", order), 35, 150)[:2] == ["35=A", "35=8|150=0"]
     assert only(copy.ask(), 11, 448) == ["11=first|448=ACME-1"]

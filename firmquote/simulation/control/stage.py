@@ -12,6 +12,7 @@ from exchange.terms import Phase
 from exchange.venues import Venue
 from firmquote.common.new_york import to_datetime
 from firmquote.simulation.control.controls import Controls, RejectedError, memo
+from firmquote.simulation.control.textbook import textbook_value
 from firmquote.simulation.traders.cast import STAGE_CUSTOMER, STAGE_MAKERS
 
 _LOWEST_MIDDLE: Final = 4  # in ticks, which leaves room for a bid under it
@@ -68,7 +69,12 @@ class Stage:
         series, crowd = self.listing.series(), controls.crowd
         stock = controls.directory.stocks[series.underlying]
         crowd.look([stock])
-        value = crowd.desk.values.value_if(series, controls.market.now, stock.reference_price())
+        values, now, price = crowd.desk.values, controls.market.now, stock.reference_price()
+        if controls.scenario.traders is None:
+            volatility = controls.scenario.stocks[series.underlying].volatility
+            value = textbook_value(series, now, price, volatility, values.rate)
+        else:
+            value = values.value_if(series, now, price)
         middle = ticks.round_back(BUY, value)
         middle = max(middle, _LOWEST_MIDDLE * ticks.small)
         # Last comes the customer's own side, which the staged prices must never reach.

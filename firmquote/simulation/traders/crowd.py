@@ -100,6 +100,7 @@ class Crowd(Lookout):
         for member in self._directory.members.values():
             for order in member.orders.values() if member.name in makers.by_name else member.live():
                 self._following.follow(order.terms.symbol)
+        makers.take_over(self._following.listings())
         self.rounds.catch_up()
 
     def look(self, listings: list[Listing]) -> None:

@@ -54,6 +54,15 @@ class Makers:
         """Quotes may be missing, so the next look at each compares them with the books."""
         self._epoch += 1
 
+    def take_over(self, listings: list[Listing]) -> None:
+        """After a restart, the quotes beside members' orders stand until time passes."""
+        values = self._desk.values
+        for listing in listings:
+            if any(name in self.by_name for book in listing.books for name in book.quotes):
+                known = self._known(listing)
+                known.tick, known.revision = values.tick_of(self._desk.moment()), values.revision
+                known.epoch = self._epoch
+
     def start_day(self) -> None:
         """The day's end took every quote. Makers that are paused do not come back."""
         self.quoted.clear()
@@ -147,7 +156,7 @@ class Makers:
         listing = self._directory.listings.get(symbol) or self._directory.stocks.get(symbol)
         if listing is not None:
             self.update([listing])
-            if symbol in self.quoted:
+            if symbol in self.quoted and self.quoted[symbol].mark is not None:
                 self._quote([listing], venue)
 
     def leave(self, venue: Venue) -> None:
