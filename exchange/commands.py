@@ -8,6 +8,7 @@ from mypy_extensions import mypyc_attr
 
 from exchange.instruments import Series, Stock
 from exchange.reasons import Reason, RefusalError
+from exchange.spreads.terms import Leg, Spread
 from exchange.terms import Capacity, ExhaustedSide, Improvement, SelfTrade, TimeInForce
 
 MARKET: Final = -1
@@ -65,6 +66,8 @@ class NewOrder(Command):
         self.sweep = sweep
         self.reenter = reenter
         self.short_sale = False
+        self.spread: Spread | None = None  # then `symbol` is its root, and `price` a net
+        self.leg: Leg | None = None  # in the terms that a spread's fills give each leg
 
 
 @dataclass

@@ -44,11 +44,14 @@ from exchange.orders import Member
 from exchange.quote_desk import QuoteDesk
 from exchange.restoring import restore
 from exchange.retention import Retention
-from exchange.rules.busts import bust, correct
+from exchange.rules.busts import correct
 from exchange.rules.midpoint import follow_midpoint
 from exchange.rules.routing import receive
 from exchange.rules.sliding import follow_away_prices, slide_back
 from exchange.settings import change_ticks, change_venue, set_directed_list, set_routing_table
+from exchange.spreads import trading
+from exchange.spreads.busts import bust_with_legs, check_correctable
+from exchange.spreads.registry import Spreads
 from exchange.terms import Phase
 from exchange.trading_day import TradingDay
 from exchange.venues import Venue
@@ -67,7 +70,8 @@ class Exchange:
         self.day = TradingDay(self.matcher, self.directory)
         self.retention = Retention(self.matcher, self.directory.members)
         self._handling = Handling(self.matcher, venues)
-        self._orders = OrderDesk(self.matcher, self.directory, self._handling)
+        self.spreads = Spreads(self.directory)
+        self._orders = OrderDesk(self.matcher, self.directory, self._handling, self.spreads)
         self._quotes = QuoteDesk(self.matcher, self.directory)
         self.errands: dict[str, Errand] = {}  # by member
         # The books that the last call may have changed, at any depth.
@@ -173,7 +177,7 @@ class Exchange:
             self.day.enter(Phase.OPEN)
         elif isinstance(command, EndDay):
             ended = self.day.end(command.stay_open, command.next_day)
-            self._settle()
+            self._settle_with_spreads()
             self._publish()
             self.matcher.events.append(ended)
         elif isinstance(command, (Halt, Resume)):
@@ -181,8 +185,9 @@ class Exchange:
         elif isinstance(command, Retain):
             self.retention.limits = command
         elif isinstance(command, BustTrade):
-            bust(self.matcher, command.trade_id)
+            bust_with_legs(self.matcher, command.trade_id)
         elif isinstance(command, CorrectTrade):
+            check_correctable(self.matcher, command.trade_id)
             correct(self.matcher, command.trade_id, command.price, command.size, command.force)
         else:
             raise TypeError(f"not a command that the exchange knows: {command!r}")
@@ -194,15 +199,24 @@ class Exchange:
 
     def _finish(self) -> list[Event]:
         matcher = self.matcher
-        self._settle()
+        self._settle_with_spreads()
         while matcher.timers.next_due() <= matcher.now:
             matcher.timers.fire_next()
-            self._settle()
+            self._settle_with_spreads()
         self._publish()
         self.retention.count_command()
         events = matcher.events
         matcher.events = []
         return events
+
+    def _settle_with_spreads(self) -> None:
+        """Spreads wait for the end of a command, so that none meets half of a mass quote."""
+        self._settle()
+        while self.spreads.stirred:
+            for order in self.spreads.take_stirred():
+                if order is order.spread_book.first_on(order.book.side(order.side)):
+                    trading.trade(self.matcher, order)
+                    self._settle()
 
     def _settle(self) -> None:
         """Works every waiting order, and all that this sets off, until the market is at rest."""
@@ -221,6 +235,8 @@ class Exchange:
                     self._orders.resume(parent)
             elif matcher.unreviewed.size:
                 book = matcher.unreviewed.pop()
+                if book.listing.spreads:
+                    self.spreads.stir(book)
                 if book.episode is not None:
                     book.episode.review()
                 if not (matcher.stale.size or matcher.restoring) and _follow(matcher, book.listing):

@@ -10,6 +10,7 @@ from exchange.events import OrdersCancelled, QuotesCancelled
 from exchange.matcher import Matcher
 from exchange.orders import Member, Order
 from exchange.reasons import Reason
+from exchange.spreads.book import Combination
 
 _LOOKS_PER_CANCEL: Final = 20  # a look at an order is that much cheaper than its cancel
 _ALL: Final = 1 << 40
@@ -91,7 +92,7 @@ class Cancelling(Errand):
         return True
 
     def _covers(self, order: Order) -> bool:
-        if order.committed or order.open + order.away == 0 or self._side == -order.side:
+        if order.committed or order.open + order.away == 0 or self._side == -order.terms.side:
             return False
         if self._only is not None and order.id not in self._only:
             return False
@@ -101,4 +102,6 @@ class Cancelling(Errand):
         if not scopes:
             return True
         named = order.book.listing.instrument
+        if isinstance(named, Combination) and any(part.symbol in scopes for part in named.parts):
+            return True
         return named.root in scopes or named.symbol in scopes or named.underlying in scopes

@@ -18,6 +18,8 @@ from exchange.rules import (
     routing,
     strategies,
 )
+from exchange.spreads import auction
+from exchange.spreads.book import SpreadOrder
 from exchange.venues import Venue
 
 # True if the order goes no further for now.
@@ -56,7 +58,10 @@ class Handling:
 
     def work(self, order: Order) -> None:
         """Trades, routes, posts or cancels an order that is not on the book."""
-        if order.is_workable():
+        if isinstance(order, SpreadOrder):
+            if order.is_workable():
+                auction.work(self._arrival.matcher, order)
+        elif order.is_workable():
             arrival = self._arrival
             arrival.order = order
             for stage in self._stages[order.home.venue.rank]:

@@ -34,6 +34,7 @@ class Listing:
         self.watched = False  # some order in its books follows the away price
         # A book is made when its venue is first used, so an idle series costs little.
         self.books: list[Book] = []
+        self.spreads: dict[str, Book] = {}  # the strategies' books that have it as a leg
         self.last_price = 0
         self.open_interest = 0
         # A stock's official prices; the opening one is zero until it opens.

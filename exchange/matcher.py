@@ -12,6 +12,7 @@ from exchange.listing import Trade
 from exchange.orders import Order, Position
 from exchange.prices import BUY, SELL, times
 from exchange.reasons import Reason
+from exchange.spreads.book import LegOrder
 from exchange.tally import Tally
 from exchange.terms import Liquidity, Sale
 from exchange.timers import Timer, Timers
@@ -175,7 +176,9 @@ class Matcher:
         others_role: Liquidity,
     ) -> None:
         book = other.book
-        if book.reopening:
+        if isinstance(one, LegOrder):
+            sale = one.sale
+        elif book.reopening:
             book.reopening = False
             sale = Sale.REOPENING
         listing, venue = book.listing, book.venue

@@ -37,20 +37,29 @@ from exchange.prices import any_price
 from exchange.reasons import Reason, RefusalError
 from exchange.rules.pip import Pip, check_start
 from exchange.rules.pip_allocation import Primary
+from exchange.spreads.book import SpreadBook, SpreadOrder
+from exchange.spreads.checks import check_replacement
+from exchange.spreads.registry import Spreads
 
 
 class OrderDesk:
-    def __init__(self, matcher: Matcher, directory: Directory, handling: Handling) -> None:
+    def __init__(
+        self, matcher: Matcher, directory: Directory, handling: Handling, spreads: Spreads
+    ) -> None:
         self.matcher = matcher
         self.directory = directory
         self._handling = handling
+        self._spreads = spreads
 
     def enter(self, terms: NewOrder) -> None:
         member = self.directory.members[terms.member]
         try:
             _claim(member, terms.client_id)
-            book = self._book_for(terms)
-            check_order(terms, member, book)
+            if terms.spread is None:
+                book = self._book_for(terms)
+                check_order(terms, member, book)
+            else:
+                book = self._spreads.book_for(terms, member)
             _check_room(member)
         except RefusalError as refusal:
             self.matcher.events.append(Rejected(terms, refusal.reason, refusal.text))
@@ -58,7 +67,12 @@ class OrderDesk:
         self._handling.work(self._accept(terms, member, book))
 
     def _accept(self, terms: NewOrder, member: Member, book: Book) -> Order:
-        order = Order(self.matcher.next_order_id(), terms, member, book)
+        order: Order
+        if isinstance(book, SpreadBook):
+            self._spreads.keep(book)
+            order = SpreadOrder(self.matcher.next_order_id(), terms, member, book)
+        else:
+            order = Order(self.matcher.next_order_id(), terms, member, book)
         member.orders[terms.client_id] = order
         self.matcher.stamp(order)
         self.matcher.events.append(Accepted(order))
@@ -269,7 +283,7 @@ def _changeable(member: Member, original_id: str, symbol: str, side: int) -> Ord
         raise RefusalError(Reason.TOO_LATE, text)
     # A root alone is enough to confirm an order that its ID has already named.
     named = order.book.listing.instrument
-    if (symbol and symbol != named.symbol and symbol != named.root) or side == -order.side:
+    if (symbol and symbol != named.symbol and symbol != named.root) or side == -order.terms.side:
         text = f"order {original_id} is for another series or side, and neither can change"
         raise RefusalError(Reason.UNSUPPORTED, text)
     return order
@@ -289,7 +303,10 @@ def _check_replacement(order: Order, request: ReplaceOrder) -> None:
     if 0 < terms.quantity < order.filled:
         text = f"quantity {terms.quantity} is less than the {order.filled} already filled"
         raise RefusalError(Reason.TOO_LATE, text)
-    check_order(terms, order.member, order.home, order)
+    if terms.spread is None and order.terms.spread is None:
+        check_order(terms, order.member, order.home, order)
+    else:
+        check_replacement(order, terms)
 
 
 def _same_handling(old: NewOrder, new: NewOrder) -> bool:

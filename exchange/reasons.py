@@ -17,6 +17,7 @@ class Reason(Enum):
     DUPLICATE_ID = "duplicate client order ID"
     BAD_PRICE = "price not allowed"
     BAD_QUANTITY = "quantity not allowed"
+    BAD_LEGS = "legs not allowed"
     TOO_LARGE = "order too large"
     OUTSIDE_COLLAR = "price outside the collar"
     RATE_LIMIT = "message rate exceeded"
@@ -51,6 +52,7 @@ class Reason(Enum):
         "Market Exhaust: no market maker entered a valid-width quote in this series during the"
         " auction; quote it first (35=i) or use another venue"
     )
+    LEG_NOT_TRADING = "a leg is not trading, and this order cannot wait"
     HOLD_ENDED = "unfilled at the end of the hold"
     AUCTION_ENDED = "the auction has ended"
     DAY_ENDED = "day order expired"

@@ -83,6 +83,11 @@ class Sale(IntEnum):
     SWEEP = 1
     REOPENING = 2
     AUCTION = 3
+    # A leg of a spread, without or with a stock leg. One that legged in met single-leg orders.
+    SPREAD = 4
+    SPREAD_LEGGED = 5
+    STOCK_SPREAD = 6
+    STOCK_LEGGED = 7
 
 
 class ExhaustedSide(IntEnum):

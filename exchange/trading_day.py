@@ -25,6 +25,7 @@ from exchange.retention import add_to_tally
 from exchange.rules.closing import close_stock
 from exchange.rules.opening import open_books, set_opening_price
 from exchange.rules.waiting import Waiting
+from exchange.spreads.book import Combination
 from exchange.tally import Tally
 from exchange.terms import Phase, TimeInForce
 
@@ -221,6 +222,8 @@ class TradingDay:
 def _is_unused(listing: Listing) -> bool:
     if listing.halted or listing.last_price or listing.open_interest or listing.pegged:
         return False
+    if listing.spreads:
+        return False
     for book in listing.books:
         episode = book.episode
         if episode is not None and (
@@ -233,7 +236,8 @@ def _is_unused(listing: Listing) -> bool:
 
 
 def _expires(listing: Listing, next_day: date) -> bool:
-    return not listing.is_stock and listing.series().expiry < next_day
+    named = listing.instrument
+    return isinstance(named, (Series, Combination)) and named.expiry < next_day
 
 
 def _close_book(book: Book, sales: Tally, stock_price: int) -> Summary:

@@ -103,6 +103,13 @@ class PipRule:
 
 
 @dataclass
+class ComplexRule:
+    auction: int  # how long an exposure lasts; zero for none
+    band: int  # a limit may be through the synthetic market by the greater of these two
+    band_percent: int
+
+
+@dataclass
 class Fees:
     """Per contract or share; a rebate is negative."""
 
@@ -126,6 +133,7 @@ class Venue:
     routing: RoutingRule | None = None
     price_improvement: PriceImprovementRule | None = None
     pip: PipRule | None = None
+    complex: ComplexRule | None = None
     exposure: int = 0
     hold: int = 0
     fees: Fees = field(default_factory=Fees)

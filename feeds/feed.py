@@ -22,7 +22,16 @@ from feeds.bbo import SeriesBbo
 from feeds.line import Line
 from feeds.snapshot import Snapshot
 
-_SALE_TYPES: Final = {Sale.REGULAR: "I", Sale.SWEEP: "S", Sale.REOPENING: "J", Sale.AUCTION: "a"}
+_SALE_TYPES: Final = {
+    Sale.REGULAR: "I",
+    Sale.SWEEP: "S",
+    Sale.REOPENING: "J",
+    Sale.AUCTION: "a",
+    Sale.SPREAD: "f",
+    Sale.SPREAD_LEGGED: "j",
+    Sale.STOCK_SPREAD: "n",
+    Sale.STOCK_LEGGED: "q",
+}
 # By whether the cancelled trade was the day's first, and whether it was the latest.
 _CANCEL_TYPES: Final = {
     (True, True): "G",

@@ -10,6 +10,9 @@ from exchange.instruments import Stock
 from exchange.listing import Listing, Trade
 from exchange.orders import Member, Order, Position
 from exchange.rules.routing import RouteTimer, Wave
+from exchange.spreads.auction import Exposure
+from exchange.spreads.book import LegOrder, SpreadOrder
+from exchange.spreads.trading import LeggingPause
 from exchange.timers import Timer
 from exchange.venues import Venue
 from firmquote.journal import journal_format
@@ -19,6 +22,7 @@ from firmquote.journal.episodes import parties, store_episode
 from firmquote.journal.orders import store_order
 from firmquote.journal.pages import Pages
 from firmquote.journal.second_look import SecondLook
+from firmquote.journal.spreads import SpreadCapture
 
 # Bound once, because compiled code would otherwise look each up in its module per record.
 _TRADE: Final = stored.Trade
@@ -34,12 +38,14 @@ class Capture:
         self._episodes: dict[Episode, int] = {}
         self._orders = Pages()
         self._finished: set[Order] = set()
+        self._spreads = SpreadCapture(exchange, self._place_of)
 
     def market(self) -> stored.Market:
         exchange = self._exchange
         matcher, directory = exchange.matcher, exchange.directory
         for listing in directory.everything():
             self._add_listing(listing, True)
+        self._spreads.add_books()
         for episode in list(self._episodes):
             for order in parties(episode):
                 self._name(order)
@@ -48,6 +54,7 @@ class Capture:
         for trade in matcher.trades.values():
             trades.add(self._trade(trade))
         errands = tuple([self._errand(errand) for errand in exchange.errands.values()])
+        timers = [self._timer(timer) for timer in matcher.timers.running()]
         return stored.Market(
             now=matcher.now,
             day=exchange.day.day,
@@ -68,17 +75,24 @@ class Capture:
                 stored.Tally(key[0], key[1], sum_.volume, sum_.open, sum_.high, sum_.low, sum_.last)
                 for key, sum_ in matcher.tallies.items()
             ],
-            timers=[self._timer(timer) for timer in matcher.timers.running()],
+            timers=timers,
             last_turn=matcher.last_turn,
             errands=errands,
+            spreads=self._spreads.finish(),
         )
+
+    def _place_of(self, book: Book) -> int:
+        if book not in self._places:
+            self._add_listing(book.listing, False)
+        return self._places[book]
 
     def _name(self, order: Order) -> int:
         """Stores an order that has ended, once. Those that live are stored with their members."""
+        if isinstance(order, (SpreadOrder, LegOrder)):
+            return self._spreads.name(order)
         if order.open + order.away == 0 and order not in self._finished:
             self._finished.add(order)
-            if order.book not in self._places:
-                self._add_listing(order.book.listing, False)
+            self._place_of(order.book)
             self._orders.add(store_order(order, self._places))
         return order.id
 
@@ -115,7 +129,10 @@ class Capture:
 
     def _member(self, member: Member) -> stored.Member:
         for live in [*member.orders.values(), *member.quote_sides]:
-            self._orders.add(store_order(live, self._places))
+            if isinstance(live, SpreadOrder):
+                self._spreads.name(live)
+            else:
+                self._orders.add(store_order(live, self._places))
         return stored.Member(
             store_command(member.settings),
             member.past.ids,
@@ -144,6 +161,8 @@ class Capture:
         return stored.Cancelling(store_command(errand.request), unseen, chosen, errand.choosing)
 
     def _timer(self, timer: Timer) -> stored.AnyTimer:
+        if isinstance(timer, (Exposure, LeggingPause)):
+            return self._spreads.timer(timer)
         if isinstance(timer, Episode):
             return stored.EpisodeTimer(timer.due, self._episodes[timer])
         if isinstance(timer, RouteTimer):

@@ -19,12 +19,15 @@ from exchange.commands import (
 from exchange.instruments import OptionClass, Series, Stock
 from exchange.prices import Ticks
 from exchange.reasons import Reason, RefusalError
+from exchange.spreads.terms import Leg, Spread
 from exchange.terms import Capacity, Improvement, TimeInForce
 from firmquote.journal import journal_format as stored
 
 # Bound once, because compiled code would otherwise look each up in its module per message.
 _NEW_ORDER: Final = stored.NewOrder
 _CANCEL_ORDER: Final = stored.CancelOrder
+_LEG: Final = stored.Leg
+_SPREAD: Final = stored.Spread
 _QUOTE_ENTRY: Final = stored.QuoteEntry
 
 _TIMES_IN_FORCE: Final = list(TimeInForce)
@@ -109,7 +112,13 @@ def store_terms(terms: NewOrder) -> stored.NewOrder:
     return _NEW_ORDER(
         terms.member, terms.client_id, terms.symbol, terms.side, terms.quantity, terms.price,
         terms.venue, _plain(terms.time_in_force), _plain(terms.capacity), terms.memo, handling,
+        None if terms.spread is None else _store_spread(terms.spread),
     )  # fmt: skip
+
+
+def _store_spread(spread: Spread) -> stored.Spread:
+    legs = [_LEG(leg.symbol, leg.side, leg.ratio, leg.memo) for leg in spread.legs]
+    return _SPREAD(legs, spread.expose)
 
 
 def _plain(member: int) -> int:
@@ -123,6 +132,9 @@ def load_terms(record: stored.NewOrder) -> NewOrder:
         record.venue, _TIMES_IN_FORCE[record.time_in_force], _CAPACITIES[record.capacity],
     )  # fmt: skip
     terms.memo = record.memo
+    if (spread := record.spread) is not None:
+        legs = [Leg(leg.symbol, leg.side, leg.ratio, leg.memo) for leg in spread.legs]
+        terms.spread = Spread(legs, spread.expose)
     handling = record.handling
     if handling is not None:
         terms.post_only, terms.sweep = handling.post_only, handling.sweep

@@ -8,6 +8,7 @@ from typing import TextIO
 from exchange import events as said
 from exchange.commands import MARKET, NewOrder
 from exchange.prices import BUY, SELL, format_price
+from exchange.spreads.events import SpreadBusted, SpreadFilled
 from firmquote.common.enum_names import word
 from firmquote.common.new_york import to_datetime
 from firmquote.common.spreadsheet import as_text
@@ -26,6 +27,8 @@ _ORDER_EVENTS: dict[type[said.OrderEvent], str] = {
     said.Filled: "fill",
     said.FillBusted: "bust",
     said.FillCorrected: "correction",
+    SpreadFilled: "spread-fill",
+    SpreadBusted: "spread-bust",
     said.Cancelled: "cancelled",
     said.Replaced: "replaced",
     said.Repriced: "repriced",
@@ -64,10 +67,13 @@ def _terms(terms: NewOrder) -> Row:
         "symbol": terms.symbol,
         "venue": terms.venue or None,
         "side": {BUY: "buy", SELL: "sell"}.get(terms.side),
-        "price": None if terms.price == MARKET else format_price(terms.price),
+        "price": None
+        if terms.price == MARKET or terms.leg is not None
+        else format_price(terms.price),
         "quantity": terms.quantity,
         "time_in_force": word(terms.time_in_force),
         "capacity": word(terms.capacity),
+        "text": None if terms.spread is None else f"legs {terms.spread.in_words()}",
     }
 
 

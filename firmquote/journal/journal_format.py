@@ -36,6 +36,18 @@ class Handling(Record):
     short_sale: bool
 
 
+class Leg(Record):
+    symbol: str
+    side: int
+    ratio: int
+    memo: str
+
+
+class Spread(Record):
+    legs: list[Leg]
+    expose: bool
+
+
 class NewOrder(Request, tag="D"):
     member: str
     client_id: str
@@ -48,6 +60,7 @@ class NewOrder(Request, tag="D"):
     capacity: int
     memo: str
     handling: Handling | None
+    spread: Spread | None = None
 
 
 class CancelOrder(Request, tag="F"):

@@ -70,7 +70,9 @@ class OrderLoader:
         terms.member, terms.symbol = member.name, book.listing.instrument.symbol
         terms.memo = self._texts.setdefault(terms.memo, terms.memo)
         terms.venue = self._texts.setdefault(terms.venue, terms.venue)
-        order = Order(record.id, terms, member, book)
+        return self.fill(Order(record.id, terms, member, book), record)
+
+    def fill(self, order: Order, record: stored.Order) -> Order:
         order.is_quote, order.quantity, order.open = record.is_quote, record.quantity, record.open
         order.filled, order.notional = record.filled, record.notional
         order.traded, ended = record.traded, record.ended

@@ -22,6 +22,7 @@ from firmquote.journal.episodes import Orders, load_episode, pick, upgrade_episo
 from firmquote.journal.orders import OrderLoader
 from firmquote.journal.pages import read_pages
 from firmquote.journal.second_look import SecondLook
+from firmquote.journal.spreads import SpreadRestore
 
 
 class Restore:
@@ -33,6 +34,7 @@ class Restore:
         self._books: list[Book] = []
         self._orders: Orders = {}
         self._loader = OrderLoader(exchange.directory.members, self._books)
+        self._spreads = SpreadRestore(exchange, self._books, self._orders, self._loader)
 
     def market(self, saved: stored.Market) -> None:
         directory, matcher = self._directory, self._matcher
@@ -50,6 +52,8 @@ class Restore:
         members = [self._admit(member) for member in saved.members]
         for order in read_pages(saved.orders, stored.Order):
             self._add(self._loader.load(order))
+        if saved.spreads is not None:
+            self._spreads.load(saved.spreads)
         for at, member in enumerate(members):
             self._fill_member(member, saved.members[at])
         for at, listing in enumerate(listings):
@@ -168,6 +172,8 @@ class Restore:
         return errand
 
     def _timer(self, record: stored.AnyTimer) -> Timer:
+        if isinstance(record, stored.SpreadTimer):
+            return self._spreads.timer(record)
         if isinstance(record, stored.EpisodeTimer):
             episode = self._books[record.book].episode
             assert episode is not None

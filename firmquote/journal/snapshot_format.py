@@ -163,7 +163,12 @@ class SecondLook(Timer):
     orders: list[int]
 
 
-AnyTimer = EpisodeTimer | RouteTimer | Wave | SecondLook
+class SpreadTimer(Timer):
+    book: int  # its place among the strategies' books
+    side: int  # that waits out a Quote Exhaust; zero for the book's auction
+
+
+AnyTimer = EpisodeTimer | RouteTimer | Wave | SecondLook | SpreadTimer
 
 
 class Side(Record):
@@ -267,6 +272,44 @@ class Quoting(Record, tag=True):
 AnyErrand = Cancelling | Quoting
 
 
+class Exposure(Record):
+    auction_id: str
+    order: int
+    responses: list[int]
+
+
+class SpreadBook(Record):
+    venue: str
+    legs: list[tuple[int, int, int]]  # book, side and ratio
+    kept: bool  # or only finished orders still name it
+    bids: list[int]
+    offers: list[int]
+    exhausted_by: list[int]
+    auction: Exposure | None
+
+
+class SpreadOrder(Record):
+    order: Order  # whose book is a place among the strategies' books
+    leg_notionals: list[int]
+
+
+class LegOrder(Record):
+    """Having its spread's ID, it is named by a number below zero: -1 for the first."""
+
+    order: Order
+    units: int
+    sale: Sale
+    memo: str
+
+
+class Spreads(Record):
+    books: list[SpreadBook]
+    orders: memoryview
+    legs: memoryview
+    # Of each member with live spreads, the IDs of all its live orders, in the order that it has.
+    sequences: dict[str, list[int]]
+
+
 class Market(Record):
     now: int
     day: date
@@ -288,6 +331,7 @@ class Market(Record):
     timers: list[AnyTimer]
     last_turn: int = 0
     errands: tuple[AnyErrand, ...] = ()
+    spreads: Spreads | None = None
 
 
 class Chunk(Record):

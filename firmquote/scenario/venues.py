@@ -8,6 +8,7 @@ from pydantic import (
 )
 
 from firmquote.scenario.fields import (
+    Dollars,
     ExhaustedSideName,
     Fee,
     Printable,
@@ -73,6 +74,12 @@ class Pip(Section):
     guarantee_percent: int = Field(default=40, ge=0, le=40)
 
 
+class Complex(Section):
+    auction: Decimal = Field(default=Decimal("0.1"), ge=0, le=5)
+    band: Dollars = Decimal(1)
+    band_percent: int = Field(default=1, ge=0, le=100)
+
+
 class Venue(Section):
     opra_id: str = Field(pattern=r"^[A-NP-Z]$")  # O is OPRA itself
     pro_rata: ProRata | None = None
@@ -84,6 +91,7 @@ class Venue(Section):
     price_improvement: PriceImprovement | None = None
     exposure: Decimal = Field(default=Decimal(0), ge=0, le=60)
     pip: Pip | None = None
+    complex: Complex | None = None
     hold: Decimal = Field(default=Decimal(10), gt=0, le=10)
     exhausted_side: ExhaustedSideName = "non-firm"
     fees: Fees = Field(default_factory=Fees)

@@ -85,6 +85,10 @@ def _venue(name: str, rules: scenario.Venue, names: list[str]) -> venues.Venue:
         venue.price_improvement = venues.PriceImprovementRule(improvement.midpoint, lists)
     if rules.pip is not None:
         venue.pip = venues.PipRule(duration(rules.pip.timer), rules.pip.guarantee_percent)
+    if (spreads := rules.complex) is not None:
+        venue.complex = venues.ComplexRule(
+            duration(spreads.auction), price(spreads.band), spreads.band_percent
+        )
     if rules.pro_rata is not None:
         venue.pro_rata = venues.ProRataRule(**rules.pro_rata.model_dump())
     if (exhaust := rules.quote_exhaust) is not None:

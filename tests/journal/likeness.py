@@ -9,6 +9,8 @@ from exchange.book import Books, BookSide
 from exchange.matcher import Matcher
 from exchange.orders import Member, Order, PastIds
 from exchange.retention import Retention
+from exchange.spreads.book import LegOrder, SpreadOrder
+from exchange.spreads.terms import Leg, Spread
 from exchange.timers import Timer, Timers
 from exchange.used_ids import Fingerprints
 
@@ -36,6 +38,7 @@ def attributes(thing):
         return {"slots": list(thing.slots), "count": thing.count}
     if isinstance(thing, Order) and thing.open + thing.away == 0:  # all that can still be asked
         names = "id terms member book side is_quote quantity filled notional ended ranked shown"
+        names += {SpreadOrder: " leg_notionals", LegOrder: " whole units turn"}.get(type(thing), "")
         return {name: getattr(thing, name) for name in names.split()}
     skipped = {name for kind, names in SKIPPED.items() if isinstance(thing, kind) for name in names}
     if isinstance(thing, Timer) and not thing.ticket:
@@ -58,6 +61,8 @@ def assert_alike(one, other):
         assert type(one) is type(other), path
         if isinstance(one, (*PLAIN, set)):
             assert one == other, path
+        elif isinstance(one, Leg | Spread):  # never changed, so sharing makes no difference
+            queue.append((attributes(one), attributes(other), path))
         elif isinstance(one, dict):
             assert list(one) == list(other), path
             queue.extend((one[key], other[key], f"{path}.{key}") for key in one)

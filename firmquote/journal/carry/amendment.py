@@ -11,6 +11,7 @@ from exchange.listing import Listing
 from exchange.orders import Order
 from exchange.prices import BUY, format_price
 from exchange.reasons import Reason
+from exchange.spreads.events import SpreadFilled
 from exchange.terms import Liquidity, Status, TimeInForce
 from firmquote.journal.carry.account import Account
 from firmquote.journal.carry.deals import Deal, unbook
@@ -65,6 +66,9 @@ class Amendment:
 
     def make(self, reports: list[Report], last_trade_id: int, digest: int | None) -> list[Event]:
         """Returns the step's events as they now stand. A timer of ours alone has no digest."""
+        told = any(each.kind is Kind.FILLED and "442" in each.tags for each in reports)
+        if told or any(isinstance(event, SpreadFilled) for event in self._events):
+            raise ContradictionError("a multi-leg order traded in it, which cannot be amended")
         fills = self._identify(reports)
         tried = self._undo()
         self._restate()

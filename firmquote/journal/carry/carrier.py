@@ -19,6 +19,7 @@ from exchange.events import Event
 from exchange.orders import Order
 from exchange.quote_desk import QuoteDesk
 from exchange.reasons import Reason, RefusalError
+from exchange.spreads.book import parts_of
 from firmquote.journal import journal_format as stored
 from firmquote.journal.carry.account import Account, moment
 from firmquote.journal.carry.amendment import Amendment, Desk
@@ -65,7 +66,8 @@ class Carrier:
         self._desk = Desk(exchange, register, Placing(exchange, register), self.account)
         for order in register.before:
             key = order.member.name, order.terms.client_id
-            self._symbols.setdefault(key, set()).add(order.terms.symbol)
+            named = parts_of(order.book.listing.instrument)
+            self._symbols.setdefault(key, set()).update(each.symbol for each in named)
             if order.pending is not None:
                 self._desk.changes[_key(order.pending)] = order.pending
         self._profiles = {each.state.name: each.state.profile or {} for each in snapshot.sessions}
@@ -159,6 +161,8 @@ class Carrier:
     def _tick_off(self, events: list[Event], told: Told, at: int) -> None:
         for event in events:
             if not isinstance(event, said.OrderEvent) or isinstance(event, _NOT_READ):
+                continue
+            if event.terms.leg is not None:  # the report on its whole order stands for it
                 continue
             repriced = isinstance(event, said.Repriced)
             if repriced and event.terms.member not in self._desk.knows_price:

@@ -160,6 +160,8 @@ class Placing:
         in_auction = terms.auction or order in self._register.in_pips
         if order.immediate or order.committed or in_auction or order in self.pending:
             return False
+        if terms.spread is not None:  # its second look rests it
+            return False
         if isinstance(book.episode, Waiting):
             order.shelved = price is not None and not order.pegged
             return book.episode.admit(order)

@@ -8,6 +8,7 @@ from exchange.episode import Episode
 from exchange.events import Event, OrderEvent, Quoted
 from exchange.listing import Trade
 from exchange.orders import Order
+from exchange.spreads.book import whole_of
 from firmquote.journal.carry.reports import Kind, Report
 from firmquote.simulation.simulation import Simulation
 from gateway.application.symbology import for_version
@@ -74,7 +75,7 @@ class Register:
         for event in events:
             trade = self._matcher.trades.get(getattr(event, "trade_id", 0))
             if trade is not None:
-                self.orders.update({order.id: order for order in (trade.buyer, trade.seller)})
+                self.orders.update({o.id: o for o in map(whole_of, (trade.buyer, trade.seller))})
         for event in events:
             if isinstance(event, OrderEvent) and self.of(event) is None:
                 self.orders[event.order_id] = self._finished(event)
@@ -117,7 +118,7 @@ class Register:
         known = self.orders.get(report.order_id)
         if known is not None and (known.member is not member or known.id != report.order_id):
             known = None
-        if known is not None and not known.is_quote and known.side == report.side:
+        if known is not None and not known.is_quote and known.terms.side == report.side:
             return known
         if known is not None and _is_side(known, report) and (known.open or known in ended):
             return known
@@ -130,7 +131,7 @@ class Register:
         if sides:
             return min(sides, key=lambda side: (side.quantity != report.quantity, side.id))
         named = member.find(report.tags.get("41", report.client_id))
-        return named if named is not None and named.side == report.side else None
+        return named if named is not None and named.terms.side == report.side else None
 
     def count_orders_from(self, last: int) -> None:
         for order_id in range(last + 1, self._matcher.last_order_id + 1):

@@ -51,7 +51,7 @@ class Report:
         self.filled, self.leaves, self.size = map(self._number, ("14", "151", "32"))
         self.side = BUY if tags.get("54") == "1" else SELL
         fill_id = tags.get("19", self.exec_id) if self.size else "T0"
-        self.trade_id = int(fill_id.partition(".")[0].strip("TBS"))
+        self.trade_id = int(fill_id.partition(".")[0].partition("-")[0].strip("MTBS"))
         self.step = 0  # the first of its batch that can have caused it
         self.spent = False
 
@@ -83,6 +83,6 @@ def _kind(tags: dict[str, str]) -> Kind:
         return Kind.REJECTED
     if tags["35"] == "b":
         return Kind.QUOTES_ANSWERED if tags.get("297") in ("0", "5") else Kind.OTHER
-    if tags["35"] != "8" or tags["17"] == "0":
+    if tags["35"] != "8" or tags["17"] == "0" or tags.get("442") == "2":
         return Kind.OTHER
     return Kind.TRADE_CHANGED if "19" in tags else _KINDS[tags["150"]]

@@ -21,6 +21,8 @@ def named_by(request: stored.AnyRequest | None) -> Iterator[tuple[str, str, str]
     """Member, ID and symbol of each order or quote that a request enters."""
     if isinstance(request, stored.NewOrder):
         yield request.member, request.client_id, request.symbol
+        for leg in [] if request.spread is None else request.spread.legs:
+            yield request.member, request.client_id, leg.symbol
     elif isinstance(request, stored.ReplaceOrder):
         yield from named_by(request.terms)
     elif isinstance(request, stored.StartPip):
@@ -40,7 +42,7 @@ def _questions(request: stored.AnyRequest | None) -> list[Hashable]:
         return [(request.member, request.quote_id, "quote")]
     if isinstance(request, stored.BustTrade | stored.CorrectTrade):
         return [(request.trade_id, 1), (request.trade_id, -1)]
-    return [(member, client_id) for member, client_id, _ in named_by(request)]
+    return list({(member, client_id): None for member, client_id, _ in named_by(request)})
 
 
 def _question(report: Report) -> Hashable:

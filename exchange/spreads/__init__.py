@@ -1,0 +1,1 @@
+"""Multi-leg orders: one book for each strategy and venue, beside the books of its legs."""

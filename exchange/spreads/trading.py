@@ -1,0 +1,122 @@
+"""A spread trades what it can, and then rests or is cancelled."""
+
+from typing import Final
+
+from exchange.commands import MARKET
+from exchange.matcher import Matcher
+from exchange.prices import BUY, SELL
+from exchange.reasons import Reason
+from exchange.rules.sliding import give_way
+from exchange.spreads.book import SpreadBook, SpreadOrder, signed
+from exchange.spreads.execution import cross, leg_in
+from exchange.spreads.planning import Plan, is_near
+from exchange.spreads.synthetic import obstacle
+from exchange.terms import SelfTrade, TimeInForce
+from exchange.timers import Timer
+
+RULE: Final = "multi-leg"
+
+
+class LeggingPause(Timer):
+    """Gives makers the time of a Quote Exhaust to refresh what a spread has used up."""
+
+    def __init__(self, matcher: Matcher, book: SpreadBook, side: int) -> None:
+        super().__init__()
+        self.matcher = matcher
+        self.book = book
+        self.side = side
+
+    def fire(self) -> None:
+        self.book.exhausted_by.remove(self.side)
+        self.matcher.touch(self.book)
+
+
+def trade_or_rest(matcher: Matcher, order: SpreadOrder) -> None:
+    """For an order that is not on its book."""
+    exhausted = trade(matcher, order)
+    if order.open == 0:
+        return
+    book = order.spread_book
+    if not (order.immediate or order.terms.price == MARKET):
+        post(matcher, order)
+    elif exhausted or order.side in book.exhausted_by:
+        matcher.cancel(order, Reason.SIDE_NOT_FIRM)
+    elif order.terms.time_in_force is TimeInForce.FOK:
+        matcher.cancel(order, Reason.CANNOT_FILL)
+    else:
+        shut = obstacle(book, order.side)
+        if shut:
+            matcher.note(order, RULE, shut)
+        matcher.cancel(order, Reason.LEG_NOT_TRADING if shut else Reason.NO_LIQUIDITY)
+
+
+def post(matcher: Matcher, order: SpreadOrder) -> None:
+    order.since = order.since or matcher.now
+    order.fresh = False
+    matcher.stamp(order)
+    order.book.side(order.side).add(order)
+    matcher.touch(order.book)
+
+
+def trade(matcher: Matcher, order: SpreadOrder) -> bool:
+    """True if a Quote Exhaust stopped it."""
+    book = order.spread_book
+    if not is_near(book, order.side, order.limit):
+        return False
+    plan = Plan(order, matcher.now)
+    plan.make()
+    if plan.matches and _clear_the_way(matcher, order):
+        plan = Plan(order, matcher.now)
+        plan.make()
+    if plan.left and order.terms.time_in_force is TimeInForce.FOK:
+        return False
+    for match in plan.matches:
+        other = match.other
+        if other is None:
+            if not leg_in(matcher, order, match):
+                return False
+        elif match.units:
+            cross(matcher, order, other, match)
+        else:
+            _prevent_self_trade(matcher, order, other)
+    rule = book.venue.quote_exhaust
+    waits = order.open > 0 and not (order.immediate or order.terms.price == MARKET)
+    if plan.exhausted and rule is not None and waits:
+        book.exhausted_by.append(order.side)
+        matcher.start(LeggingPause(matcher, book, order.side), rule.timer)
+        matcher.note(
+            order, "Quote Exhaust", "it has used up a leg's quote, and waits for the timer"
+        )
+    return plan.exhausted
+
+
+def _clear_the_way(matcher: Matcher, order: SpreadOrder) -> bool:
+    """Slides the legs' hidden orders that would trade through. True if any had to move."""
+    turn = matcher.last_turn
+    for leg in order.spread_book.legs:
+        for book in leg.books():
+            give_way(matcher, book, -signed(order.side, leg.side))
+    if matcher.last_turn == turn:
+        return False
+    matcher.refresh()
+    return True
+
+
+def _prevent_self_trade(matcher: Matcher, order: SpreadOrder, resting: SpreadOrder) -> None:
+    mode = order.member.settings.self_trade
+    if mode is not SelfTrade.CANCEL_NEWEST:
+        matcher.cancel(resting, Reason.SELF_TRADE)
+    if mode is not SelfTrade.CANCEL_OLDEST:
+        matcher.cancel(order, Reason.SELF_TRADE)
+
+
+def candidates(book: SpreadBook) -> list[SpreadOrder]:
+    """The first order of each side that may be able to trade. Of two, the newer takes."""
+    found: list[SpreadOrder] = []
+    for side in (BUY, SELL):
+        best = book.side(side).best
+        if best is not None and is_near(book, side, best.price):
+            order = book.first_on(book.side(side))
+            if order is not None:
+                found.insert(0 if found and order.turn > found[0].turn else len(found), order)
+    return found
