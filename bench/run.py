@@ -18,6 +18,7 @@ import living
 import neighbours
 import neighbours_http
 import speed
+import spreads
 from servers import ORDERMATCH, only_loopback
 
 BENCHMARKS: list[Callable[[], speed.Figures]] = [
@@ -25,6 +26,7 @@ BENCHMARKS: list[Callable[[], speed.Figures]] = [
     *(speed.breadth, speed.quotes, speed.crowd, engines.engine, engines.liquibook),
     *(footprint.blank, footprint.default, footprint.listing, footprint.resting),
     *(footprint.restart, footprint.endurance, living.skip, living.paper, living.million),
+    *(spreads.two_legs, spreads.resting_spreads),
     *neighbours.BENCHMARKS,
     *(neighbours_http.http_clock, neighbours_http.http_orders, neighbours_http.http_series),
 ]
@@ -37,6 +39,7 @@ ONCE = (
     "big_chain",
 )  # long, and they hardly vary
 RATIOS = [
+    ("10,000 resting spreads messages/s", "0 resting spreads messages/s"),
     ("firmquote messages/s", "ordermatch messages/s"),
     ("firmquote p50 µs", "ordermatch p50 µs"),
     ("firmquote p99 µs", "ordermatch p99 µs"),

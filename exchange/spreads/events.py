@@ -1,10 +1,12 @@
 """What the market says of a whole multi-leg order. Its legs have the events of any trade."""
 
+from dataclasses import dataclass
+
 from mypy_extensions import mypyc_attr
 
 from exchange.events import AuctionAnnounced, FillBusted, Filled, OrderEvent, Traded
 from exchange.orders import Order
-from exchange.spreads.terms import Spread
+from exchange.spreads.terms import NO_LEGS, Spread
 from exchange.terms import Liquidity
 
 
@@ -23,7 +25,8 @@ class SpreadBusted(FillBusted):
         self.parts: list[OrderEvent] = []
 
 
+@dataclass
 class SpreadExposed(AuctionAnnounced):
     """The order buys `spread` at `price`, which may be MARKET."""
 
-    spread: Spread
+    spread: Spread = NO_LEGS

@@ -47,7 +47,8 @@ def cross(matcher: Matcher, order: SpreadOrder, other: SpreadOrder, match: Match
 
 def _leg_orders(order: SpreadOrder, match: Match, sale: Sale) -> list[LegOrder]:
     """Each counts on from the leg's earlier fills, so that its events tell the leg's totals."""
-    whole, found = order.terms, list[LegOrder]()
+    whole = order.terms
+    found: list[LegOrder] = []
     for at, leg in enumerate(order.spread_book.legs):
         side, book = signed(order.side, leg.side), match.books[at]
         terms = NewOrder(

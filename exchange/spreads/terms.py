@@ -1,5 +1,7 @@
 """What a multi-leg order's terms have beyond those of any order."""
 
+from typing import Final
+
 from mypy_extensions import mypyc_attr
 
 from exchange.instruments import root_of
@@ -40,3 +42,6 @@ class Spread:
 
 def _in_words(leg: Leg) -> str:
     return f"{leg.side * leg.ratio:+d} {leg.symbol}"
+
+
+NO_LEGS: Final = Spread([])  # stands in until the legs are known

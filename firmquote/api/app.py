@@ -23,6 +23,7 @@ from firmquote.api import (
     orders,
     reports,
     situations,
+    spreads,
     stream,
     timeline,
     trades,
@@ -35,7 +36,7 @@ from firmquote.runtime.runtime import Runtime
 from firmquote.simulation.control.controls import RejectedError
 
 _TOPICS = (
-    *(market, books, bars, orders, members, trades, timeline, stream),
+    *(market, books, bars, orders, spreads, members, trades, timeline, stream),
     *(situations, clock, venues, feed, reports, faults, metrics, console),
 )
 _NOT_FOUND = (Reason.UNKNOWN_SERIES, Reason.UNKNOWN_VENUE, Reason.UNKNOWN_TRADE)

@@ -203,6 +203,8 @@ async def timers(reading: InTurns, symbol: str = "", limit: Limit = 1000) -> Res
     """Exhausts, holds, auctions, openings and route timers, the soonest to end first."""
     directory, now = reading.market.exchange.directory, reading.market.now
     listings = directory.in_scope(unpadded(symbol)) if symbol else directory.everything()
+    chosen, books = set(listings), reading.market.exchange.spreads.books.values()
+    listings += [b.listing for b in books if b.episode and any(x.listing in chosen for x in b.legs)]
     rows = enumerate(timer for listing in listings for timer in _timers(listing))
 
     def soonest(row: tuple[int, Running | None]) -> tuple[int, int] | None:

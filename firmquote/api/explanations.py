@@ -6,6 +6,7 @@ from exchange import events as ev
 from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, NewOrder
 from exchange.prices import BUY, format_price
 from exchange.reasons import Reason
+from exchange.spreads.events import SpreadExposed
 from exchange.terms import Condition, Improvement, Liquidity, TimeInForce
 from firmquote.api.views import price_or_none, side_name
 from firmquote.common.enum_names import word
@@ -27,6 +28,7 @@ _ENDINGS: Final = {
     Reason.OFF_TICK: "tick change",
     Reason.SIDE_NOT_FIRM: "exhausted side",
     Reason.NO_QUOTES: "Market Exhaust",
+    Reason.LEG_NOT_TRADING: "multi-leg",
     Reason.HOLD_ENDED: "hold",
     Reason.AUCTION_ENDED: "auction",
     Reason.SERIES_EXPIRED: "expiry",
@@ -69,7 +71,8 @@ def _rare_subject(event: ev.Event) -> tuple[str, str, str]:
     if isinstance(event, ev.TradeBusted | ev.TradeCorrected):
         return "correction", event.trade.instrument.symbol, ""
     if isinstance(event, ev.AuctionAnnounced):
-        return "auction", event.instrument.symbol, ""
+        named = event.instrument
+        return "auction", named.root if isinstance(event, SpreadExposed) else named.symbol, ""
     if isinstance(event, ev.HaltChanged):
         return "halt", event.scope, ""
     if isinstance(event, ev.OfficialPrice):
@@ -118,7 +121,10 @@ def step(event: ev.OrderEvent) -> tuple[str, str]:
         return "order entry", f"{venue.name} accepted {_terms(terms)}"
     if isinstance(event, ev.Filled):
         verb = "bought" if terms.side == BUY else "sold"
-        text = f"{verb} {event.size} {terms.symbol} at {format_price(event.price)} on {venue.name}"
+        if terms.leg is not None:
+            sale = f"{event.size} {terms.symbol} at {format_price(event.price)} on {venue.name}"
+            return "multi-leg", f"as a leg, {verb} {sale}"
+        text = f"{verb} {event.size} {_named(terms)} at {format_price(event.price)} on {venue.name}"
         return _allocation(event), f"{text} {_ROLES[event.liquidity]}; {event.leaves} left"
     if isinstance(event, ev.Noted):
         return event.rule, event.text
@@ -163,10 +169,16 @@ def _repricing(event: ev.Repriced) -> tuple[str, str]:
     return "order protection", f"{text}, so as not to lock or cross another venue's quote"
 
 
+def _named(terms: NewOrder) -> str:
+    return terms.symbol if terms.spread is None else f"of ({terms.spread.in_words()})"
+
+
 def _terms(terms: NewOrder) -> str:
     # A rejected order may have been refused before its side or price was read.
     side = side_name(terms.side) if terms.side else "trade"
     price = "the market" if terms.price == MARKET else price_or_none(terms.price)
+    if terms.spread is not None and terms.price != MARKET:
+        price = f"a net of {format_price(terms.price)}"
     notes = [
         word(terms.time_in_force).upper() if terms.time_in_force is not TimeInForce.DAY else "",
         terms.routing if terms.routing != DO_NOT_ROUTE else "",
@@ -175,7 +187,7 @@ def _terms(terms: NewOrder) -> str:
         f"answering {terms.auction}" if terms.auction else "",
         f"directed to {terms.directed_to}" if terms.directed_to else "",
     ]
-    order = f"an order to {side} {terms.quantity} {terms.symbol}{f' at {price}' if price else ''}"
+    order = f"an order to {side} {terms.quantity} {_named(terms)}{f' at {price}' if price else ''}"
     return ", ".join([order, *filter(None, notes)])
 
 
@@ -266,7 +278,11 @@ def quote(event: ev.Quoted) -> Entry:
 
 def _auction(event: ev.AuctionAnnounced) -> Entry:
     price, side = price_or_none(event.price), side_name(event.side)
-    wish = f"{side} {event.size} {event.instrument.symbol}{f' at {price}' if price else ''}"
+    named = event.instrument.symbol
+    if isinstance(event, SpreadExposed):
+        price = None if event.price == MARKET else format_price(event.price)
+        named = f"of ({event.spread.in_words()})"
+    wish = f"{side} {event.size} {named}{f' at {price}' if price else ''}"
     return {
         "text": f"{event.kind} {event.auction_id} on {event.venue.name}: to {wish}",
         "rule": event.kind,

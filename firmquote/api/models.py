@@ -158,6 +158,7 @@ class TradeRecord(BaseModel):
     sell_order_id: int
     busted: bool
     corrected: bool
+    sale: str = Field(description="Such as regular, auction, or for a leg spread or spread-legged")
 
 
 class Ruling(BaseModel):

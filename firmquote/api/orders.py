@@ -12,7 +12,8 @@ from exchange.events import Accepted, Cancelled, ChangeRejected, OrderEvent, Sta
 from exchange.instruments import unpadded
 from exchange.orders import Member, Order
 from exchange.reasons import Reason
-from firmquote.api import explanations, models, views
+from exchange.spreads.book import SpreadOrder
+from firmquote.api import explanations, models, spreads, views
 from firmquote.api.live import Live, act
 from firmquote.api.paging import After, Limit, Newest
 from firmquote.api.reading import InTurns, Reading, Row
@@ -56,6 +57,7 @@ class OrderState(BaseModel):
     working_price: str | None = Field(description="Where it is ranked, while it is open")
     shown_price: str | None
     reason: str | None = Field(description="Why it was cancelled or expired")
+    legs: list[spreads.LegState] | None = Field(description="With these, symbol is their root")
 
 
 class Step(BaseModel):
@@ -72,7 +74,7 @@ class Explanation(BaseModel):
 
 def _state(event: OrderEvent, ended: Reason | None) -> OrderState:
     terms, filled = event.terms, event.filled
-    return OrderState(
+    state = OrderState(
         id=event.order_id,
         member=terms.member,
         client_id=terms.client_id,
@@ -91,7 +93,12 @@ def _state(event: OrderEvent, ended: Reason | None) -> OrderState:
         working_price=views.price_or_none(event.ranked) if event.leaves else None,
         shown_price=views.price_or_none(event.shown) if event.leaves else None,
         reason=None if ended is None else ended.value,
+        legs=spreads.legs_of(terms),
     )
+    if terms.spread is not None:
+        state.price = spreads.net_of(terms)
+        state.working_price = state.shown_price = state.price if event.leaves else None
+    return state
 
 
 def _view(order: Order) -> OrderState:
@@ -140,7 +147,7 @@ async def _recall(reading: Reading, order_id: int) -> OrderState:
     if order is not None:
         return _view(order)
     history = await _history(reading, order_id)
-    events = [row[2] for row in history if isinstance(row[2], OrderEvent)]
+    events = [e for _, _, e in history if isinstance(e, OrderEvent) and e.terms.leg is None]
     if not events:
         issued = 0 < order_id <= reading.market.exchange.matcher.last_order_id
         why = "; it is finished and forgotten, or was a routed piece of another" if issued else ""
@@ -227,6 +234,10 @@ async def explain(reading: InTurns, order_id: int) -> Explanation:
         else:
             rule, text = "order entry", explanations.entry(number, now, event)["text"]
         steps.append(Step(time=to_datetime(now), rule=rule, text=text))
+    found = await _find(reading, order_id) if state.legs and state.leaves else None
+    if isinstance(found, SpreadOrder) and found.open:
+        text = spreads.why_it_waits(found)
+        steps.append(Step(time=to_datetime(reading.market.now), rule="multi-leg", text=text))
     complete = bool(history) and isinstance(history[0][2], Accepted)
     return Explanation(order=state, steps=steps, complete=complete)
 

@@ -6,6 +6,7 @@ from exchange.book import Book
 from exchange.instruments import Instrument
 from exchange.listing import Listing, Trade
 from exchange.prices import BUY, SELL, format_price
+from exchange.spreads.book import parts_of, whole_of
 from exchange.venues import Venue
 from feeds.feed import Feed
 from feeds.line import Line
@@ -23,8 +24,10 @@ def side_name(side: int) -> Literal["buy", "sell"]:
 
 
 def is_named(instrument: Instrument, name: str) -> bool:
-    """Whether a filter lets it through: none, its symbol or its root."""
-    return name in ("", instrument.symbol, instrument.root)
+    """Whether a filter lets it through: none, its root, its symbol or a leg's."""
+    return name in ("", instrument.root) or any(
+        name == each.symbol for each in parts_of(instrument)
+    )
 
 
 def book_state(book: Book) -> str:
@@ -120,10 +123,11 @@ def trade(record: Trade) -> models.TradeRecord:
         size=sale.size,
         buyer=record.buyer.member.name,
         seller=record.seller.member.name,
-        buy_order_id=record.buyer.id,
-        sell_order_id=record.seller.id,
+        buy_order_id=whole_of(record.buyer).id,
+        sell_order_id=whole_of(record.seller).id,
         busted=record.busted,
         corrected=record.corrections > 0,
+        sale=word(sale.sale),
     )
 
 

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -23,6 +24,7 @@ Word = str | None
 Limit = Annotated[int, Option(help="At most this many, the latest.")]
 Seconds = Annotated[Word, Argument(help="How far, unless --to says.")]
 To = Annotated[Word, Option(metavar="TIME", help="Such as 2027-02-19T15:00:00, in New York.")]
+Legs = Annotated[list[str], Argument(help="Each as SIDE:RATIO:SYMBOL, such as buy:100:SPY.")]
 Timeout = Annotated[float, Option(min=0.001, max=10**6, help="End it after this long.")]
 Settings = Annotated[
     list[str] | None,
@@ -113,6 +115,42 @@ def order(
     terms = _given(side=side, quantity=quantity, symbol=symbol, price=price, venue=venue)
     more = _given(settings, member=member, time_in_force=time_in_force, client_id=client_id)
     return Call("POST", ["orders"], terms | more)
+
+
+def _leg(text: str) -> dict[str, Any]:
+    found = re.fullmatch(r"(buy|sell):([0-9]{1,9}):(.+)", text)
+    if found is None:
+        raise UserError(f"leg {text!a}: write SIDE:RATIO:SYMBOL, such as buy:100:SPY")
+    return {"side": found[1], "ratio": int(found[2]), "symbol": found[3]}
+
+
+@_command
+def spread(
+    quantity: int,
+    legs: Legs,
+    price: Annotated[Word, Option(help="The net; a credit is below 0. Else at market.")] = None,
+    member: Annotated[Word, Option(help="Whose order it is.")] = None,
+    venue: Annotated[Word, Option(help="By default, the first that takes spreads.")] = None,
+    time_in_force: Annotated[Word, Option(help="day, gtc, ioc or fok.")] = None,
+    client_id: Annotated[Word, Option(help="Its ClOrdID.")] = None,
+    settings: Settings = None,
+) -> Call:
+    """Enter a multi-leg order as any member."""
+    terms = _given(legs=[*map(_leg, legs)], quantity=quantity, price=price, venue=venue)
+    more = _given(settings, member=member, time_in_force=time_in_force, client_id=client_id)
+    return Call("POST", ["orders"], terms | more)
+
+
+@_command
+def spread_book(legs: Legs, venue: Word = None) -> Call:
+    """Show a strategy's resting spreads and synthetic market."""
+    return Call("GET", ["spreads", "book"], _given(legs=",".join(legs), venue=venue))
+
+
+@_command
+def spreads(symbol: Word = None, venue: Word = None) -> Call:
+    """List the strategies that have orders."""
+    return Call("GET", ["spreads"], _given(symbol=symbol, venue=venue))
 
 
 @_command

@@ -30,6 +30,7 @@ from firmquote.client.fix.quotes import QuoteEntry
 from firmquote.client.fix.records import Auction, Bust, Fill, Nbbo, Order
 from firmquote.client.fix.requests import OrderOptions
 from firmquote.client.fix.trader import Trader
+from firmquote.client.legs import Leg
 from firmquote.client.prices import Price
 from firmquote.client.symbols import Contract, osi_symbol, parse_osi
 
@@ -53,6 +54,7 @@ __all__ = [
     "Gap",
     "IndexValue",
     "LastSale",
+    "Leg",
     "Message",
     "Nbbo",
     "OpenInterest",

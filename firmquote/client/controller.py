@@ -11,6 +11,7 @@ from urllib.parse import quote, urlencode
 from firmquote.client.address import find_host, find_port
 from firmquote.client.chains import Chain, read_chain
 from firmquote.client.http import call
+from firmquote.client.legs import Legs, as_legs
 from firmquote.client.prices import Price, limit_text, price_text
 from firmquote.client.symbols import as_day
 
@@ -135,6 +136,12 @@ class Controller:
     def sell(self, symbol: str, quantity: int, price: Price, **terms: Any) -> Json:
         return self._place("sell", symbol, quantity, price, terms)
 
+    def spread(self, legs: Legs, quantity: int, price: Price, **terms: Any) -> Json:
+        """A multi-leg order. `price` is the net of one unit, below zero for a credit."""
+        written = [leg._asdict() for leg in as_legs(legs)]
+        order = {"legs": written, "quantity": quantity, "price": limit_text(price)}
+        return self._one("POST", "/orders", order | terms)
+
     def cancel(self, order_id: int) -> Json:
         return self._one("DELETE", f"/orders/{_part(order_id)}")
 
@@ -210,6 +217,15 @@ class Controller:
 
     def book(self, symbol: str, venue: str | None = None) -> Json:
         return self._one("GET", f"/books/{_part(symbol)}", venue=venue)
+
+    def spread_book(self, legs: Legs, venue: str | None = None) -> Json:
+        """A strategy's resting spreads and synthetic market, for a buyer of these legs."""
+        written = ",".join(f"{leg.side}:{leg.ratio}:{leg.symbol}" for leg in as_legs(legs))
+        return self._one("GET", "/spreads/book", legs=written, venue=venue)
+
+    def spreads(self, **filters: Any) -> list[Json]:
+        """The books of the strategies that have orders."""
+        return list(self.request("GET", "/spreads", **filters))
 
     def orders(self, member: str | None = None, **filters: Any) -> list[Json]:
         return self._all("/orders", member=member, **filters)

@@ -9,14 +9,18 @@ from pydantic import (
     Field,
     StrictBool,
     StringConstraints,
+    ValidationInfo,
+    field_validator,
     model_validator,
 )
+from pydantic_core import PydanticKnownError
 
 from firmquote.scenario.fields import Dollars, ExhaustedSideName, Price, Section
 
 # It may end up in a FIX field, so it holds no SOH and is never empty.
 Text = Annotated[str, StringConstraints(pattern=r"^[ -~]{1,64}$")]
 Size = Annotated[int, Field(strict=True, ge=0, le=999_999_999)]
+Net = Annotated[Decimal, Field(ge=-99_999, le=99_999, decimal_places=4)]
 SideName = Literal["buy", "sell"]
 SituationName = Literal[
     "quote-exhaust",
@@ -34,13 +38,25 @@ class Body(Section):
     model_config = ConfigDict(defer_build=False)  # FastAPI warns about a deferred body
 
 
+class LegRequest(Body):
+    symbol: Text
+    side: SideName
+    ratio: Size = Field(default=1, description="Contracts in one unit, or a stock's shares")
+
+
 class OrderRequest(Body):
     member: Text | None = Field(default=None, description="By default, a built-in customer")
     client_id: Text | None = None
-    symbol: Text
-    side: Literal["buy", "sell", "sell-short"]
+    legs: list[LegRequest] | None = Field(default=None, max_length=100, fail_fast=True)
+    symbol: Text | None = Field(
+        default=None, validate_default=True, description="Unless it has legs"
+    )
+    side: Literal["buy", "sell", "sell-short"] | None = Field(default=None, validate_default=True)
+    expose: StrictBool = Field(default=False, description="Asks for a multi-leg order's auction")
     quantity: Size
-    price: Price | None = Field(default=None, description="Leave it out for a market order")
+    price: Net | None = Field(
+        default=None, description="Leave it out for a market order. With legs, a credit is below 0"
+    )
     venue: Text | None = None
     time_in_force: Literal["day", "gtc", "ioc", "fok", "at-open", "at-close"] = "day"
     capacity: (
@@ -55,6 +71,25 @@ class OrderRequest(Body):
     improvement: Literal["PI", "MMPI"] | None = None
     hidden_price: Price | None = None
     midpoint: StrictBool = False
+
+    @field_validator("symbol", "side", "price")
+    @classmethod
+    def _suits_its_legs(cls, value: object, info: ValidationInfo) -> object:
+        name, has_legs = info.field_name, info.data.get("legs", []) is not None
+        if name == "price":
+            if isinstance(value, Decimal) and value <= 0 and not has_legs:
+                raise PydanticKnownError("greater_than", {"gt": 0})
+        elif value is None and not has_legs:
+            raise PydanticKnownError("missing")
+        elif value is not None and info.data.get("legs") is not None:
+            raise ValueError("leave it out; each leg has its own")
+        return value
+
+    @model_validator(mode="after")
+    def _exposes_only_legs(self) -> Self:
+        if self.expose and self.legs is None:
+            raise ValueError("expose goes with legs")
+        return self
 
     @model_validator(mode="after")
     def _hides_one_price(self) -> Self:

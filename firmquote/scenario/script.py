@@ -82,6 +82,9 @@ def _names_resolve(cue: Action, scenario: ValidationInfo) -> Action:
     key = "name" if kind == "venue" else "venue"
     if venue := getattr(body, key, None):
         known(f"{kind}.{key}", venue, venues + stock_venues)
+    for leg in getattr(body, "legs", None) or []:
+        root = root_of(leg.symbol)
+        known(f"{kind}.legs", root or leg.symbol, roots if root else stocks)
     if symbol := getattr(body, "symbol", None):
         if kind != "stock" and root_of(symbol):
             known(f"{kind}.symbol", root_of(symbol), roots)

@@ -22,6 +22,7 @@ from exchange.events import (
     StatusUnknown,
     Traded,
 )
+from exchange.spreads.events import SpreadExposed
 from exchange.timers import NEVER
 from firmquote.simulation.event_ring import EventRing
 
@@ -76,7 +77,9 @@ class Timeline:
         for event in events:
             ring = self._crowd
             if isinstance(event, (Quoted, Traded, AuctionAnnounced)):
-                if requested or (symbols is not None and event.instrument.symbol in symbols):
+                named = event.instrument
+                symbol = named.root if isinstance(event, SpreadExposed) else named.symbol
+                if requested or (symbols is not None and symbol in symbols):
                     ring = self._members
             elif isinstance(event, MemberEvent):
                 if anyone and self._is_real(event):

@@ -25,6 +25,8 @@ _BY_ID: Final = "F H"
 _MASS: Final = "q Z AF"
 _QUERIES: Final = "V x c e g"
 SERVED: Final = f"{_TRADING} {_BY_ID} {_MASS} {_QUERIES}"
+_SPREADS: Final = "AB AC"
+_OTHERWISE_LIKE: Final = {"AB": "D", "AC": "G"}  # whose rows serve where they have none
 _FIELD: Final = re.compile(r"(\d+)(?: ([A-Z]\w+))?")
 
 
@@ -52,6 +54,26 @@ class Row:
 
 # fmt: off
 ROWS: Final = [
+    # Multi-leg orders
+    Row(TERM, _SPREADS, "167 555 564 600 602 603 608 609 610 611 612 623 624 654 9202"),
+    Row(REFUSED, _SPREADS, "99 110 111 210 MaxShow",
+        "a multi-leg order has no stop, least size or reserve, so leave it out", "0"),
+    Row(REFUSED, _SPREADS, "126 432 ExpireDate", "a multi-leg order is day, GTC, IOC or FOK"),
+    Row(REFUSED, _SPREADS, "18", "only an order of one leg takes it; 59=4 is all or none", "1 5"),
+    Row(REFUSED, _SPREADS, "9400", "a multi-leg order does not route, so use DNR", "DNR"),
+    Row(REFUSED, _SPREADS, "9603", "only an order of one leg is entered again, so use N", "N"),
+    Row(REFUSED, _SPREADS, "1462 9601 9602", "only an order of one leg takes it", "NONE"),
+    Row(REFUSED, _SPREADS, "563 MultiLegRptTypeReq", "the whole and its legs are told; use 1", "1"),
+    Row(REFUSED, _SPREADS, "566 LegPrice", "give only the net price, in 44", "0"),
+    Row(REFUSED, _SPREADS, "687 LegQty 690 LegSwapType 319 RatioQty",
+        "give units in OrderQty (38), and each leg's ratio in LegRatioQty (623)", "0"),
+    Row(REFUSED, _SPREADS, "587 LegSettlType 588 LegSettlDate 683 NoLegStipulations"
+        " 688 LegStipulationType 689 LegStipulationValue", "leave it out", "0"),
+    Row(REFUSED, "AB", "41", "to replace a multi-leg order, send 35=AC"),
+    Row(HARMLESS, _SPREADS, "22 48 106 107 200 201 202 205 231 305 309 311 455 461 541 762 565 670"
+        " 671 672 673 674 675 756 757 758 759 760 806 807 948 949 950 951 952 953 954"),
+    Row(REFUSED, "D", "9202", "only a multi-leg order (35=AB) is exposed, so use N", "N"),
+
     # The header
     Row(TERM, SERVED, "8 9 10 34 35 43 49 52 56 97 122"),
     Row(ECHOED, SERVED, "50 115 116 142 144"),
@@ -98,7 +120,7 @@ ROWS: Final = [
     Row(REFUSED, SERVED, "555 NoLegs 600 LegSymbol 602 LegSecurityID 608 LegCFICode"
         " 609 LegSecurityType 610 LegMaturityMonthYear 611 LegMaturityDate 612 LegStrikePrice"
         " 623 LegRatioQty 624 LegSide 319 RatioQty 762 SecuritySubType",
-        "an instrument has one leg, so send each leg alone", "0", in_entry=True),
+        "only a multi-leg order (35=AB) has legs", "0", in_entry=True),
 
     # When, at what price, and how much
     Row(REFUSED, _TRADING, "168", "an order works from when it arrives, so send it when it is due"),
@@ -204,8 +226,9 @@ ROWS: Final = [
 
 
 def _rows_of(kind: str) -> dict[int, Row]:
-    return {tag: row for row in ROWS[::-1] if kind in row.kinds for tag in row.names}
+    own = {tag: row for row in ROWS[::-1] if kind in row.kinds for tag in row.names}
+    return _rows_of(_OTHERWISE_LIKE[kind]) | own if kind in _OTHERWISE_LIKE else own
 
 
-ROW_OF: Final = {kind: _rows_of(kind) for kind in SERVED.split()}
+ROW_OF: Final = {kind: _rows_of(kind) for kind in [*SERVED.split(), *_OTHERWISE_LIKE]}
 FIELD_NAMES: Final = NAMES | {tag: name for row in ROWS for tag, name in row.names.items() if name}

@@ -35,6 +35,7 @@ from exchange.events import (
     Traded,
 )
 from exchange.reasons import Reason, RefusalError
+from exchange.spreads.events import SpreadBusted, SpreadFilled
 from gateway.application import answers
 from gateway.application.echoes import Echo, echo_of
 from gateway.application.market_data import MarketData
@@ -59,7 +60,7 @@ from gateway.wire.values import TimeWriter
 
 # A member over its rate can still take its orders and quotes out of the market.
 _CANCELS: Final = frozenset("FZq")
-_ORDER_REQUESTS: Final = frozenset("DFGqs")
+_ORDER_REQUESTS: Final = frozenset([*"DFGqs", "AB", "AC"])
 
 
 class Gateway(Application):
@@ -240,7 +241,9 @@ class Gateway(Application):
             elif kind == "g":
                 self._notices.market_status(session, message)
             else:
-                text = f"Unsupported Message Type {kind}; send D F G H AF q s i Z V x c e or g"
+                text = (
+                    f"Unsupported Message Type {kind}; send D F G H AB AC AF q s i Z V x c e or g"
+                )
                 answers.reject_business(session, message, answers.UNSUPPORTED_TYPE, text)
         except RefusalError as error:
             answers.refuse(session, message, error)
@@ -251,8 +254,12 @@ class Gateway(Application):
         time = self._market_time.write(now)
         for event in events:
             if isinstance(event, OrderEvent):
-                if not isinstance(event, Noted):
+                if not isinstance(event, Noted) and event.terms.leg is None:
                     self._report(event, self._market_time.encoded)
+                    # Legs follow their whole at once, even where one member is on both sides.
+                    if isinstance(event, (SpreadFilled, SpreadBusted)):
+                        for part in event.parts:
+                            self._report(part, self._market_time.encoded)
             elif isinstance(event, (Quoted, Traded)):
                 continue
             elif isinstance(event, (TradeBusted, TradeCorrected)):

@@ -7,6 +7,7 @@ from exchange.directory import Directory
 from exchange.instruments import root_of
 from exchange.orders import Member, Order
 from exchange.reasons import Reason, RefusalError
+from exchange.spreads.book import parts_of
 from gateway.application.destination import venue_beside, venue_of
 from gateway.application.echoes import Echo, echo_of
 from gateway.application.naming import Naming, check_underlying, instruments_in
@@ -47,7 +48,8 @@ class Filter:
         return not (self.naming.is_more_than_scope() or self.account or self.parties)
 
     def covers(self, order: Order) -> bool:
-        if self.side == -order.side or not self.naming.covers(order.book.listing.instrument):
+        named = parts_of(order.book.listing.instrument)
+        if self.side == -order.terms.side or not any(map(self.naming.covers, named)):
             return False
         if self.venue not in ("", order.book.venue.name, order.home.venue.name):
             return False
@@ -92,7 +94,7 @@ class MassRequest(Command):
         tries = 0
         for order in list(member.quote_sides) if quotes else list(member.orders.values()):
             named = order.book.listing.instrument
-            scopes = {"", named.symbol, named.root, named.underlying}
+            scopes = {"", named.root, named.underlying, *[each.symbol for each in parts_of(named)]}
             filters = [each for scope in scopes for each in by_scope.get(scope, [])]
             if _any_covers(filters, order):
                 found.append(order)

@@ -63,7 +63,7 @@ class Naming:
         if kind in (OPTION, STOCK):
             self._say(kind, 167)
         elif kind not in ("", "NONE", "?"):
-            raise unsupported(167, kind, "OPT for an option of one leg, or CS for a stock")
+            raise unsupported(167, kind, "OPT for an option or CS for a stock; legs go in 35=AB")
         padded = code.ljust(4, "X")
         if padded[:2] in ("OC", "OP", "OX") and padded[3] not in _NOT_ON_STOCK:
             self._say(OPTION, 461)

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from exchange.commands import MARKET
 from exchange.engine import Exchange
 from exchange.events import (
     AuctionAnnounced,
@@ -13,8 +14,10 @@ from exchange.events import (
 from exchange.listing import Listing
 from exchange.prices import BUY, format_price
 from exchange.reasons import Reason, RefusalError
+from exchange.spreads.events import SpreadExposed
 from exchange.terms import Phase
 from gateway.application.echoes import way_back
+from gateway.application.leg_reports import leg_group
 from gateway.application.naming import Naming
 from gateway.application.screening import screen, unusual_in
 from gateway.session.jobs import Job, ends_slice
@@ -143,13 +146,18 @@ class Notices:
         band = "S" if event.size <= _SMALL else "M" if event.size <= _MEDIUM else "L"
         size = "" if is_42 else f"38={event.size}\x01"
         price = f"44={format_price(event.price)}\x01" if event.price else ""
+        symbol, legs, words = event.instrument.symbol, "", ""
+        if isinstance(event, SpreadExposed):  # 4.2 has no group for legs, so 58 has them too
+            symbol, words = event.instrument.root, f" legs={event.spread.in_words()}"
+            legs = "" if is_42 else leg_group(event.spread)
+            price = "" if event.price == MARKET else f"44={format_price(event.price)}\x01"
         matched = f" matched={event.matched}" if event.matched else ""
         change = f"28=R\x0126={event.auction_id}" if event.update else "28=N"
         return (
-            f"23={event.auction_id}\x01{change}\x0155={event.instrument.symbol}\x01"
-            f"207={event.venue.name}\x0154={1 if event.side == BUY else 2}\x01{size}27={band}\x01"
-            f"{price}62={self._times.write(event.ends)}\x01"
-            f"58={event.kind}: size={event.size}{matched}\x0160={time}\x01"
+            f"23={event.auction_id}\x01{change}\x0155={symbol}\x01"
+            f"207={event.venue.name}\x0154={1 if event.side == BUY else 2}\x01{size}{legs}"
+            f"27={band}\x01{price}62={self._times.write(event.ends)}\x01"
+            f"58={event.kind}: size={event.size}{matched}{words}\x0160={time}\x01"
         )
 
 

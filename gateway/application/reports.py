@@ -24,6 +24,7 @@ from exchange.prices import BUY, format_price
 from exchange.reasons import Reason
 from exchange.terms import Liquidity, Status, TimeInForce
 from gateway.application.echoes import Echo, is_plain
+from gateway.application.leg_reports import naming_of
 from gateway.application.symbology import for_version
 from gateway.session.session import Session
 from gateway.wire.values import format_average
@@ -47,6 +48,7 @@ _REJECT_CODES: Final = {
     Reason.UNKNOWN_AUCTION: (4, 4),
     Reason.DUPLICATE_ID: (6, 6),
     Reason.UNSUPPORTED: (0, 11),
+    Reason.BAD_LEGS: (0, 11),
     Reason.BAD_QUANTITY: (0, 13),
 }
 _OTHER: Final = (0, 99)
@@ -68,6 +70,7 @@ def send_report(
     terms, is_42 = event.terms, session.is_42
     out = session.begin(b"35=8\x0134=")
     echo = None if asked is None and not copy_of and is_plain(terms.memo) else Echo(terms.memo)
+    legs = "" if terms.spread is None and terms.leg is None else naming_of(terms)
     if echo is not None:
         if asked is not None:
             echo.answer(asked)
@@ -80,11 +83,14 @@ def send_report(
     put_text(
         out, for_version(terms.memo, is_42) if echo is None else echo.body("8", is_42, copy_of)
     )
+    put_text(out, legs)
     _put_side(out, terms)
     out.write(b"38=")
     put_number(out, event.quantity)
     on_close_42 = is_42 and terms.time_in_force is TimeInForce.AT_CLOSE
     _put_pricing(out, terms.price, on_close_42, echo)
+    if legs and terms.price == 0 and terms.leg is None:
+        out.write(b"\x0140=2\x0144=0.00")
     out.write(b"\x0159=")
     _put_code(out, _TIME_IN_FORCE_CODES, TimeInForce.DAY if on_close_42 else terms.time_in_force)
     out.write(b"\x01151=")
@@ -127,9 +133,9 @@ def _put_ids(out: BytesWriter, event: OrderEvent, serial: int) -> None:
         put_text(out, original_id)
     out.write(b"\x0117=")
     if isinstance(event, Filled):
-        _put_fill_id(out, event.trade_id, event.terms, 0)
+        _put_fill_id(out, event.trade_id, event, 0)
     elif isinstance(event, FillCorrected):
-        _put_fill_id(out, event.trade_id, event.terms, event.corrections)
+        _put_fill_id(out, event.trade_id, event, event.corrections)
     elif isinstance(event, StatusGiven):
         out.append(ord("0"))
     else:
@@ -138,8 +144,12 @@ def _put_ids(out: BytesWriter, event: OrderEvent, serial: int) -> None:
     out.append(1)
 
 
-def _put_fill_id(out: BytesWriter, trade_id: int, terms: NewOrder, corrections: int) -> None:
+def _put_fill_id(out: BytesWriter, trade_id: int, event: OrderEvent, corrections: int) -> None:
     """It names the trade and the side, so that a user can find the trade by it."""
+    terms = event.terms
+    if terms.spread is not None:  # both spreads in a trade may be buys
+        put_text(out, f"M{trade_id}-{event.order_id}")
+        return
     out.append(ord("T"))
     put_number(out, trade_id)
     out.write(b"B" if terms.side == BUY else b"S")
@@ -220,7 +230,7 @@ def _put_reason(out: BytesWriter, event: OrderEvent) -> None:
     elif isinstance(event, FillBusted):
         corrected = isinstance(event, FillCorrected)
         out.write(b"19=")
-        _put_fill_id(out, event.trade_id, event.terms, event.corrections - corrected)
+        _put_fill_id(out, event.trade_id, event, event.corrections - corrected)
         out.append(1)
         if isinstance(event, FillCorrected):
             _put_sale(out, event.new_size, event.new_price, event.venue.name)
@@ -243,7 +253,7 @@ def _extra_tags(event: OrderEvent) -> str:
         return f"9606={format_price(event.new_fee)}\x01"
     if isinstance(event, FillBusted):
         return f"9606={format_price(event.fee)}\x01"
-    if event.leaves == 0 or event.ranked == 0:
+    if event.leaves == 0 or event.ranked == 0 or event.terms.spread is not None:
         return ""
     return f"9690={format_price(event.ranked)}\x019691={format_price(event.shown)}\x01"
 
@@ -255,7 +265,7 @@ def send_reject(session: Session, event: Rejected, serial: int, time: str) -> No
     echo = Echo(terms.memo)
     put_text(out, f"{echo.header()}37=NONE\x0111={terms.client_id}\x0117=E{serial}\x01")
     put_text(out, f"{_NEW_ON_42 if is_42 else ''}150=8\x0139=8\x01103={code}\x01")
-    put_text(out, echo.body("8", is_42))
+    put_text(out, echo.body("8", is_42) + ("" if terms.spread is None else naming_of(terms)))
     _put_side(out, terms)
     put_text(out, f"38={terms.quantity}")
     _put_pricing(out, terms.price, False, echo)

@@ -6,13 +6,16 @@ from typing import Final
 from exchange.commands import AskStatus, CancelOrder, Command, NewOrder, Refuse, ReplaceOrder
 from exchange.directory import Directory
 from exchange.orders import Order
+from exchange.prices import BUY
 from exchange.reasons import Reason, RefusalError
+from exchange.spreads.terms import NO_LEGS
 from exchange.terms import Capacity
 from gateway.application.capacity import read_capacity
 from gateway.application.crosses import read_cross
 from gateway.application.destination import venue_beside, venue_of
 from gateway.application.echoes import Echo, is_plain
 from gateway.application.mass_requests import ask_mass_status, cancel_orders, cancel_quotes
+from gateway.application.multileg import WHOLE_SIDES, confirm_spread, read_spread
 from gateway.application.naming import Naming
 from gateway.application.order_fields import SIDES, inherit, read_order, reported_instructions
 from gateway.application.quotes import Quotes
@@ -25,6 +28,7 @@ from gateway.wire.values import scaled, whole_number
 
 # What engines put in OrderID (37) before they have learnt it.
 _NO_ORDER_ID: Final = frozenset(["", "0", "NONE", "UNKNOWN", "N/A", "[N/A]"])
+_NO_SYMBOL: Final = "[N/A]"  # what FIX has a multi-leg order send
 _UNDISCLOSED: Final = "7"  # as a Side
 
 
@@ -44,6 +48,11 @@ class Requests:
         if kind == "F":
             return self._cancel(name, message, unusual)
         if kind == "G":
+            return self._replace(name, message, unusual)
+        if kind == "AB":
+            capacity = Capacity.MARKET_MAKER if profile.role == MAKER else Capacity.CUSTOMER
+            return self._spread(name, message, unusual, capacity, None)
+        if kind == "AC":
             return self._replace(name, message, unusual)
         if kind == "i":
             return self._quotes.read(name, message)
@@ -101,6 +110,44 @@ class Requests:
             return Refuse(terms, refusal.reason, refusal.text)
         return terms
 
+    def _spread(
+        self, name: str, message: Message, unusual: Unusual, capacity: Capacity, old: Order | None
+    ) -> Command:
+        terms = NewOrder(name, message.get(11), "", WHOLE_SIDES.get(message.get(54), 0), 0, 0)
+        terms.capacity, terms.spread = capacity, NO_LEGS
+        if old is not None:
+            inherit(terms, old.terms)
+            terms.quantity = old.quantity
+            terms.side = terms.side if message.has(54) else old.terms.side
+        try:
+            if unusual.echoed:
+                _note_echoes(terms, message, False)
+            self._check_id(terms.client_id)
+            screen(message, unusual)
+            if message.kind == "G":
+                raise RefusalError(Reason.UNSUPPORTED, "the order has legs; replace it with 35=AC")
+            terms.venue = venue_of(message)
+            if unusual.venue:
+                terms.venue = self._venue(terms.venue, message, "", None)
+            if unusual.capacity:
+                terms.capacity = read_capacity(message, capacity)
+            read_spread(self._directory, terms, message, None if old is None else old.terms)
+            if old is not None:
+                self._confirm(old, message, unusual, "")
+        except RefusalError as refusal:
+            terms.quantity, terms.side = max(scaled(message.get(38), 1), 0), terms.side or BUY
+            return Refuse(terms, refusal.reason, refusal.text)
+        return terms
+
+    def _confirm(self, order: Order, message: Message, unusual: Unusual, symbol: str) -> None:
+        """Only a spread's cancel may repeat its legs."""
+        if order.terms.spread is None:
+            screen(message, unusual)
+            _confirm(order, message, unusual, symbol)
+        else:
+            confirm_spread(self._directory, order, message)
+            _confirm_id(order, message)
+
     def _venue(self, venue: str, message: Message, symbol: str, old: Order | None) -> str:
         exchange = message.get(207)
         primary = None if old is None else old.book.listing.primary()
@@ -125,12 +172,12 @@ class Requests:
                 or unusual.suspect
                 or message.has(37)
                 or message.has(100)
+                or symbol == _NO_SYMBOL
                 or side == 0
             ):
                 order = self._directory.members[name].find(cancel.original_id)
                 if order is not None:
-                    screen(message, unusual)
-                    _confirm(order, message, unusual, symbol)
+                    self._confirm(order, message, unusual, symbol)
                     _confirm_venue(order, message.get(100))
                     cancel.symbol = ""
         except RefusalError as refusal:
@@ -143,7 +190,10 @@ class Requests:
         if order is None:
             # With nothing to inherit the terms cannot be read, and the market says why.
             return ReplaceOrder(original_id, NewOrder(name, message.get(11), "", 0, 0, 0))
-        read = self._order(name, message, unusual, order.terms.capacity, order)
+        if message.kind == "AC" or order.terms.spread is not None:
+            read = self._spread(name, message, unusual, order.terms.capacity, order)
+        else:
+            read = self._order(name, message, unusual, order.terms.capacity, order)
         terms = read.request if isinstance(read, Refuse) else read
         assert isinstance(terms, NewOrder)
         replace = ReplaceOrder(original_id, terms)
@@ -152,8 +202,7 @@ class Requests:
     def _status(self, name: str, message: Message, unusual: Unusual) -> Command:
         order = self._directory.members[name].find(message.get(11))
         if order is not None:
-            screen(message, unusual)
-            _confirm(order, message, unusual, self._spellings.of(message.get(55)).symbol)
+            self._confirm(order, message, unusual, self._spellings.of(message.get(55)).symbol)
         return status_request(name, message)
 
 
@@ -187,6 +236,10 @@ def _confirm(order: Order, message: Message, unusual: Unusual, symbol: str) -> N
     side = message.get(54)
     if side and side != _UNDISCLOSED and SIDES.get(side, 0) != order.side:
         raise _another(f"not on Side (54) {side}")
+    _confirm_id(order, message)
+
+
+def _confirm_id(order: Order, message: Message) -> None:
     order_id = message.get(37)
     if order_id and order_id not in _NO_ORDER_ID and whole_number(order_id) != order.id:
         raise disagreement(37, order_id, f"the ClOrdID of order {order.id}", Reason.UNSUPPORTED)

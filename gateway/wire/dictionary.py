@@ -61,6 +61,10 @@ _FIELDS: Final = """
 523 PartySubID STRING; 526 SecondaryClOrdID STRING; 528 OrderCapacity CHAR;
 529 OrderRestrictions MULTIPLEVALUESTRING; 581 AccountType INT; 582 CustOrderCapacity INT;
 583 ClOrdLinkID STRING; 802 NoPartySubIDs NUMINGROUP; 803 PartySubIDType INT;
+442 MultiLegReportingType CHAR; 555 NoLegs NUMINGROUP; 564 LegPositionEffect CHAR;
+600 LegSymbol STRING; 608 LegCFICode STRING; 611 LegMaturityDate STRING;
+612 LegStrikePrice PRICE; 623 LegRatioQty FLOAT; 624 LegSide CHAR; 654 LegRefID STRING;
+9202 AuctionRequest CHAR;
 7928 SelfTradePrevention CHAR; 8013 CancelOnDisconnect BOOLEAN; 9370 AuctionID STRING;
 9400 RoutingStrategy STRING; 9603 ReenterAfterHold BOOLEAN; 9604 ExtraTags BOOLEAN;
 9605 AuctionNotices BOOLEAN; 9606 Fee AMT; 9690 WorkingPrice PRICE; 9691 ShownPrice PRICE;
@@ -157,6 +161,8 @@ REQUIRED: Final = {
     "q": [11, 530],
     "s": [548, 549, 550, 552, 55, 40],
     "x": [320, 559],
+    "AB": [11, 40],
+    "AC": [11, 41, 40],
     "AF": [584, 585],
 }
 STRICTLY_REQUIRED: Final = {
@@ -168,6 +174,8 @@ STRICTLY_REQUIRED: Final = {
     "i": [296, 302, 304, 295],
     "q": [60],
     "s": [60],
+    "AB": [60, 555],
+    "AC": [60],
 }
 
 # Each group's count tag and the tag that starts an entry.
@@ -179,13 +187,16 @@ GROUPS: Final = {
     "i": _ANYWHERE | {295: 299, 296: 302},
     "s": _ANYWHERE | {552: 54},
 }
-_IN_ANY_GROUP: Final = _tags("311 310 313 314 315 316 336 372 447 448 452 523 802 803")
+_LEG: Final = _tags("564 600 608 611 612 623 624 654")
+_IN_ANY_GROUP: Final = _tags("311 310 313 314 315 316 336 372 447 448 452 523 802 803") + _LEG
 _INSTRUMENT: Final = _tags("22 48 55 167 200 201 202 205 207 231 461 541")
 REPEATABLE: Final = {
     "": frozenset(_IN_ANY_GROUP),
-    "V": frozenset(_IN_ANY_GROUP + _INSTRUMENT + [269]),
-    "Z": frozenset(_IN_ANY_GROUP + _INSTRUMENT),
-    "i": frozenset(_IN_ANY_GROUP + _INSTRUMENT + _tags("40 60 62 132 133 134 135 295 299 302 304")),
+    "V": frozenset(_IN_ANY_GROUP + _INSTRUMENT + [269, 555]),
+    "Z": frozenset(_IN_ANY_GROUP + _INSTRUMENT + [555]),
+    "i": frozenset(
+        _IN_ANY_GROUP + _INSTRUMENT + _tags("40 60 62 132 133 134 135 295 299 302 304 555")
+    ),
     "s": frozenset(
         _IN_ANY_GROUP + _tags("1 11 12 38 47 54 58 76 77 78 109 204 453 526 528 529 581 582 583")
     ),
@@ -193,8 +204,8 @@ REPEATABLE: Final = {
 
 _TYPES_42: Final = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
 MESSAGE_TYPES: Final = {
-    # Members need mass cancels, mass status and crosses, which 4.2 lacks, so it borrows 4.4's.
-    FIX42: _TYPES_42 | {"q", "s", "AF"},
+    # 4.2 lacks mass cancels, mass status, crosses and multi-leg orders, so it borrows 4.4's.
+    FIX42: _TYPES_42 | {"q", "s", "AB", "AC", "AF"},
     FIX44: _TYPES_42
     | frozenset("nopqrstuvwxyz")
     | {"A" + letter for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ"}

@@ -15,6 +15,10 @@ _ORDER: Final = (
     f"11 {_IDS} 21 18 100 {_SERIES} 54 60 38 40 44 59 77 {_CAPACITY} 1462 9370 9400 9601 9602 9603"
     f" {_PARTIES}"
 )
+_LEGS: Final = "555[600 608 611 612 623 624 564 654]"
+_SPREAD: Final = (
+    f"11 {_IDS} 21 100 55 167 {_LEGS} 54 60 38 40 44 59 77 {_CAPACITY} 9202 9370 {_PARTIES}"
+)
 _HEADER: Final = "8 9 35 49 56 115 128 34 50 142 57 143 116 144 129 145 43 97 52 122"
 _MESSAGES: Final = {
     "0 Heartbeat": "112",
@@ -24,16 +28,18 @@ _MESSAGES: Final = {
     "4 SequenceReset": "123 36",
     "5 Logout": "58",
     "A Logon": "98 108 141 4.4:789 553 554 7928 8013 9603 9604 9605",
-    "6 IOI": f"23 28 26 {_SERIES} 54 38 27 44 62 58 60",
+    "6 IOI": f"23 28 26 {_SERIES} 54 38 4.4:555[600 623 624] 27 44 62 58 60",
     "8 ExecutionReport": (
         f"37 11 41 {_IDS} 4.4:790 4.4:584 4.4:912 {_PARTIES} 4.4:548 17 4.2:20 19 150 39"
         f" 103 378 {_SERIES} 54 38 40 44 59 18 32 31 30 151 14 6 60 77 58"
-        " 4.4:797 9606 9690 9691 9730"
+        f" 442 {_LEGS} 4.4:797 9606 9690 9691 9730"
     ),
     "9 OrderCancelReject": f"37 11 41 {_IDS} 39 434 102 58",
     "D NewOrderSingle": _ORDER,
-    "F OrderCancelRequest": f"41 37 11 {_IDS} {_PARTIES} {_SERIES} 54 60 38",
+    "F OrderCancelRequest": f"41 37 11 {_IDS} {_PARTIES} {_SERIES} {_LEGS} 54 60 38",
     "G OrderCancelReplaceRequest": f"41 37 {_ORDER}",
+    "AB NewOrderMultileg": _SPREAD,
+    "AC MultilegOrderCancelReplace": f"41 37 {_SPREAD}",
     "s NewOrderCross": (
         f"548 549 550 552[54 11 {_IDS} {_PARTIES} 38 77 {_CAPACITY}]"
         f" {_SERIES} 100 60 40 44 9040 9044 9461"

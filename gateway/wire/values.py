@@ -82,6 +82,8 @@ def scaled(text: str, unit: int) -> int:
 def format_average(notional: int, quantity: int) -> str:
     if quantity == 0:
         return "0"
+    if notional < 0:
+        return "-" + format_average(-notional, quantity)
     if notional % quantity == 0:
         return format_price(notional // quantity)
     fine = (2 * notional * _AVERAGE_SCALE + quantity) // (2 * quantity)

@@ -63,3 +63,10 @@ def test_a_mistake_is_one_line_that_a_terminal_shows_as_text(server, tmp_path):
     assert (
         result.stderr.startswith("firmquote: unknown series A") and result.stderr.count("\n") == 1
     )
+
+
+def test_spreads(ctl):
+    legs = "sell:1:SPY270115C00500000 buy:1:SPY270115C00505000"
+    assert ctl(f"spread 2 {legs} --price -0.70")["price"] == "-0.70"
+    assert ctl(f"spread-book {legs}")["bids"] == [{"price": "-0.70", "size": 2}]
+    assert column(ctl("spreads"), "venue") == ["PHLX"]

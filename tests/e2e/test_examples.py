@@ -139,3 +139,8 @@ def test_the_installed_plugin_catches_the_bot_that_trusts_a_non_firm_offer(pytho
     assert "1 failed, 1 passed" in result.stdout
     assert re.search(r"FAILED .*\[trusting\]", result.stdout)
     assert "(offer not firm)" in result.stdout.partition("Firmquote timeline")[2]
+
+
+def test_the_condor_example_passes():
+    result = python({}, "-m", "pytest", "test_condor.py")
+    assert "1 passed" in result.stdout, result.stdout

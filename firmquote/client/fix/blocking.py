@@ -72,6 +72,7 @@ class BlockingTrader:
 
     buy = _blocking(Trader.buy)
     sell = _blocking(Trader.sell)
+    spread = _blocking(Trader.spread)
     cancel = _blocking(Trader.cancel)
     replace = _blocking(Trader.replace)
     cancel_all = _blocking(Trader.cancel_all)

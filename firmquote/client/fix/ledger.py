@@ -9,6 +9,7 @@ from typing import Final, Literal
 from firmquote.client.fix.codec import Received
 from firmquote.client.fix.naming import symbol_in
 from firmquote.client.fix.records import Auction, Bust, Event, Fill, Order, Side, Status
+from firmquote.client.legs import Leg
 
 KEPT: Final = 100_000
 """How many fills, finished orders and unread events are remembered."""
@@ -58,13 +59,17 @@ class Ledger:
         if kind == "0":
             symbol = self.sent.get(client_id) or symbol_in(report)
             self.open[client_id] = Order(int(report[37]), client_id, symbol, _SIDES[report[54]])
+            self.open[client_id].legs = _legs(report)
         # A quote, or an order from before this session, has fills but no Order.
         order = self.order(client_id)
-        if kind == "F":
+        part = report.get(442)
+        if part == "3":  # a spread's legs follow, and they move the positions
+            pass
+        elif kind == "F":
             self._add(_fill(report, order), order)
         elif kind in ("G", "H"):
             self._take_back(_fill(report, order), order, corrected=kind == "G")
-        if order is not None:
+        if order is not None and part != "2":
             self._update(order, report)
 
     def _update(self, order: Order, report: Received) -> None:
@@ -113,6 +118,10 @@ class Ledger:
             self.positions[fill.symbol] = position
 
 
+def _legs(message: Received) -> tuple[Leg, ...]:
+    return tuple(Leg(leg[600], _SIDES[leg[624]], int(leg[623])) for leg in message.entries(600))
+
+
 def _time(text: str) -> datetime:
     return datetime.fromisoformat(f"{text[:8]}T{text[9:].replace(':', '')}").replace(tzinfo=UTC)
 
@@ -121,7 +130,7 @@ def _fill(report: Received, order: Order | None) -> Fill:
     # T17B is the buyer's side of trade 17, and T17B.1 its first correction.
     name = report.get(19, report[17]).partition(".")[0]
     return Fill(
-        symbol_in(report) if order is None else order.symbol,
+        symbol_in(report) if order is None or order.legs else order.symbol,
         _SIDES[report[54]],
         int(report[32]),
         Decimal(report[31]),
@@ -145,4 +154,5 @@ def _auction(notice: Received) -> Auction:
         Decimal(notice[44]) if 44 in notice else None,
         _time(notice[62]),
         notice[28] == "R",
+        _legs(notice),
     )

@@ -5,6 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
+from firmquote.client.legs import Leg
 from firmquote.client.prices import midpoint
 
 Side = Literal["buy", "sell"]
@@ -48,6 +49,7 @@ class Auction:
     price: Decimal | None
     ends: datetime
     update: bool
+    legs: tuple[Leg, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,13 +84,17 @@ class Order:
     reason: str = ""
     """The exchange's words for why it ended unfilled."""
     fills: list[Fill] = field(default_factory=list, repr=False)
+    legs: tuple[Leg, ...] = ()
+    """With these, quantities are units, prices are nets, and `fills` are those of the legs."""
 
     @property
     def done(self) -> bool:
         return self.status in ("filled", "cancelled", "expired")
 
     def __str__(self) -> str:
-        terms = f"{self.side} {self.quantity} {self.symbol} at {self.price or 'market'}"
+        legs = ", ".join(f"{leg.side} {leg.ratio} {leg.symbol}" for leg in self.legs)
+        price = "market" if self.price is None else self.price
+        terms = f"{self.side} {self.quantity} {f'of ({legs})' if legs else self.symbol} at {price}"
         why = f" ({self.reason})" if self.reason else ""
         so_far = "" if self.status == "filled" else f" with {self.filled} filled"
         return f"order {self.id}, {terms}, is {self.status}{so_far}{why}"

@@ -6,6 +6,7 @@ from typing import Final, Literal, TypedDict
 
 from firmquote.client.fix.codec import Fields, fields
 from firmquote.client.fix.records import Order, Side
+from firmquote.client.legs import Leg
 from firmquote.client.prices import Price, limit_text, price_text
 
 
@@ -99,6 +100,15 @@ def new_order(
         **options.get("tags", {}),
     }
     return fields(tags.items())
+
+
+def new_spread(
+    client_id: str, side: Side, legs: list[Leg], quantity: int, price: Price, options: OrderOptions
+) -> Fields:
+    group: list[tuple[int, object]] = [(555, len(legs))]
+    for leg in legs:
+        group += [(600, leg.symbol), (623, leg.ratio), (624, _SIDES[leg.side])]
+    return new_order(client_id, side, "[N/A]", quantity, price, options) + fields(group)
 
 
 def cancel(client_id: str, order: Order) -> Fields:

@@ -84,7 +84,7 @@ class FixSession:
         """Sends an application message, and returns its sequence number."""
         self._now = now
         number, stamp = self._next_out, self._stamp()
-        if kind in ("D", "F", "G", "q", "s"):
+        if kind in ("D", "F", "G", "q", "s", "AB", "AC"):
             body = [*body, (60, stamp)]
         self._unconfirmed[number] = (kind, stamp, body)
         self._write(kind, number, [(52, stamp), *body])

@@ -19,6 +19,7 @@ from firmquote.client.fix.quotes import QuoteEntry
 from firmquote.client.fix.records import Auction, Event, Fill, Nbbo, Order, Side
 from firmquote.client.fix.requests import OrderOptions
 from firmquote.client.fix.session import FixSession
+from firmquote.client.legs import Leg, Legs, as_legs
 from firmquote.client.prices import Price
 
 __tracebackhide__ = True  # in a failed test, our errors' words matter and our frames do not
@@ -136,6 +137,23 @@ class Trader:
         """`price` is a limit, or "market"."""
         return await self._enter("sell", symbol, quantity, price, options)
 
+    async def spread(
+        self,
+        legs: Legs,
+        quantity: int,
+        price: Price,
+        *,
+        expose: bool = False,
+        **options: Unpack[OrderOptions],
+    ) -> Order:
+        """All legs trade or none does. `price` is the net of one unit, below zero for a credit.
+
+        `expose` asks for an auction first.
+        """
+        if expose:
+            options["tags"] = {9202: "A", **options.get("tags", {})}
+        return await self._enter_spread("buy", as_legs(legs), quantity, price, options)
+
     async def cancel(self, order: Order) -> None:
         """While part of the order is at another venue it stays pending; see `wait_done`."""
         client_id = next(self._ids)
@@ -152,7 +170,7 @@ class Trader:
         """Changes the order in place. `quantity` includes what has filled."""
         client_id = next(self._ids)
         body = requests.replacement(client_id, order, quantity, price, hidden_price)
-        await self._request("G", body, client_id)
+        await self._request("AC" if order.legs else "G", body, client_id)
 
     async def cancel_all(self, symbol: str | None = None) -> None:
         """Cancels the member's orders, those of earlier sessions too. Quotes stay."""
@@ -216,14 +234,16 @@ class Trader:
         quantity: int | None = None,
         **options: Unpack[OrderOptions],
     ) -> Order:
-        """Takes the other side of an auction, by default for its whole size."""
-        return await self._enter(
-            "sell" if notice.side == "buy" else "buy",
-            notice.symbol,
-            notice.size if quantity is None else quantity,
-            price,
-            {"auction": notice.id, "venue": notice.venue, **options},
-        )
+        """Takes the other side of an auction, by default for its whole size.
+
+        For a spread, `price` is the net that the auctioned order would pay.
+        """
+        side: Side = "sell" if notice.side == "buy" else "buy"
+        size = notice.size if quantity is None else quantity
+        terms: OrderOptions = {"auction": notice.id, "venue": notice.venue, **options}
+        if notice.legs:
+            return await self._enter_spread(side, list(notice.legs), size, price, terms)
+        return await self._enter(side, notice.symbol, size, price, terms)
 
     async def nbbo(self, symbol: str) -> Nbbo:
         """A stock's or a series' best bid and offer now."""
@@ -336,6 +356,14 @@ class Trader:
             await self._request("D", body, client_id)
         finally:
             self._ledger.sent.pop(client_id, None)
+        return self._accepted(client_id)
+
+    async def _enter_spread(
+        self, side: Side, legs: list[Leg], quantity: int, price: Price, options: OrderOptions
+    ) -> Order:
+        client_id = str(options.get("client_id") or next(self._ids))
+        body = requests.new_spread(client_id, side, legs, quantity, price, options)
+        await self._request("AB", body, client_id)
         return self._accepted(client_id)
 
     def _accepted(self, client_id: str) -> Order:

@@ -11,6 +11,8 @@ from exchange.instruments import unpadded
 from exchange.orders import Member, Order
 from exchange.prices import BUY, SELL
 from exchange.reasons import Reason
+from exchange.spreads.checks import check_pennies
+from exchange.spreads.terms import Leg, Spread
 from exchange.terms import Capacity, ExhaustedSide, Improvement, TimeInForce
 from firmquote.common.enum_names import constant_name
 from firmquote.scenario import Scenario, actions
@@ -100,8 +102,8 @@ class Controls:
         terms = NewOrder(
             member.name,
             request.client_id or self.new_id(member),
-            unpadded(request.symbol),
-            BUY if request.side == "buy" else SELL,
+            unpadded(request.symbol or ""),
+            BUY if request.side in ("buy", None) else SELL,
             request.quantity,
             MARKET if request.price is None else price(request.price),
             request.venue or "",
@@ -112,8 +114,16 @@ class Controls:
             request.routing,
             request.reenter,
             request.auction or "",
-            memo(request.symbol),
+            memo(request.symbol) if request.symbol else "",
         )
+        if request.legs is not None:
+            legs = [
+                Leg(unpadded(x.symbol), BUY if x.side == "buy" else SELL, x.ratio)
+                for x in request.legs
+            ]
+            terms.spread = Spread(legs, request.expose)
+            terms.symbol = terms.spread.root()
+            check_pennies(price(request.price or Decimal(0)))
         terms.short_sale = request.side == "sell-short"
         terms.directed_to = request.directed_to or ""
         terms.improvement = _IMPROVEMENTS[request.improvement]

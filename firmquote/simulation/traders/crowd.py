@@ -30,6 +30,7 @@ from exchange.events import (
 from exchange.listing import Listing
 from exchange.prices import CENT
 from exchange.rules.pip import PIP
+from exchange.spreads.events import SpreadExposed
 from exchange.terms import Status
 from firmquote.scenario import Scenario, Traders
 from firmquote.simulation.listings import Listings
@@ -42,6 +43,7 @@ from firmquote.simulation.traders.following import Following
 from firmquote.simulation.traders.makers import Makers
 from firmquote.simulation.traders.picking import Picker
 from firmquote.simulation.traders.rounds import Rounds
+from firmquote.simulation.traders.spread_makers import SpreadMakers
 
 _NEAR_A_NEW_STRIKE: Final = 5 * CENT
 
@@ -63,6 +65,7 @@ class Crowd(Lookout):
         makers.at_work = False
         self._following = Following(desk, makers, passers_by.PassersBy(desk, self._ignored))
         self.rounds = Rounds(desk, makers, settings)
+        self._spreads = SpreadMakers(desk, makers, self._ignored)
         self._picker = Picker(desk, makers)
         self._improvers = improvers.Improvers(desk, makers, self._picker)
 
@@ -99,7 +102,8 @@ class Crowd(Lookout):
         self._ignored.update(self.names)
         for member in self._directory.members.values():
             for order in member.orders.values() if member.name in makers.by_name else member.live():
-                self._following.follow(order.terms.symbol)
+                for symbol in _symbols_in(order.terms):
+                    self._following.follow(symbol)
         self.rounds.catch_up()
 
     def look(self, listings: list[Listing]) -> None:
@@ -114,10 +118,10 @@ class Crowd(Lookout):
     def before(self, command: Command) -> None:
         """A real member, a test or the calendar is about to act."""
         if isinstance(command, NewOrder):
-            self.look_at([command.symbol])
+            self.look_at(_symbols_in(command))
         elif isinstance(command, ReplaceOrder):
             order = self._directory.members[command.terms.member].find(command.original_id)
-            self.look_at([] if order is None else [order.terms.symbol])
+            self.look_at([] if order is None else _symbols_in(order.terms))
         elif isinstance(command, StartPip):
             self.look_at([command.customer.symbol])
         elif isinstance(command, MassQuote):
@@ -128,7 +132,7 @@ class Crowd(Lookout):
         elif isinstance(command, (OpenMarket, EndDay, Resume, ChangeVenue)):
             self._before_upheaval(command)
         if self.desk.skipping:
-            self._following.plan_skip()
+            self._plan_skip()
 
     def _before_upheaval(self, command: Command) -> None:
         desk, stocks = self.desk, list(self._directory.stocks.values())
@@ -158,6 +162,8 @@ class Crowd(Lookout):
                 continue
             if isinstance(event, OrderEvent):
                 self._hear_order(event)
+            elif isinstance(event, SpreadExposed):
+                self._spreads.hear(event)
             elif isinstance(event, AuctionAnnounced) and event.kind != PIP:
                 desk.later(100, 600, partial(self._makers.answer, event))
             elif isinstance(event, DayStarted):
@@ -169,7 +175,10 @@ class Crowd(Lookout):
     def _hear_order(self, event: OrderEvent) -> None:
         terms = event.terms
         maker = self._makers.by_name.get(terms.member)
-        if maker is None or terms.client_id != terms.symbol:  # so not a simulated quote
+        if terms.spread is not None:
+            for leg in terms.spread.legs:
+                self._following.follow(leg.symbol)
+        elif maker is None or terms.client_id != terms.symbol:  # so not a simulated quote
             self._following.follow(terms.symbol)
         elif isinstance(event, Filled) or (isinstance(event, Cancelled) and not _expired(event)):
             self._following.follow(terms.symbol)
@@ -183,6 +192,7 @@ class Crowd(Lookout):
             if not self._listings.covers(symbol, price, _NEAR_A_NEW_STRIKE + price // 50_000):
                 self.look([stock])
         self._following.keep_up()
+        self._spreads.keep_up()
         self.rounds.each_tick()
 
     def catch_up(self) -> None:
@@ -210,7 +220,7 @@ class Crowd(Lookout):
             self._makers.resume()
             self.catch_up()
             if desk.skipping:
-                self._following.plan_skip()
+                self._plan_skip()
 
     def stand_aside(self, listing: Listing) -> None:
         """The makers leave a series to a situation for a few seconds."""
@@ -221,13 +231,21 @@ class Crowd(Lookout):
         """From here on the crowd does only what a real member could notice."""
         if self.names:
             self.desk.skipping = True
-            self._following.plan_skip()
+            self._plan_skip()
+
+    def _plan_skip(self) -> None:
+        self._following.plan_skip()
+        self._spreads.plan_skip()
 
     def end_skip(self) -> None:
         if self.desk.skipping:
             self.desk.end_skip()
             self.look(list(self._directory.stocks.values()))
             self.catch_up()
+
+
+def _symbols_in(terms: NewOrder) -> list[str]:
+    return [terms.symbol] if terms.spread is None else [leg.symbol for leg in terms.spread.legs]
 
 
 def _expired(event: Cancelled) -> bool:

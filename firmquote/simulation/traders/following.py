@@ -35,7 +35,9 @@ class Following:
         quiet_since = self._desk.market.now - _AFTERGLOW
         for symbol, active in list(self._last_active.items()):
             listing = self._directory.listings.get(symbol) or self._directory.stocks.get(symbol)
-            if listing is not None and (active >= quiet_since or self._has_orders(listing)):
+            if listing is not None and (
+                active >= quiet_since or listing.spreads or self._has_orders(listing)
+            ):
                 found.append(listing)
             else:
                 del self._last_active[symbol]

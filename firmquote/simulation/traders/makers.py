@@ -9,6 +9,7 @@ from exchange.events import AuctionAnnounced
 from exchange.listing import Listing
 from exchange.orders import Order
 from exchange.prices import BUY, CENT, SECOND, SELL
+from exchange.spreads.book import SpreadBook
 from exchange.terms import Capacity, Phase
 from exchange.venues import Venue
 from firmquote.simulation.traders.cast import STAGE_MAKERS
@@ -66,7 +67,7 @@ class Makers:
         now = desk.moment()
         tick, revision = desk.values.tick_of(now), desk.values.revision
         moved: list[Listing] = []
-        for listing in listings:
+        for listing in _with_other_legs(listings):
             known = self._known(listing)
             doubted = known.epoch != self._epoch
             if doubted or known.tick != tick or known.revision != revision:
@@ -75,6 +76,7 @@ class Makers:
                 known.mark = mark
                 if doubted or old is None or not mark.same_as(old):
                     moved.append(listing)
+        self._widen([listing for listing in moved if listing.spreads])
         for first in range(0, len(moved), _SERIES_AT_ONCE):
             self._quote(moved[first : first + _SERIES_AT_ONCE], None)
 
@@ -84,6 +86,30 @@ class Makers:
         if known is None:
             known = self.quoted[symbol] = Quoted(crc32(f"{self._desk.seed} {symbol}".encode()))
         return known
+
+    def _widen(self, legs: list[Listing]) -> None:
+        """Each side that is to fade does so first, or a spread would meet a stale leg."""
+        for maker in self.by_name.values() if legs else []:
+            entries: list[QuoteEntry] = []
+            for listing in legs:
+                symbol, ticks = listing.instrument.symbol, listing.instrument.ticks
+                book, known = listing.book_at(maker.venue), self.quoted[symbol]
+                quote = None if book is None else book.quotes.get(maker.name)
+                reachable = listing.is_stock or maker.venue.complex is not None
+                if quote is None or known.mark is None or not reachable or maker.venue.down:
+                    continue
+                bid, offer = _standing(quote.bid), _standing(quote.offer)
+                new_bid = maker.side(BUY, known.mark, ticks, known.salt)
+                new_offer = maker.side(SELL, known.mark, ticks, known.salt)
+                lower, higher = (
+                    new_bid[0] < bid[0],
+                    offer[0] > 0 and not 0 < new_offer[0] <= offer[0],
+                )
+                if lower or higher:
+                    bid, offer = new_bid if lower else bid, new_offer if higher else offer
+                    entries.append(QuoteEntry(symbol, symbol, bid[0], bid[1], offer[0], offer[1]))
+            if entries:
+                self._desk.send(MassQuote(maker.name, "Q", maker.venue.name, entries))
 
     def _quote(self, listings: list[Listing], only: Venue | None) -> None:
         """Sides in the way step back first, so that no maker meets another or leaves a gap."""
@@ -197,6 +223,21 @@ class Makers:
             )
             terms.capacity, terms.auction = Capacity.MARKET_MAKER, notice.auction_id
             self._desk.send(terms)
+
+
+def _with_other_legs(listings: list[Listing]) -> list[Listing]:
+    """Legs move together, so that a look at one of them cannot fill a spread."""
+    found = [listing for listing in listings if listing.spreads]
+    if not found:
+        return listings
+    everything = dict.fromkeys(listings)
+    while found:
+        for book in found.pop().spreads.values():
+            for leg in book.legs if isinstance(book, SpreadBook) else []:
+                if leg.listing not in everything:
+                    everything[leg.listing] = None
+                    found.append(leg.listing)
+    return list(everything)
 
 
 def _standing(order: Order | None) -> tuple[int, int]:

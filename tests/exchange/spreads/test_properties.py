@@ -93,6 +93,7 @@ def test_all_legs_trade_at_prices_that_add_up_and_jump_nobody():
 def story(flow, with_prices):
     for _ in range(400):
         flow.step()
+    fills = [event for event in flow.floor.events if isinstance(event, Filled)]
     return [
         (
             event.terms.client_id,
@@ -101,8 +102,7 @@ def story(flow, with_prices):
             event.leaves,
             with_prices and abs(event.price),
         )
-        for event in flow.floor.events
-        if isinstance(event, Filled)
+        for event in sorted(fills, key=lambda fill: (fill.trade_id, fill.terms.client_id))
     ]
 
 

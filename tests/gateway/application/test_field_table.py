@@ -13,9 +13,12 @@ from tests.gateway.fix_orders import SPY, both_versions
 from tests.gateway.peer import NOW, Acceptor
 
 TERMS = f"55={SPY}|54=1|38=1|40=2|44=1"
+SPREAD = f"38=1|40=2|44=1|600={SPY}|623=1|624=1|600=SPY270115C00505000|623=1|624=2"
 REQUESTS = {
     "D": f"11={{n}}|{TERMS}",
     "G": f"11={{n}}|41=a|{TERMS}",
+    "AB": f"11={{n}}|{SPREAD}",
+    "AC": f"11={{n}}|41=m|{SPREAD}",
     "F": "11={n}|41=a",
     "H": "11=a",
     "s": f"548=x|549=1|550=1|552=2|54=1|11=c{{n}}|38=1|54=2|11={{n}}|38=1|55={SPY}|40=2|44=1",
@@ -54,7 +57,7 @@ def test_every_standard_field_of_every_served_message_has_a_row(version):
     root = stock(version)
     tags = {field.get("name"): int(field.get("number")) for field in root.find("fields")}
     served = [each for each in root.find("messages") if each.get("msgtype") in REQUESTS]
-    assert len(served) == (14 if version == "4.4" else 10)
+    assert len(served) == (16 if version == "4.4" else 10)
     assert REQUESTS.keys() == ROW_OF.keys()
     missing = [
         (message.get("msgtype"), name)
@@ -82,6 +85,7 @@ def test_a_refused_field_is_named_with_its_remedy_and_a_neutral_value_passes(kin
         return "|".join(maker.send(text.replace("|", f"|34={number}|", 1).format(n=number)))
 
     ask(f"35=D|11=a|{TERMS}")
+    ask(f"35=AB|11=m|{SPREAD}")
     refused = {tag: row for tag, row in ROW_OF[kind].items() if row.treatment == REFUSED}
     assert refused
     for tag, row in refused.items():

@@ -40,6 +40,9 @@ ROUTE = "115=CLIENT|116=desk|144=here|50=ANN|142=there"
 PARTIES = "453=2|448=P|452=3|447=D|802=2|523=x|803=2|523=y|803=99|448=Q|447=?|452=999"
 WHOSE = f"{ROUTE}|526=second|583=link|109=C|76=B|{PARTIES}"
 BY_CODE = "55=SPY|48=SPY270115P00500000|22=8|461=OPXXXS|541=20270115|202=500"
+LEGS = f"555=2|654=x|600={SPY}|623=1|624=1|564=O|654=y|600=SPY270115C00505000|623=1|624=2"
+VERTICAL = f"35=AB|11=a|1=ACCOUNT|{LEGS}|38=3|40=2|44=-0.10"
+OPPOSITE = f"MM1 35=AB|11=s|54=2|{LEGS}|38=2|40=2|44=-0.10"
 CLOSE = EndDay(False, date(2027, 1, 5))
 
 # Fields that some message must have, then the steps that bring it about. `4.2:` or `4.4:` limits
@@ -94,6 +97,12 @@ VARIANTS = [
     ("35=8|54=5|4.4:103=11", BUY.replace("54=1", "54=5")),
     ("35=8|150=8|4.4:103=13", BUY.replace("38=10", "38=0")),
     ("35=8|150=8|4.4:103=99", f"{BUY}|100=MOON"),
+    ("4.4:35=8|442=2|150=F", VERTICAL, OPPOSITE),
+    ("4.4:35=8|442=3|150=H", VERTICAL, OPPOSITE, BustTrade(2)),
+    ("4.4:35=8|442=3|150=5|44=0.00", VERTICAL, "35=AC|11=b|41=a|40=2|44=0"),
+    ("4.4:35=8|442=3|150=4", VERTICAL, "35=H|11=a", CANCEL),
+    ("4.4:35=8|442=3|150=8", VERTICAL.replace("623=1", "623=2"), "35=AB|11=b|40=1|555=0"),
+    ("4.4:35=6|44=-0.10", f"MM1 {VERTICAL}|9202=A"),
     ("35=9|102=0", BUY, f"{SELL}10", REPLACE),
     ("35=9|102=1", CANCEL),
     ("35=9|102=2", BUY, f"{CANCEL}|54=2"),
@@ -258,6 +267,12 @@ def test_extra_tags_need_our_dictionary(printed, version, wanted, steps):
         validate(text, printed[version])
     with pytest.raises(quickfix.FIXException):
         validate(sent[0], stock(version))
+
+
+@pytest.mark.parametrize("steps", [row[1:] for row in VARIANTS if "35=AB" in str(row)])
+def test_multi_leg_reports_on_42_pass_our_dictionary(printed, steps):
+    for text in play("4.2", "35=8|442=3", steps, "9604=Y"):
+        validate(text, printed["4.2"])
 
 
 def test_every_type_that_the_gateway_sends_has_a_row():
