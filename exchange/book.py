@@ -31,6 +31,7 @@ class Level:
         self.back_size = 0
         self.back_customers = 0
         self.pegged_size = 0  # shown at prices of its own, or not at all
+        self.reserve_size = 0
 
     def orders(self) -> list[Order]:
         found = []
@@ -94,12 +95,16 @@ class BookSide:
             level.last.behind = order
         level.last = order
         self.resize(order, level, order.open)
+        if order.reserve is not None:
+            self.hide(order, level, order.reserve.hidden)
         level.count(order, 1)
         if order.pegged and order.shown:
             self.shown_pegs[order.id] = order
 
     def remove(self, order: Order, level: Level) -> None:
         self.resize(order, level, -order.open)
+        if order.reserve is not None:
+            self.hide(order, level, -order.reserve.hidden)
         level.count(order, -1)
         if order.ahead is None:
             level.first = order.behind
@@ -126,6 +131,12 @@ class BookSide:
                 price = self.ticks.back(self.side, level.price)
             if price:
                 moves[price] = moves.get(price, 0) + change
+
+    def hide(self, order: Order, level: Level, size: int) -> None:
+        """Counts so much more of the order as reserve: still in the level, but not shown."""
+        self.resize(order, level, -size)
+        level.size += size
+        level.reserve_size += size
 
     def _place(self, price: int) -> int:
         """How many levels are worse than the price. `bisect` would box a key for each look."""
@@ -168,7 +179,7 @@ class BookSide:
             self.customer = False
         elif best.back_size == 0 and best.pegged_size == 0:
             self.price = best.price
-            self.size = best.size
+            self.size = best.size - best.reserve_size
             self.customer = best.customers > 0
         else:
             rows = self.depth(1)
@@ -182,7 +193,8 @@ class BookSide:
             if 0 < most <= len(rows) and beyond(self.side, rows[most - 1][0], level.price):
                 break
             customers = level.customers - level.back_customers
-            _show(rows, level.price, level.size - level.back_size - level.pegged_size, customers)
+            elsewhere = level.back_size + level.pegged_size + level.reserve_size
+            _show(rows, level.price, level.size - elsewhere, customers)
             back = self.ticks.back(self.side, level.price)
             _show(rows, back, level.back_size, level.back_customers)
             depth += 1

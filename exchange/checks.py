@@ -4,6 +4,7 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, NewOrder
+from exchange.contingencies import check_contingency, stop_ahead
 from exchange.orders import Member, Order
 from exchange.prices import (
     CENT,
@@ -27,7 +28,12 @@ PENNIES: Final = Ticks(CENT, CENT)
 def check_order(terms: NewOrder, member: Member, book: Book, old: Order | None = None) -> None:
     """`old` is the order that the terms would replace."""
     check_quantity(terms.quantity, member)
-    episode = book.episode
+    episode, stop = book.episode, 0
+    if terms.contingency is not None or terms.time_in_force is TimeInForce.GTD:
+        check_contingency(terms, old)
+        stop = stop_ahead(terms, old)
+        if stop and (old is None or stop != old.waiting_stop()):
+            check_price(stop, book.ticks, "stop price")
     if terms.auction:
         _check_response(terms, book)
     check_up(book)
@@ -48,7 +54,7 @@ def check_order(terms: NewOrder, member: Member, book: Book, old: Order | None =
             pennies = pennies or terms.auction != "" or (old is not None and old.committed)
         check_price(terms.price, PENNIES if pennies else book.ticks)
         if member.settings.collar:
-            _check_collar(terms, member.settings.collar, book)
+            _check_collar(terms, member.settings.collar, book, stop)
     check_capacity(terms, member)
     time_in_force = terms.time_in_force
     immediate = time_in_force is TimeInForce.IOC or time_in_force is TimeInForce.FOK
@@ -84,17 +90,18 @@ def check_quantity(quantity: int, member: Member) -> None:
         raise RefusalError(reason, f"quantity {quantity} is not allowed; use 1 to {largest}")
 
 
-def check_price(price: int, ticks: Ticks) -> None:
+def check_price(price: int, ticks: Ticks, name: str = "price") -> None:
     if price < 1 or price > MAX_PRICE:
         allowed = f"{format_price(ticks.small)} to {format_price(MAX_PRICE)}"
-        text = f"price {format_price(price)} is not allowed; use {allowed}"
+        text = f"{name} {format_price(price)} is not allowed; use {allowed}"
         raise RefusalError(Reason.BAD_PRICE, text)
     if not ticks.allow(price):
         band = "under" if price < TICK_STEP else "from"
         near = [format_price(p) for p in (ticks.below(price), ticks.above(price)) if p]
         text = (
-            f"price {format_price(price)} is off the tick, which is {format_price(ticks.at(price))}"
-            f" {band} {format_price(TICK_STEP)}; use {' or '.join(near)}"
+            f"{name} {format_price(price)} is off the tick, which is"
+            f" {format_price(ticks.at(price))} {band} {format_price(TICK_STEP)};"
+            f" use {' or '.join(near)}"
         )
         raise RefusalError(Reason.BAD_PRICE, text)
 
@@ -130,13 +137,13 @@ def _check_phase(book: Book, immediate: bool) -> None:
         raise RefusalError(Reason.NOT_OPEN, text)
 
 
-def _check_collar(terms: NewOrder, collar: int, book: Book) -> None:
-    best = book.listing.best(-terms.side)
+def _check_collar(terms: NewOrder, collar: int, book: Book, stop: int) -> None:
+    best = stop or book.listing.best(-terms.side)
     edge = best + terms.side * collar
     if best and beyond(terms.side, terms.price, edge):
         text = (
             f"price {format_price(terms.price)} is more than {format_price(collar)} through the"
-            f" NBBO; the price collar allows {format_price(edge)}"
+            f" {'stop price' if stop else 'NBBO'}; the price collar allows {format_price(edge)}"
         )
         raise RefusalError(Reason.OUTSIDE_COLLAR, text)
 

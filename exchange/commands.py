@@ -13,6 +13,24 @@ from exchange.terms import Capacity, ExhaustedSide, Improvement, SelfTrade, Time
 MARKET: Final = -1
 MIDPOINT: Final = -2
 DO_NOT_ROUTE: Final = "DNR"
+LATEST_EXPIRY: Final = 4_102_444_800 * 1_000_000_000  # the start of 2100
+
+
+@dataclass
+class Contingency:
+    """The terms of a stop, reserve, minimum quantity, all or none or timed order. Zero is none."""
+
+    stop: int = 0
+    shown: int = 0
+    minimum: int = 0
+    all_or_none: bool = False
+    expire_time: int = 0
+    expire_date: date | None = None
+
+    def or_none(self) -> "Contingency | None":
+        sized = self.shown > 0 or self.minimum > 0 or self.all_or_none
+        timed = self.expire_time > 0 or self.expire_date is not None
+        return self if self.stop or sized or timed else None
 
 
 @mypyc_attr(acyclic=True)
@@ -61,6 +79,7 @@ class NewOrder(Command):
         self.improvement = Improvement.NONE
         self.hidden = 0  # a price, or MIDPOINT
         self.directed_to = ""
+        self.contingency: Contingency | None = None
         self.post_only = post_only
         self.sweep = sweep
         self.reenter = reenter

@@ -1,5 +1,6 @@
 """Finds venues, instruments, books and members by name, or says why not."""
 
+from datetime import date
 from itertools import islice
 from typing import Final
 
@@ -35,6 +36,7 @@ class Directory:
         self.stocks: dict[str, Listing] = {}
         self.roots: dict[str, list[Listing]] = {}
         self.members: dict[str, Member] = {}
+        self.today = date.min
 
     def venue(self, name: str) -> Venue:
         venue = self.venues.get(name)

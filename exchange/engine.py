@@ -32,6 +32,7 @@ from exchange.commands import (
     StartPip,
     Withdraw,
 )
+from exchange.contingencies import wake
 from exchange.directory import Directory
 from exchange.dissemination import changed_quote
 from exchange.errands import Cancelling, Errand, MassCancel, Quoting
@@ -174,6 +175,9 @@ class Exchange:
         elif isinstance(command, EndDay):
             ended = self.day.end(command.stay_open, command.next_day)
             self._settle()
+            while self.matcher.stirred:
+                wake(self.matcher)
+                self._settle()
             self._publish()
             self.matcher.events.append(ended)
         elif isinstance(command, (Halt, Resume)):
@@ -195,8 +199,13 @@ class Exchange:
     def _finish(self) -> list[Event]:
         matcher = self.matcher
         self._settle()
-        while matcher.timers.next_due() <= matcher.now:
-            matcher.timers.fire_next()
+        while True:
+            if matcher.timers.next_due() <= matcher.now:
+                matcher.timers.fire_next()
+            elif matcher.stirred:  # last, so that no step on the way elects a stop
+                wake(matcher)
+            else:
+                break
             self._settle()
         self._publish()
         self.retention.count_command()

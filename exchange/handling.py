@@ -12,10 +12,12 @@ from exchange.rules import (
     directed,
     market_exhaust,
     midpoint,
+    minimum,
     price_protection,
     quote_exhaust,
     resting,
     routing,
+    stops,
     strategies,
 )
 from exchange.venues import Venue
@@ -24,18 +26,23 @@ from exchange.venues import Venue
 Stage = Callable[[Arrival], bool]
 
 
-def stages_of(venue: Venue) -> list[Stage]:
+def stages_of(venue: Venue, unseen: bool) -> list[Stage]:
+    """`unseen` adds those for an order that may wait off the book, or meet one that does."""
     stocks, improves = venue.trades_stocks, venue.price_improvement is not None
     has_ranges = bool(venue.quote_exhaust or venue.market_exhaust or venue.opening)
     stages: list[tuple[Stage, bool]] = [
+        (stops.wait_for_election, unseen),
         (strategies.follow_strategy, stocks and venue.routing is not None),
         (closing.wait_for_close, stocks),
+        (minimum.sit_out_episode, unseen),
         (_meet_episode, True),
         (midpoint.peg, stocks or improves),
         (continuous.face_book, True),
         (directed.meet_hidden_prices, improves),
+        (minimum.require_size, unseen),
         (continuous.trade, True),
         (quote_exhaust.exhaust, venue.quote_exhaust is not None),
+        (minimum.meet_unseen, unseen),
         (market_exhaust.auction, venue.market_exhaust is not None),
         (routing.route, not stocks and venue.routing is not None),
         (price_protection.keep_within_range, has_ranges),
@@ -52,13 +59,15 @@ def _meet_episode(arrival: Arrival) -> bool:
 class Handling:
     def __init__(self, matcher: Matcher, venues: list[Venue]) -> None:
         self._arrival: Final = Arrival(matcher)
-        self._stages: Final = [stages_of(venue) for venue in venues]
+        self._stages: Final = [stages_of(venue, False) for venue in venues]
+        self._all_stages: Final = [stages_of(venue, True) for venue in venues]
 
     def work(self, order: Order) -> None:
         """Trades, routes, posts or cancels an order that is not on the book."""
         if order.is_workable():
             arrival = self._arrival
             arrival.order = order
-            for stage in self._stages[order.home.venue.rank]:
+            plain = order.trigger is None and order.book.listing.unseen is None
+            for stage in (self._stages if plain else self._all_stages)[order.home.venue.rank]:
                 if stage(arrival):
                     return

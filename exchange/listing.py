@@ -8,6 +8,7 @@ from exchange.instruments import Instrument, Series, Stock
 from exchange.orders import Order
 from exchange.prices import BUY, SELL, beyond
 from exchange.terms import Phase
+from exchange.unseen import Unseen
 from exchange.venues import Venue
 
 
@@ -40,6 +41,18 @@ class Listing:
         self.previous_close = self.opening_price = 0
         self.pegged: dict[int, Order] = {}
         self.midpoint_seen = UNSEEN
+        self.unseen: Unseen | None = None  # only while some order waits there
+
+    def add_unseen(self, order: Order) -> None:
+        if self.unseen is None:
+            self.unseen = Unseen()
+        self.unseen.add(order)
+
+    def drop_unseen(self, order: Order) -> None:
+        if self.unseen is not None:
+            self.unseen.discard(order)
+            if not self.unseen.orders:
+                self.unseen = None
 
     def add_book(self, book: Book) -> None:
         """In the venues' order, so that nothing depends on which was used first."""

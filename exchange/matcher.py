@@ -5,11 +5,12 @@ works that queue until the market is at rest.
 """
 
 from collections import deque
+from typing import Final
 
-from exchange.book import UNSEEN, Book, Books
+from exchange.book import UNSEEN, Book, Books, Level
 from exchange.events import Cancelled, Event, Filled, Noted, Repriced, Traded
-from exchange.listing import Trade
-from exchange.orders import Order, Position
+from exchange.listing import Listing, Trade
+from exchange.orders import Order, Position, Reserve
 from exchange.prices import BUY, SELL, times
 from exchange.reasons import Reason
 from exchange.tally import Tally
@@ -17,6 +18,9 @@ from exchange.terms import Liquidity, Sale
 from exchange.timers import Timer, Timers
 from exchange.trade_index import TradeIndex
 from exchange.venues import Venue
+
+# A leg of a spread is priced as part of a whole, so its print elects no stop.
+_ELECTING: Final = (Sale.REGULAR, Sale.SWEEP, Sale.REOPENING, Sale.AUCTION)
 
 
 class Matcher:
@@ -30,6 +34,8 @@ class Matcher:
         self.stale = Books()
         self.unreviewed = Books()
         self.firm_again: list[tuple[Book, int]] = []
+        self.drained: list[Order] = []  # reserve orders whose shown part is used up
+        self.stirred: dict[Listing, None] = {}  # changed, and with unseen orders to look at
         self.trades: dict[int, Trade] = {}
         self.trade_index = TradeIndex()
         # By symbol and venue, the day's trades that are too old to be kept one by one.
@@ -67,8 +73,12 @@ class Matcher:
 
     def refresh(self) -> None:
         """Brings the tops of changed books up to date, so that away prices are true."""
+        if self.drained:
+            self._refill()
         while self.stale.size:
             book = self.stale.pop()
+            if book.listing.unseen is not None:
+                self.stirred[book.listing] = None
             bids_were_firm = book.bids.firm
             offers_were_firm = book.offers.firm
             book.refresh()
@@ -77,6 +87,24 @@ class Matcher:
             if book.offers.firm and not offers_were_firm:
                 self.firm_again.append((book, SELL))
             self.unreviewed.push(book)
+
+    def _refill(self) -> None:
+        """Before any venue looks, or it would take the price for gone."""
+        drained, self.drained = self.drained, []
+        for order in drained:
+            if order.level is not None and order.showing() == 0:
+                side, slid = order.book.side(order.side), order.slid
+                watching = order.id in side.watching
+                self.lift(order)
+                self.post(order, order.ranked, slid)
+                if watching:
+                    side.watching[order.id] = order
+                self.note(order, "reserve", f"it shows {order.showing()} more, last in the queue")
+
+    def park(self, order: Order) -> None:
+        """Has an order with a trigger wait unseen."""
+        order.book.listing.add_unseen(order)
+        self.stirred[order.book.listing] = None
 
     def post(self, order: Order, price: int, slid: bool) -> None:
         """Rests the order at a price. A slid order is shown one tick back."""
@@ -91,6 +119,8 @@ class Matcher:
         order.ranked = price
         order.shown = shown
         order.slid = slid
+        if order.reserve is not None:
+            order.reserve.hidden = max(order.open - order.reserve.shown, 0)
         self.stamp(order)
         book.side(order.side).add(order)
         self.touch(book)
@@ -118,6 +148,8 @@ class Matcher:
         self.lift(order)
         if order.book.on_close:
             order.book.on_close.pop(order.id, None)
+        if order.trigger is not None:
+            order.book.listing.drop_unseen(order)
         if order.pegged:
             order.book.listing.pegged.pop(order.id, None)
         episode = order.book.episode
@@ -151,10 +183,20 @@ class Matcher:
         order.open -= size
         if order.level is not None:
             order.book.side(order.side).resize(order, order.level, -size)
+            if order.reserve is not None:
+                self._draw_on(order.reserve, order, order.level)
         if order.open:
             self.touch(order.book)
         else:
             self.lift(order)
+
+    def _draw_on(self, reserve: Reserve, order: Order, level: Level) -> None:
+        """The shown part goes first."""
+        hidden = min(max(reserve.hidden, order.open - reserve.shown), order.open)
+        order.book.side(order.side).hide(order, level, hidden - reserve.hidden)
+        reserve.hidden = hidden
+        if 0 < hidden == order.open:
+            self.drained.append(order)
 
     def trade(self, incoming: Order, resting: Order, price: int, size: int) -> None:
         sale = Sale.SWEEP if incoming.sweep else Sale.REGULAR
@@ -175,6 +217,8 @@ class Matcher:
         others_role: Liquidity,
     ) -> None:
         book = other.book
+        if book.listing.unseen is not None and sale in _ELECTING:
+            book.listing.unseen.note_sale(price)
         if book.reopening:
             book.reopening = False
             sale = Sale.REOPENING
@@ -242,6 +286,8 @@ class Matcher:
         self.withdraw(order)
         order.end_route()
         order.protection = None
+        if order.terms.contingency is not None:
+            order.disarm()
         member = order.member
         if not order.is_quote:
             client_id = order.terms.client_id

@@ -19,6 +19,7 @@ from exchange.commands import (
     ReplaceOrder,
     StartPip,
 )
+from exchange.contingencies import arm, same_contingency, stop_ahead
 from exchange.directory import Directory
 from exchange.events import (
     Accepted,
@@ -35,8 +36,10 @@ from exchange.matcher import Matcher
 from exchange.orders import Member, Order
 from exchange.prices import any_price
 from exchange.reasons import Reason, RefusalError
+from exchange.rules.good_till import check_not_past
 from exchange.rules.pip import Pip, check_start
 from exchange.rules.pip_allocation import Primary
+from exchange.rules.reserve import give_up_hidden
 
 
 class OrderDesk:
@@ -51,6 +54,8 @@ class OrderDesk:
             _claim(member, terms.client_id)
             book = self._book_for(terms)
             check_order(terms, member, book)
+            if terms.contingency is not None:
+                check_not_past(terms, self.matcher.now, self.directory.today)
             _check_room(member)
         except RefusalError as refusal:
             self.matcher.events.append(Rejected(terms, refusal.reason, refusal.text))
@@ -60,6 +65,8 @@ class OrderDesk:
     def _accept(self, terms: NewOrder, member: Member, book: Book) -> Order:
         order = Order(self.matcher.next_order_id(), terms, member, book)
         member.orders[terms.client_id] = order
+        if terms.contingency is not None:
+            arm(self.matcher, order, terms.contingency.stop)
         self.matcher.stamp(order)
         self.matcher.events.append(Accepted(order))
         return order
@@ -120,6 +127,7 @@ class OrderDesk:
             _claim(member, terms.client_id)
             order = _changeable(member, request.original_id, terms.symbol, terms.side)
             _check_replacement(order, request)
+            check_not_past(terms, self.matcher.now, self.directory.today)
         except RefusalError as refusal:
             self._reject(request, refusal.reason, refusal.text)
             return
@@ -135,18 +143,24 @@ class OrderDesk:
         del order.member.orders[old.client_id]
         order.member.orders[terms.client_id] = order
         order.member.past.add(old.client_id, order)
-        if terms.quantity <= order.quantity and _same_handling(old, terms):
+        plain = old.contingency is None and terms.contingency is None
+        same = _same_handling(old, terms) and (plain or same_contingency(order, terms))
+        if terms.quantity <= order.quantity and same:
+            give_up_hidden(order, order.quantity - terms.quantity)
             self.matcher.reduce(order, order.quantity - terms.quantity)
             order.terms = terms
             order.quantity = terms.quantity
             if order.open == 0:
                 self.matcher.retire(order)
         else:
+            stop = 0 if plain else stop_ahead(terms, order)
             self.matcher.withdraw(order)
             order.terms = terms
             order.quantity = terms.quantity
             order.open = terms.quantity - order.filled
             order.renew()
+            if not plain:
+                arm(self.matcher, order, stop)
             self.matcher.stamp(order)
             if order.open == 0:
                 self.matcher.retire(order)
@@ -171,6 +185,7 @@ class OrderDesk:
         elif isinstance(request, ReplaceOrder):
             try:
                 _check_replacement(order, request)
+                check_not_past(request.terms, self.matcher.now, self.directory.today)
                 if request.terms.client_id in order.member.orders:  # a new day began meanwhile
                     raise RefusalError(Reason.DUPLICATE_ID)
             except RefusalError as refusal:

@@ -137,6 +137,21 @@ class PriceProtection:
         self.routed_at = 0  # where it last routed, unless it has since traded at home
 
 
+class Trigger:
+    """What an order waits for off the book: first its stop price, then a size to trade at once."""
+
+    def __init__(self, stop: int, least: int) -> None:
+        self.stop = stop
+        self.least = least
+        self.since = 0  # when it began to wait for size
+
+
+class Reserve:
+    def __init__(self, shown: int) -> None:
+        self.shown = shown  # at each refill
+        self.hidden = 0  # of its open quantity, while it rests
+
+
 class Order:
     """An order, one side of a maker's quote, or a piece of an order sent to another venue.
 
@@ -181,6 +196,9 @@ class Order:
 
         self.protection: PriceProtection | None = None
         self.route: Route | None = None
+        self.trigger: Trigger | None = None
+        self.reserve: Reserve | None = None
+        self.expiry: Timer | None = None
         self.parent: Order | None = None
         self.away = 0
         # What waits for the pieces to return: the member's request, or a rule's cancel.
@@ -217,6 +235,26 @@ class Order:
             self.route.stop_waiting()
             self.route = None
 
+    def release(self) -> None:
+        """What it waited for has come, and it is an ordinary order from here on."""
+        self.trigger = None
+        self.ranked = self.shown = max(self.terms.price, 0)
+
+    def disarm(self) -> None:
+        if self.expiry is not None:
+            self.expiry.stop()
+        self.trigger = self.reserve = self.expiry = None
+
+    def waiting_stop(self) -> int:
+        return 0 if self.trigger is None else self.trigger.stop
+
+    def showing(self) -> int:
+        """Its open quantity, less any reserve."""
+        reserve = self.reserve
+        if reserve is None:
+            return self.open
+        return min(self.open, reserve.shown) if self.level is None else self.open - reserve.hidden
+
     def is_workable(self) -> bool:
         return self.open > 0 and self.level is None and self.pending is None and self.doomed is None
 
@@ -228,6 +266,7 @@ class Order:
         ended = self.ended
         if ended is not None:
             expired = ended is Reason.DAY_ENDED or ended is Reason.SERIES_EXPIRED
+            expired = expired or ended is Reason.TIME_EXPIRED
             return Status.EXPIRED if expired else Status.CANCELLED
         if self.filled == self.quantity:
             return Status.FILLED

@@ -38,6 +38,7 @@ class Reason(Enum):
         " the order route (9400), such as SEEK for an option on NOM or ROUT for a stock on EDGA"
     )
     CANNOT_FILL = "fill or kill: the full quantity is not available"
+    BELOW_MINIMUM = "minimum quantity or all or none: that much cannot trade at once"
     WOULD_TAKE = "post only: the order would take liquidity"
     SELF_TRADE = "self-trade prevention"
     NOT_EXPOSED = "exposure rule: a firm's order and its customer's meet only after one has rested"
@@ -54,6 +55,7 @@ class Reason(Enum):
     HOLD_ENDED = "unfilled at the end of the hold"
     AUCTION_ENDED = "the auction has ended"
     DAY_ENDED = "day order expired"
+    TIME_EXPIRED = "the order has reached its expiry time or date"
     SERIES_EXPIRED = "the series has expired"
     BUSTED = "a trade of this order was busted"
 

@@ -13,6 +13,7 @@ class TimeInForce(IntEnum):
     FOK = 3
     AT_OPEN = 4
     AT_CLOSE = 5
+    GTD = 6
 
 
 class Capacity(IntEnum):

@@ -23,10 +23,11 @@ from exchange.orders import Member
 from exchange.reasons import Reason
 from exchange.retention import add_to_tally
 from exchange.rules.closing import close_stock
+from exchange.rules.good_till import ending_at_close
 from exchange.rules.opening import open_books, set_opening_price
 from exchange.rules.waiting import Waiting
 from exchange.tally import Tally
-from exchange.terms import Phase, TimeInForce
+from exchange.terms import Phase
 
 
 class TradingDay:
@@ -34,7 +35,10 @@ class TradingDay:
         self.matcher = matcher
         self.directory = directory
         self.phase = Phase.CLOSED
-        self.day = date.min
+
+    @property
+    def day(self) -> date:
+        return self.directory.today
 
     def list_series(self, new: list[Series]) -> None:
         added: list[Series] = []
@@ -67,7 +71,7 @@ class TradingDay:
             self.matcher.events.append(StockSet(stock, command.price, command.volatility))
 
     def start(self, day: date, tidy: bool) -> None:
-        self.day = day
+        self.directory.today = day
         self.matcher.trades.clear()
         self.matcher.tallies.clear()
         for member in self.directory.members.values():
@@ -153,13 +157,16 @@ class TradingDay:
             listing.conclude_auctions()
         for listing in self.directory.stocks.values():
             self._close_stock(listing)
+        for listing in [*used, *self.directory.stocks.values()]:
+            if listing.unseen is not None:  # a stop would find the day's quotes gone
+                listing.unseen.forget_sales()
         ended = DayEnded(self._summaries(used))
         for member in self.directory.members.values():
             for order in member.live():
                 if _expires(order.book.listing, next_day):
                     self.matcher.cancel(order, Reason.SERIES_EXPIRED)
-                elif order.terms.time_in_force is not TimeInForce.GTC:
-                    self.matcher.cancel(order, Reason.DAY_ENDED)
+                elif (reason := ending_at_close(order.terms, next_day)) is not None:
+                    self.matcher.cancel(order, reason)
         if not stay_open:
             self.enter(Phase.CLOSED)
         self._delist_expired(next_day)
@@ -220,6 +227,8 @@ class TradingDay:
 
 def _is_unused(listing: Listing) -> bool:
     if listing.halted or listing.last_price or listing.open_interest or listing.pegged:
+        return False
+    if listing.unseen is not None:
         return False
     for book in listing.books:
         episode = book.episode

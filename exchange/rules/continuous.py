@@ -104,13 +104,15 @@ def _exposed(incoming: Order, level: Level, quantity: int, now: int) -> list[Ord
     while resting is not None and (pro_rata or quantity > 0):
         if not too_soon(incoming, resting, now):
             found.append(resting)
-            quantity -= resting.open
+            quantity -= resting.showing()
         resting = resting.behind
     return found
 
 
-def can_fill(incoming: Order, needed: int, bound: int, stop_at_quote: bool, now: int) -> bool:
-    """Whether `take` would fill that much of the order."""
+def can_fill(
+    incoming: Order, needed: int, bound: int, stop_at_quote: bool, now: int, spare: int = 0
+) -> bool:
+    """Whether `take` would fill that much of an order that asks for `spare` more."""
     contra = incoming.book.side(-incoming.side)
     clears_own = incoming.member.settings.self_trade is SelfTrade.CANCEL_OLDEST
     depth = 0
@@ -119,13 +121,14 @@ def can_fill(incoming: Order, needed: int, bound: int, stop_at_quote: bool, now:
         if level is None or not reaches(incoming.side, bound, level.price):
             return False
         passed, quoted = 0, False
-        for resting, size in _shares(incoming, level, level.size if clears_own else needed, now):
+        asked = level.size if clears_own else needed + spare
+        for resting, size in _shares(incoming, level, asked, now):
             passed += size
             if not would_self_trade(incoming, resting):
                 needed -= size
                 quoted = quoted or resting.is_quote
             elif not clears_own:
-                return False
+                return needed <= 0
         if needed > 0 and (passed < level.size or (stop_at_quote and quoted)):
             return False
         depth += 1

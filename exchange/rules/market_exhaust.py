@@ -49,7 +49,7 @@ class MarketExhaust(OneSided):
         self.arrivals: dict[int, Order] = {}
 
     def announce(self) -> None:
-        series, size = self.book.listing.instrument, self.initiating.open
+        series, size = self.book.listing.instrument, self.initiating.showing()
         text = f"no maker quoted the series when it came, so auction {self.auction_id} runs"
         self.matcher.note(self.initiating, self.name, text)
         self.matcher.events.append(

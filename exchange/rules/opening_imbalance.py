@@ -5,7 +5,7 @@ from exchange.events import AuctionAnnounced
 from exchange.matcher import Matcher
 from exchange.orders import Order
 from exchange.prices import BUY, SELL, any_price, beyond
-from exchange.rules.allocation import total_open
+from exchange.rules.allocation import total_open, total_showing
 from exchange.rules.price_protection import bind
 from exchange.rules.rotation import Rotation
 from exchange.rules.routing import clear_to_route, in_table, send
@@ -126,6 +126,7 @@ class ImbalanceOpening(Rotation):
         self.auction_id = self.auction_id or self.matcher.next_auction_id()
         self.auction_side = cross.side or side
         self.matcher.start(self, self.rule.imbalance_timer)
+        through = by_priority(list(self.orders.values()), cross.side, cross.price + cross.side)
         self.matcher.events.append(
             AuctionAnnounced(
                 self.auction_id,
@@ -133,7 +134,7 @@ class ImbalanceOpening(Rotation):
                 self.book.listing.instrument,
                 self.book.venue,
                 self.auction_side,
-                cross.unmatched,
+                min(cross.unmatched, total_showing(through)),  # which tells of no reserve
                 self.due,
                 cross.price,
                 cross.matched,

@@ -14,6 +14,7 @@ from exchange.orders import Order
 from exchange.prices import BUY, CENT, any_price, beyond, format_price, reaches, tighter
 from exchange.reasons import Reason, RefusalError
 from exchange.rules.pip_allocation import Primary, Rival, allocate_pip
+from exchange.rules.reserve import hidden_parts, shown_then_hidden
 from exchange.rules.sliding import give_way
 from exchange.terms import Capacity, Sale, TimeInForce
 from exchange.venues import PipRule
@@ -84,9 +85,9 @@ class Pip(Episode):
         self.book.episode = self
         matcher.touch(self.book)
         # Not as an ordinary order, which self-trade prevention could cancel.
-        for resting in self._on_book():
+        for resting, size in shown_then_hidden(self._on_book()):
             if customer.open:
-                matcher.trade(customer, resting, resting.ranked, min(customer.open, resting.open))
+                matcher.trade(customer, resting, resting.ranked, min(customer.open, size))
         if customer.open:
             self.auction_id = matcher.next_auction_id()
             matcher.start(self, rule.timer)
@@ -190,7 +191,9 @@ class Pip(Episode):
 
     def conclude(self) -> None:
         rivals = [Rival(o, o.limit, self.arrivals[o.id]) for o in self.responses.values()]
-        rivals += [Rival(o, o.ranked, self.arrivals.get(o.id, 0)) for o in self._on_book()]
+        resting = self._on_book()
+        rivals += [Rival(o, o.ranked, self.arrivals.get(o.id, 0)) for o in resting]
+        rivals += [Rival(o, o.ranked, 0, hidden) for o, hidden in hidden_parts(resting)]
         for order, price, size in allocate_pip(self.customer.open, self.primary, rivals):
             self.matcher.cross(self.customer, order, price, size, Sale.AUCTION)
         self.abandon()

@@ -10,12 +10,17 @@ Fills = list[tuple[Order, int, int]]  # contra order, price, size
 
 
 class Rival:
-    """A response, or an order on the book. `arrival` counts up through the auction."""
+    """A response, or an order on the book. `arrival` counts up through the auction.
 
-    def __init__(self, order: Order, price: int, arrival: int) -> None:
+    An order's reserve is a rival of its own, which comes last at its price.
+    """
+
+    def __init__(self, order: Order, price: int, arrival: int, hidden: int = 0) -> None:
         self.order = order
         self.price = price
         self.arrival = arrival
+        self.hidden = hidden > 0
+        self.size = hidden or order.showing()
 
 
 class Primary:
@@ -32,7 +37,7 @@ class Primary:
         self.allowance = quantity - surrender if effective else quantity
 
     def yields_to(self, rival: Rival) -> bool:
-        if not _outside_interest(rival):
+        if rival.hidden or not _outside_interest(rival):
             return False
         bettered = self.order.terms.capacity is Capacity.MARKET_MAKER and self.arrival > 0
         return not bettered or rival.arrival < self.arrival
@@ -54,7 +59,7 @@ def allocate_pip(quantity: int, primary: Primary, rivals: list[Rival]) -> Fills:
     ranked.sort(key=lambda rival: (-side * rival.price, rival.arrival))
     for price, equals in groupby(ranked, key=lambda rival: rival.price):
         level = _in_priority(list(equals))
-        size = sum(rival.order.open for rival in level)
+        size = sum(rival.size for rival in level)
         matches = primary.auto_match is not None and reaches(side, primary.auto_match, price)
         matched = min(size, allowance) if matches else 0
         if price == own_price or (matches and size + matched >= quantity):
@@ -82,16 +87,18 @@ def _last_level(
 
 def _in_priority(level: list[Rival]) -> list[Rival]:
     """By time, except that a member's own order waits for all outside interest."""
+    hidden = [rival for rival in level if rival.hidden]
+    level = [rival for rival in level if not rival.hidden]
     last = max([rival.arrival for rival in level if _outside_interest(rival)], default=-1)
     late = [r for r in level if r.order.terms.capacity is Capacity.FIRM and r.arrival <= last]
     early = [rival for rival in level if rival.arrival <= last and rival not in late]
-    return early + late + [rival for rival in level if rival.arrival > last]
+    return early + late + [rival for rival in level if rival.arrival > last] + hidden
 
 
 def _give(level: list[Rival], most: int, fills: Fills) -> int:
     given = 0
     for rival in level:
-        size = min(rival.order.open, most - given)
+        size = min(rival.size, most - given)
         if size:
             fills.append((rival.order, rival.price, size))
             given += size

@@ -42,7 +42,7 @@ def _fault(terms: NewOrder, book: Book) -> str:
 
 
 def _makers_fault(terms: NewOrder) -> str:
-    rests = terms.time_in_force is TimeInForce.DAY or terms.time_in_force is TimeInForce.GTC
+    rests = terms.time_in_force in (TimeInForce.DAY, TimeInForce.GTC, TimeInForce.GTD)
     if terms.price == MARKET or not rests or terms.routing != DO_NOT_ROUTE:
         return "a market maker price improving order is a day or GTC limit order, and is not routed"
     if terms.hidden == MIDPOINT:

@@ -29,8 +29,9 @@ def contradiction(terms: NewOrder, strategy: Strategy) -> str:
     """Why the time in force cannot go with the strategy, if it cannot."""
     actions = [step.action for step in strategy.steps]
     time_in_force = terms.time_in_force
-    if time_in_force is TimeInForce.GTC and Action.CANCEL in actions:
-        return f"{terms.routing} cancels what it cannot fill, so it cannot be GTC; use IOC or day"
+    if time_in_force in (TimeInForce.GTC, TimeInForce.GTD) and Action.CANCEL in actions:
+        why = f"{terms.routing} cancels what it cannot fill"
+        return f"{why}, so it cannot be {time_in_force.name}; use IOC or day"
     if time_in_force is TimeInForce.IOC and (Action.POST in actions or Action.CROSS in actions):
         return f"{terms.routing} leaves an order waiting, so it cannot be IOC; use day or GTC"
     if for_a_cross(terms) and Action.CROSS not in actions:

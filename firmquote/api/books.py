@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
+from itertools import islice
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
@@ -11,7 +12,9 @@ from pydantic_core import to_json
 from exchange.book import Book, BookSide, Level
 from exchange.instruments import unpadded
 from exchange.listing import Listing
+from exchange.orders import Order
 from exchange.prices import SECOND, format_price
+from exchange.rules.minimum import needed
 from firmquote.api import models, views
 from firmquote.api.chain_figures import ChainFigures, Figures
 from firmquote.api.live import Live, look, looking
@@ -23,6 +26,7 @@ from firmquote.common.new_york import to_datetime
 router = APIRouter(tags=["market"])
 
 _ORDERS_PER_LEVEL = 50
+_UNSEEN_PER_BOOK = 200
 
 
 class RestingOrder(BaseModel):
@@ -32,6 +36,17 @@ class RestingOrder(BaseModel):
     shown_price: str | None
     capacity: str
     quote: bool
+    reserve: int = Field(description="The part of its size that is not shown")
+
+
+class UnseenOrder(BaseModel):
+    id: int
+    member: str
+    side: str
+    size: int
+    price: str | None
+    stop_price: str | None = Field(description="Null once it is elected")
+    min_quantity: int | None
 
 
 class PriceLevel(BaseModel):
@@ -47,6 +62,9 @@ class VenueBook(BaseModel):
     offer_firm: bool
     bids: list[PriceLevel]
     offers: list[PriceLevel]
+    unseen: list[UnseenOrder] = Field(
+        description=f"Up to {_UNSEEN_PER_BOOK} that wait off the book, for a stop price or a size"
+    )
 
 
 class Depth(BaseModel):
@@ -89,10 +107,23 @@ def _level(level: Level) -> PriceLevel:
                 shown_price=None if order.book.venue.dark else views.price_or_none(order.shown),
                 capacity=word(order.terms.capacity),
                 quote=order.is_quote,
+                reserve=order.open - order.showing(),
             )
         )
         order = order.behind
     return PriceLevel(price=format_price(level.price), size=level.size, orders=orders)
+
+
+def _unseen(order: Order) -> UnseenOrder:
+    return UnseenOrder(
+        id=order.id,
+        member=order.member.name,
+        side=views.side_name(order.side),
+        size=order.open,
+        price=views.price_or_none(max(order.terms.price, 0)),
+        stop_price=views.price_or_none(order.waiting_stop()),
+        min_quantity=needed(order) or None,
+    )
 
 
 @router.get("/books/{symbol}", response_model=Depth)
@@ -115,6 +146,8 @@ async def depth(
         return array([to_json(_level(level))] for level in chosen if level.first is not None)
 
     def venue_book(book: Book) -> Iterator[bytes]:
+        everywhere = [] if listing.unseen is None else listing.unseen.orders
+        here = (order for order in everywhere if order.book is book)
         top = VenueBook(
             venue=book.venue.name,
             state=views.book_state(book),
@@ -122,6 +155,7 @@ async def depth(
             offer_firm=book.offers.firm,
             bids=[],
             offers=[],
+            unseen=[_unseen(order) for order in islice(here, _UNSEEN_PER_BOOK)],
         )
         return filled(top, bids=levels(book.bids), offers=levels(book.offers))
 

@@ -4,10 +4,11 @@ from typing import Any, Final
 
 from exchange import events as ev
 from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, NewOrder
+from exchange.contingencies import NONE
 from exchange.prices import BUY, format_price
 from exchange.reasons import Reason
 from exchange.terms import Condition, Improvement, Liquidity, TimeInForce
-from firmquote.api.views import price_or_none, side_name
+from firmquote.api.views import expires, price_or_none, side_name
 from firmquote.common.enum_names import word
 from firmquote.common.new_york import to_datetime
 
@@ -18,6 +19,7 @@ _ENDINGS: Final = {
     Reason.REQUESTED: _REQUEST,
     Reason.DISCONNECTED: "cancel on disconnect",
     Reason.BETTER_AWAY: "order protection",
+    Reason.BELOW_MINIMUM: "minimum quantity",
     Reason.WOULD_TAKE: "post only",
     Reason.SELF_TRADE: "self-trade prevention",
     Reason.NOT_EXPOSED: "exposure",
@@ -167,8 +169,15 @@ def _terms(terms: NewOrder) -> str:
     # A rejected order may have been refused before its side or price was read.
     side = side_name(terms.side) if terms.side else "trade"
     price = "the market" if terms.price == MARKET else price_or_none(terms.price)
+    asked = terms.contingency or NONE
+    until = expires(asked)
     notes = [
+        f"stop {format_price(asked.stop)}" if asked.stop else "",
+        f"showing {asked.shown}" if asked.shown else "",
+        f"at least {asked.minimum}" if asked.minimum else "",
+        "all or none" if asked.all_or_none else "",
         word(terms.time_in_force).upper() if terms.time_in_force is not TimeInForce.DAY else "",
+        f"until {until.isoformat()}" if until else "",
         terms.routing if terms.routing != DO_NOT_ROUTE else "",
         "post only" if terms.post_only else "",
         "intermarket sweep" if terms.sweep else "",

@@ -1,13 +1,14 @@
 """Any member's orders and quotes."""
 
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import date, datetime
 from itertools import chain
 from typing import Literal
 
 from fastapi import APIRouter, HTTPException, Response
 from pydantic import BaseModel, Field
 
+from exchange.contingencies import NONE
 from exchange.events import Accepted, Cancelled, ChangeRejected, OrderEvent, StatusGiven
 from exchange.instruments import unpadded
 from exchange.orders import Member, Order
@@ -56,6 +57,11 @@ class OrderState(BaseModel):
     working_price: str | None = Field(description="Where it is ranked, while it is open")
     shown_price: str | None
     reason: str | None = Field(description="Why it was cancelled or expired")
+    stop_price: str | None
+    expires: datetime | date | None
+    shown: int | None = Field(description="What a reserve order shows at a time")
+    min_quantity: int | None
+    all_or_none: bool
 
 
 class Step(BaseModel):
@@ -72,6 +78,7 @@ class Explanation(BaseModel):
 
 def _state(event: OrderEvent, ended: Reason | None) -> OrderState:
     terms, filled = event.terms, event.filled
+    asked = terms.contingency or NONE
     return OrderState(
         id=event.order_id,
         member=terms.member,
@@ -91,6 +98,11 @@ def _state(event: OrderEvent, ended: Reason | None) -> OrderState:
         working_price=views.price_or_none(event.ranked) if event.leaves else None,
         shown_price=views.price_or_none(event.shown) if event.leaves else None,
         reason=None if ended is None else ended.value,
+        stop_price=views.price_or_none(asked.stop),
+        expires=views.expires(asked),
+        shown=asked.shown or None,
+        min_quantity=asked.minimum or None,
+        all_or_none=asked.all_or_none,
     )
 
 

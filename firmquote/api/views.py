@@ -1,8 +1,10 @@
 """The market's objects as the HTTP API shows them."""
 
+from datetime import date
 from typing import Literal
 
 from exchange.book import Book
+from exchange.commands import Contingency
 from exchange.instruments import Instrument
 from exchange.listing import Listing, Trade
 from exchange.prices import BUY, SELL, format_price
@@ -16,6 +18,10 @@ from firmquote.common.new_york import to_datetime
 
 def price_or_none(price: int) -> str | None:
     return format_price(price) if price else None
+
+
+def expires(asked: Contingency) -> date | None:
+    return to_datetime(asked.expire_time) if asked.expire_time else asked.expire_date
 
 
 def side_name(side: int) -> Literal["buy", "sell"]:

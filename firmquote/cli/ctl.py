@@ -105,13 +105,20 @@ def order(
     price: Annotated[Word, Argument(help="Leave it out for a market order.")] = None,
     member: Annotated[Word, Option(help="Whose order it is.")] = None,
     venue: Annotated[Word, Option(help="By default, the scenario's.")] = None,
-    time_in_force: Annotated[Word, Option(help="day, gtc, ioc or fok.")] = None,
+    time_in_force: Annotated[Word, Option(help="day, gtc, gtd, ioc or fok.")] = None,
     client_id: Annotated[Word, Option(help="Its ClOrdID.")] = None,
+    stop_price: Annotated[Word, Option(help="Makes it a stop, or a stop limit.")] = None,
+    expires: Annotated[Word, Option(help="For gtd: a New York time, or a date.")] = None,
+    shown: Annotated[int | None, Option(help="Keeps the rest in reserve.")] = None,
+    min_quantity: Annotated[int | None, Option(help="The least to trade at first.")] = None,
+    all_or_none: Annotated[bool, Option("--all-or-none", help="Trade only whole.")] = False,
     settings: Settings = None,
 ) -> Call:
     """Enter an order as any member."""
     terms = _given(side=side, quantity=quantity, symbol=symbol, price=price, venue=venue)
     more = _given(settings, member=member, time_in_force=time_in_force, client_id=client_id)
+    terms |= _given(stop_price=stop_price, expires=expires, shown=shown, min_quantity=min_quantity)
+    terms |= _given(all_or_none=all_or_none or None)
     return Call("POST", ["orders"], terms | more)
 
 

@@ -9,6 +9,7 @@ from exchange.errands import Cancelling, Errand, Quoting
 from exchange.instruments import Stock
 from exchange.listing import Listing, Trade
 from exchange.orders import Member, Order, Position
+from exchange.rules.good_till import Expiry
 from exchange.rules.routing import RouteTimer, Wave
 from exchange.timers import Timer
 from exchange.venues import Venue
@@ -148,6 +149,8 @@ class Capture:
             return stored.EpisodeTimer(timer.due, self._episodes[timer])
         if isinstance(timer, RouteTimer):
             return stored.RouteTimer(timer.due, timer.order.id)
+        if isinstance(timer, Expiry):
+            return stored.Expiry(timer.due, timer.order.id)
         if isinstance(timer, SecondLook):
             return stored.SecondLook(timer.due, [order.id for order in timer.open_orders()])
         assert isinstance(timer, Wave)

@@ -7,6 +7,7 @@ from exchange.commands import (
     DO_NOT_ROUTE,
     CancelOrder,
     Command,
+    Contingency,
     ListSeries,
     ListStock,
     MassQuote,
@@ -99,6 +100,7 @@ def store_terms(terms: NewOrder) -> stored.NewOrder:
         and terms.routing == DO_NOT_ROUTE
         and terms.improvement is Improvement.NONE
         and not (terms.auction or terms.hidden or terms.directed_to)
+        and terms.contingency is None
     )
     handling = None
     if not plain:
@@ -106,6 +108,10 @@ def store_terms(terms: NewOrder) -> stored.NewOrder:
             terms.post_only, terms.sweep, terms.routing, terms.reenter, terms.auction,
             terms.improvement, terms.hidden, terms.directed_to, terms.short_sale,
         )  # fmt: skip
+        if (it := terms.contingency) is not None:
+            handling.contingency = stored.Contingency(
+                it.stop, it.shown, it.minimum, it.all_or_none, it.expire_time, it.expire_date
+            )
     return _NEW_ORDER(
         terms.member, terms.client_id, terms.symbol, terms.side, terms.quantity, terms.price,
         terms.venue, _plain(terms.time_in_force), _plain(terms.capacity), terms.memo, handling,
@@ -130,6 +136,10 @@ def load_terms(record: stored.NewOrder) -> NewOrder:
         terms.auction, terms.improvement = handling.auction, handling.improvement
         terms.hidden, terms.directed_to = handling.hidden, handling.directed_to
         terms.short_sale = handling.short_sale
+        if (it := handling.contingency) is not None:
+            terms.contingency = Contingency(
+                it.stop, it.shown, it.minimum, it.all_or_none, it.expire_time, it.expire_date
+            )
     return terms
 
 

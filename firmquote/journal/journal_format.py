@@ -22,6 +22,15 @@ class Request(Record, tag=True):
     """A command. Its class name is stored."""
 
 
+class Contingency(Record):
+    stop: int
+    shown: int
+    minimum: int
+    all_or_none: bool
+    expire_time: int
+    expire_date: date | None
+
+
 class Handling(Record):
     """The terms that most orders leave alone."""
 
@@ -34,6 +43,7 @@ class Handling(Record):
     hidden: int
     directed_to: str
     short_sale: bool
+    contingency: Contingency | None = None
 
 
 class NewOrder(Request, tag="D"):

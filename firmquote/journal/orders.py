@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.commands import DO_NOT_ROUTE
-from exchange.orders import Itinerary, Member, Order, PriceProtection, Route
+from exchange.orders import Itinerary, Member, Order, PriceProtection, Reserve, Route, Trigger
 from exchange.reasons import Reason
 from exchange.venues import Action, Step
 from firmquote.journal import snapshot_format as stored
@@ -38,6 +38,7 @@ def _is_plain(order: Order) -> bool:
         or order.committed
         or order.shelved
         or order.protection is not None
+        or order.terms.contingency is not None
     )
 
 
@@ -48,12 +49,15 @@ def _store_progress(order: Order, places: dict[Book, int]) -> stored.Progress:
         steps = [(step.action.value, step.venues) for step in way.steps]
         itinerary = stored.Itinerary(steps, way.leg, way.filled_at_start)
     pending = None if order.pending is None else store_command(order.pending)
+    trigger, reserve = order.trigger, order.reserve
     return stored.Progress(
         places[order.home], order.slid, order.pegged, order.committed, order.sweep,
         protection is not None, protection is not None and protection.holds,
         route is not None and way is None, route is not None and route.cleared,
         0 if protection is None else protection.routed_at, itinerary, order.pieces, order.away,
         pending, "" if order.doomed is None else _name(order.doomed), order.shelved,
+        None if trigger is None else (trigger.stop, trigger.least, trigger.since),
+        None if reserve is None else (reserve.shown, reserve.hidden),
     )  # fmt: skip
 
 
@@ -90,6 +94,13 @@ class OrderLoader:
         if progress.paused:
             protection = order.protection = PriceProtection()
             protection.holds, protection.routed_at = progress.holds, progress.routed_at
+        if progress.trigger is not None:
+            trigger = order.trigger = Trigger(progress.trigger[0], progress.trigger[1])
+            trigger.since = progress.trigger[2]
+            order.book.listing.add_unseen(order)
+        if progress.reserve is not None:
+            reserve = order.reserve = Reserve(progress.reserve[0])
+            reserve.hidden = progress.reserve[1]
         order.pieces, order.away = progress.pieces, progress.away
         order.pending = None if progress.pending is None else load_command(progress.pending)
         order.doomed = _REASONS[progress.doomed] if progress.doomed else None

@@ -11,6 +11,7 @@ from exchange.events import Quoted, Traded
 from exchange.instruments import Instrument, Stock
 from exchange.listing import Listing, Trade
 from exchange.orders import Member, Order, Position
+from exchange.rules.good_till import Expiry
 from exchange.rules.routing import RouteTimer, Wave
 from exchange.tally import Tally
 from exchange.timers import Timer
@@ -72,7 +73,8 @@ class Restore:
 
     def _set_counters(self, saved: stored.Market) -> None:
         exchange, matcher = self._exchange, self._matcher
-        matcher.now, exchange.day.day, exchange.day.phase = saved.now, saved.day, saved.phase
+        matcher.now, exchange.day.phase = saved.now, saved.phase
+        self._directory.today = saved.day
         matcher.last_order_id, matcher.last_trade_id = saved.last_order_id, saved.last_trade_id
         matcher.last_auction_id = saved.last_auction_id
         matcher.last_turn = saved.last_turn or saved.last_order_id
@@ -177,6 +179,8 @@ class Restore:
             assert timer.order.route is not None
             timer.order.route.timer = timer
             return timer
+        if isinstance(record, stored.Expiry):
+            return Expiry(self._matcher, self._orders[record.order])
         if isinstance(record, stored.SecondLook):
             return SecondLook(self._matcher, [self._orders[each] for each in record.orders])
         wave = Wave(self._matcher, [])

@@ -53,6 +53,8 @@ class Progress(Record):
     pending: CancelOrder | ReplaceOrder | None
     doomed: str
     shelved: bool = False
+    trigger: tuple[int, int, int] | None = None  # stop, least size, and since when
+    reserve: tuple[int, int] | None = None  # shown and hidden
 
 
 class Order(Record):
@@ -163,7 +165,11 @@ class SecondLook(Timer):
     orders: list[int]
 
 
-AnyTimer = EpisodeTimer | RouteTimer | Wave | SecondLook
+class Expiry(Timer):
+    order: int
+
+
+AnyTimer = EpisodeTimer | RouteTimer | Wave | SecondLook | Expiry
 
 
 class Side(Record):

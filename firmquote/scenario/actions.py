@@ -1,5 +1,7 @@
 """What a test may ask of the market: the bodies of HTTP calls, which a script's cues share."""
 
+from contextlib import suppress
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
@@ -34,6 +36,20 @@ class Body(Section):
     model_config = ConfigDict(defer_build=False)  # FastAPI warns about a deferred body
 
 
+def _time_or_date(value: object) -> date:
+    """Pydantic would read a number as a time, and midnight as a date."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = (date if len(value) <= len("2027-01-15") else datetime).fromisoformat(value)
+    if isinstance(value, date) and 2000 <= value.year <= 2099:
+        return value
+    raise ValueError("write a market time such as 2027-01-15T15:00:00, or a date, before 2100")
+
+
+Expires = Annotated[datetime | date, BeforeValidator(_time_or_date)]
+SomeSize = Annotated[int, Field(strict=True, ge=1, le=999_999_999)]
+
+
 class OrderRequest(Body):
     member: Text | None = Field(default=None, description="By default, a built-in customer")
     client_id: Text | None = None
@@ -42,7 +58,7 @@ class OrderRequest(Body):
     quantity: Size
     price: Price | None = Field(default=None, description="Leave it out for a market order")
     venue: Text | None = None
-    time_in_force: Literal["day", "gtc", "ioc", "fok", "at-open", "at-close"] = "day"
+    time_in_force: Literal["day", "gtc", "gtd", "ioc", "fok", "at-open", "at-close"] = "day"
     capacity: (
         Literal["customer", "firm", "broker-dealer", "market-maker", "professional"] | None
     ) = None
@@ -55,6 +71,13 @@ class OrderRequest(Body):
     improvement: Literal["PI", "MMPI"] | None = None
     hidden_price: Price | None = None
     midpoint: StrictBool = False
+    stop_price: Price | None = Field(default=None, description="With a price, a stop limit")
+    expires: Expires | None = Field(
+        default=None, description="For gtd: a time, in New York unless it has an offset, or a date"
+    )
+    shown: SomeSize | None = Field(default=None, description="The rest is kept in reserve")
+    min_quantity: SomeSize | None = None
+    all_or_none: StrictBool = False
 
     @model_validator(mode="after")
     def _hides_one_price(self) -> Self:

@@ -137,7 +137,7 @@ def _reject_mass_cancel(
 def refuse(session: Session, message: Message, refusal: RefusalError) -> None:
     """Turns down a request in the message that its sender waits for."""
     asked = echo_of(message)
-    if message.kind in ("i", "Z"):
+    if message.kind in ("i", "S", "Z"):
         _reject_quotes(session, asked, message.get(117), refusal.reason, refusal.text)
     elif message.kind == "q":
         kind = message.get(530)

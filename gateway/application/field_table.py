@@ -14,13 +14,14 @@ TERM: Final = "term"
 NAMING: Final = "naming"
 VENUE: Final = "venue"
 CAPACITY: Final = "capacity"
+CONTINGENCY: Final = "contingency"
 # or it is one of these.
 ECHOED: Final = "echoed"
 HARMLESS: Final = "harmless"
 REFUSED: Final = "refused"
 
 _ORDERS: Final = "D G s"
-_TRADING: Final = "D G s i"
+_TRADING: Final = "D G s i S"
 _BY_ID: Final = "F H"
 _MASS: Final = "q Z AF"
 _QUERIES: Final = "V x c e g"
@@ -74,9 +75,11 @@ ROWS: Final = [
     # Each message's own terms
     Row(TERM, _ORDERS, "11 38 40 44 54"),
     Row(TERM, "D G", "18 59 1462 9370 9400 9601 9602 9603"),
+    Row(CONTINGENCY, "D G", "99 110 111 126 432"),
     Row(TERM, "G F H", "11 37 41 54"),
     Row(TERM, "s", "549 550 552 9040 9044 9461"),
     Row(TERM, "i", "117 132 133 134 135 293 294 295 296 299 301 302"),
+    Row(TERM, "S", "117 132 133 134 135 301"),
     Row(TERM, "H", "790"),
     Row(TERM, "q", "11 54 530"),
     Row(TERM, "Z", "54 117 295 298"),
@@ -89,12 +92,13 @@ ROWS: Final = [
     Row(HARMLESS, _BY_ID, "15 38 152 516 788 898 913 914 915 916 917 918 919"),
 
     # Kinds of order that the market does not have
-    Row(REFUSED, _TRADING, "99",
-        "there are no stop orders, so use OrdType (40) 1 or 2 and leave it out", "0"),
-    Row(REFUSED, _TRADING, "126 432 ExpireDate",
-        "nothing is good till a date, so use TimeInForce (59) 0 or 1 and cancel it yourself"),
-    Row(REFUSED, _TRADING, "111 210 MaxShow", "all of an order is shown, so leave it out", "0"),
-    Row(REFUSED, _TRADING, "110", "leave it out, or use 59=4 to fill all or nothing", "0"),
+    Row(REFUSED, _TRADING, "99 110 111", "only a single order (35=D) takes it", "0"),
+    Row(REFUSED, _TRADING, "126 432", "only a single order (35=D) is good till a time or date"),
+    Row(REFUSED, _TRADING, "210 MaxShow", "give an order's shown size in MaxFloor (111)", "0"),
+    Row(REFUSED, "S", "647 MinBidSize 648 MinOfferSize", "a quote trades in any size", "0 1"),
+    Row(REFUSED, "S", "735 NoQuoteQualifiers 695 QuoteQualifier", "leave it out", "0"),
+    Row(HARMLESS, "S", "156 582 645 646 656 657 693"),
+    Row(HARMLESS, "S", "587 588 676 677 678 679 680 681 683 684 686 687 688 689 690"),  # of a leg
     Row(REFUSED, SERVED, "555 NoLegs 600 LegSymbol 602 LegSecurityID 608 LegCFICode"
         " 609 LegSecurityType 610 LegMaturityMonthYear 611 LegMaturityDate 612 LegStrikePrice"
         " 623 LegRatioQty 624 LegSide 319 RatioQty 762 SecuritySubType",
@@ -128,20 +132,22 @@ ROWS: Final = [
         "leave it out", "0"),
     Row(REFUSED, _ORDERS, "23 117", "leave it out; to answer an auction, put its ID in 9370"),
     Row(REFUSED, "D", "41", "to replace an order, send 35=G"),
-    Row(REFUSED, "D G i", "9040 9044 9461", "it belongs on a cross, 35=s", "0"),
+    Row(REFUSED, "D G i S", "9040 9044 9461", "it belongs on a cross, 35=s", "0"),
 
     # An order's instructions, on a cross or a quote
-    Row(REFUSED, "s i", "18", "only an order (35=D) takes instructions, so leave it out", "1 5"),
-    Row(REFUSED, "s i", "59", "a cross lasts for its auction and a quote for the day, so use 0",
+    Row(REFUSED, "s i S", "18", "only an order (35=D) takes instructions, so leave it out",
+        "1 5"),
+    Row(REFUSED, "s i S", "59", "a cross lasts for its auction and a quote for the day, so use 0",
         "0"),
-    Row(REFUSED, "s i", "9400", "only an order (35=D) routes, so use DNR", "DNR"),
-    Row(REFUSED, "s i", "9603", "only an order (35=D) is entered again, so use N", "N"),
-    Row(REFUSED, "s i", "9370", "answer an auction with an order, 35=D"),
-    Row(REFUSED, "s i", "1462 9601 9602", "only an order (35=D) takes it, so leave it out", "NONE"),
-    Row(REFUSED, "i", "537 QuoteType", "every quote can be traded with, so use 1", "1"),
-    Row(REFUSED, "i", "40", "a quote's sides are limit orders, so use 2", "2", in_entry=True),
-    Row(REFUSED, "i", "38 44 54", "give a quote's prices and sizes in 132 to 135"),
-    Row(REFUSED, "i", "47 204 528", "a quote is a market maker's own, so leave it out",
+    Row(REFUSED, "s i S", "9400", "only an order (35=D) routes, so use DNR", "DNR"),
+    Row(REFUSED, "s i S", "9603", "only an order (35=D) is entered again, so use N", "N"),
+    Row(REFUSED, "s i S", "9370", "answer an auction with an order, 35=D"),
+    Row(REFUSED, "s i S", "1462 9601 9602", "only an order (35=D) takes it, so leave it out",
+        "NONE"),
+    Row(REFUSED, "i S", "537 QuoteType", "every quote can be traded with, so use 1", "1"),
+    Row(REFUSED, "i S", "40", "a quote's sides are limit orders, so use 2", "2", in_entry=True),
+    Row(REFUSED, "i S", "38 44 54", "give a quote's prices and sizes in 132 to 135"),
+    Row(REFUSED, "i S", "47 204 528", "a quote is a market maker's own, so leave it out",
         "1 5 G P S"),
 
     # Filters that a request cannot apply

@@ -240,7 +240,7 @@ class Gateway(Application):
             elif kind == "g":
                 self._notices.market_status(session, message)
             else:
-                text = f"Unsupported Message Type {kind}; send D F G H AF q s i Z V x c e or g"
+                text = f"Unsupported Message Type {kind}; send D F G H AF q s i S Z V x c e or g"
                 answers.reject_business(session, message, answers.UNSUPPORTED_TYPE, text)
         except RefusalError as error:
             answers.refuse(session, message, error)

@@ -6,8 +6,9 @@ from exchange.commands import MARKET, MIDPOINT, NewOrder
 from exchange.prices import BUY, DOLLAR, MAX_PRICE, SELL, format_price
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Improvement, TimeInForce
+from gateway.application.contingency_fields import read_contingency
 from gateway.application.echoes import Echo
-from gateway.application.screening import disagreement, refused, unsupported
+from gateway.application.screening import disagreement, refused, unsupported, unusual_in
 from gateway.wire.dictionary import FIX42, describe
 from gateway.wire.message import Message
 from gateway.wire.values import is_decimal, scaled
@@ -19,6 +20,7 @@ _TIMES_IN_FORCE: Final = {
     "2": TimeInForce.AT_OPEN,
     "3": TimeInForce.IOC,
     "4": TimeInForce.FOK,
+    "6": TimeInForce.GTD,
     "7": TimeInForce.AT_CLOSE,
 }
 _HARMLESS_INSTRUCTIONS: Final = frozenset("15")  # not held, held
@@ -37,6 +39,7 @@ def inherit(terms: NewOrder, old: NewOrder) -> None:
     terms.improvement = old.improvement
     terms.hidden = old.hidden
     terms.directed_to = old.directed_to
+    terms.contingency = old.contingency
 
 
 def read_order(terms: NewOrder, message: Message, old: NewOrder | None) -> None:
@@ -44,8 +47,8 @@ def read_order(terms: NewOrder, message: Message, old: NewOrder | None) -> None:
     if old is None or quantity:
         terms.quantity = read_quantity(38, quantity)
     _read_improvement(terms, message.get(9601), message.get(9602))
-    if text := message.get(18):
-        _read_instructions(terms, text, None if message.has(9602) else old)
+    if instructions := message.get(18):
+        _read_instructions(terms, instructions, None if message.has(9602) else old)
     elif old is not None and old.hidden == MIDPOINT and terms.hidden != MIDPOINT:
         _forget_peg(terms)
     order_type = message.get(40)
@@ -54,6 +57,9 @@ def read_order(terms: NewOrder, message: Message, old: NewOrder | None) -> None:
         raise unsupported(54, message.get(54), "1 buy or 2 sell, or 5 to sell a stock short")
     terms.short_sale = message.get(54) == "5"
     _read_time_in_force(terms, message, order_type)
+    stop = order_type != "2" and (order_type == "3" or order_type == "4")
+    if stop or instructions or terms.contingency is not None or unusual_in(message).contingent:
+        read_contingency(terms, message)
     terms.routing = message.get(9400) or terms.routing
     terms.auction = message.get(9370) or terms.auction
     if text := message.get(9603):
@@ -64,19 +70,20 @@ def read_order(terms: NewOrder, message: Message, old: NewOrder | None) -> None:
 
 def _read_limit(terms: NewOrder, order_type: str, price: str, old: NewOrder | None) -> int:
     kept = MARKET if old is None or price else old.price
-    if order_type == "2" or order_type == "B":
+    if order_type == "2" or order_type == "4" or order_type == "B":
         return read_price(44, price) if kept == MARKET else kept
     if order_type == "P":
         if terms.hidden != MIDPOINT:
             raise unsupported(40, order_type, "it only with 18=M, the midpoint peg")
-    elif order_type == "1" or order_type == "5":
+    elif order_type == "1" or order_type == "3" or order_type == "5":
         kept = MARKET
     else:
-        raise unsupported(40, order_type, "1 market or 2 limit")
+        raise unsupported(40, order_type, "1 market, 2 limit, 3 stop or 4 stop limit")
     if not price or scaled(price, DOLLAR) == 0:
         return kept
     if terms.hidden != MIDPOINT:
-        raise refused(44, price, "a market order has no limit, so leave it out or use 40=2")
+        kind, limited = ("stop", 4) if order_type == "3" else ("market", 2)
+        raise refused(44, price, f"a {kind} order has no limit, so leave it out or use 40={limited}")
     return read_price(44, price)
 
 
@@ -88,7 +95,7 @@ def _read_time_in_force(terms: NewOrder, message: Message, order_type: str) -> N
         terms.time_in_force = TimeInForce.AT_CLOSE
     elif text:
         if text not in _TIMES_IN_FORCE:
-            raise unsupported(59, text, "0 day, 1 GTC, 3 IOC or 4 FOK; in a stock, 2 or 7")
+            raise unsupported(59, text, "0 day, 1 GTC, 3 IOC, 4 FOK or 6 GTD; in a stock, 2 or 7")
         terms.time_in_force = _TIMES_IN_FORCE[text]
     elif terms.time_in_force is TimeInForce.AT_CLOSE and message.version == FIX42:
         terms.time_in_force = TimeInForce.DAY  # the replace's 40 no longer says on close
@@ -123,8 +130,9 @@ def _read_instructions(terms: NewOrder, text: str, old: NewOrder | None) -> None
     """They take the place of all that an earlier ExecInst (18) said."""
     letters = text.replace(" ", "")
     for letter in letters:
-        if letter not in "f6M" and letter not in _HARMLESS_INSTRUCTIONS:
-            raise unsupported(18, letter, "f intermarket sweep, 6 post only or M midpoint")
+        if letter not in "f6GM" and letter not in _HARMLESS_INSTRUCTIONS:
+            allowed = "f intermarket sweep, 6 post only, G all or none or M midpoint"
+            raise unsupported(18, letter, allowed)
     terms.sweep = "f" in letters
     terms.post_only = "6" in letters
     if "M" in letters:
@@ -139,7 +147,7 @@ def _read_instructions(terms: NewOrder, text: str, old: NewOrder | None) -> None
 
 def reported_instructions(text: str) -> str:
     """Those that we take and the stock dictionaries have, which leaves out the sweep."""
-    return " ".join([letter for letter in "156M" if letter in text])
+    return " ".join([letter for letter in "156GM" if letter in text])
 
 
 def read_quantity(tag: int, text: str) -> int:

@@ -1,4 +1,4 @@
-"""A MassQuote (35=i) becomes a command."""
+"""A MassQuote (35=i) or a Quote (35=S) becomes a command."""
 
 from typing import Final
 
@@ -67,6 +67,26 @@ class Quotes:
         quote.most = SLICE
         return quote
 
+    def read_single(self, member: str, message: Message) -> MassQuote:
+        """A mass quote of one entry, which goes by the QuoteID (117)."""
+        unusual = unusual_in(message)
+        screen(message, unusual)
+        entry = QuoteEntry(message.get(117), unpadded(message.get(55)), 0, 0, 0, 0)
+        entry.memo = as_sent(message.fields)
+        if unusual.naming:
+            entry.symbol = Naming(message.fields).one(self._directory)
+        if unusual.echoed:
+            echo = echo_of(message)
+            echo.check_size()
+            echo.naming = entry.memo
+            entry.memo = echo.memo()
+        venue = venue_of(message)
+        if unusual.venue:
+            venue = venue_beside(self._directory, venue, message, message.get(207), entry.symbol)
+        entry.bid, entry.bid_size = _side(message, 132, 134)
+        entry.offer, entry.offer_size = _side(message, 133, 135)
+        return MassQuote(member, entry.entry_id, venue, [entry], message.get(301))
+
     def _entry(
         self, message: Message, start: i64, shared: dict[int, str], underlying: str
     ) -> QuoteEntry:
@@ -125,3 +145,9 @@ class Quotes:
         if 207 in fields:
             venue = venue_of(message)
             entry.venue = venue_beside(self._directory, venue, message, fields[207], entry.symbol)
+
+
+def _side(message: Message, price_tag: int, size_tag: int) -> tuple[int, int]:
+    price = read_price(price_tag, message.get(price_tag)) if message.has(price_tag) else 0
+    sized = price > 0 or message.has(size_tag)
+    return price, read_quantity(size_tag, message.get(size_tag)) if sized else 0

@@ -23,6 +23,7 @@ from exchange.events import (
 from exchange.prices import BUY, format_price
 from exchange.reasons import Reason
 from exchange.terms import Liquidity, Status, TimeInForce
+from gateway.application.contingency_fields import contingency_fields
 from gateway.application.echoes import Echo, is_plain
 from gateway.application.symbology import for_version
 from gateway.session.session import Session
@@ -31,7 +32,7 @@ from gateway.wire.writing import put_number, put_price, put_text
 
 # OrdStatus (39) by Status, and TimeInForce (59) by TimeInForce, in the order of their numbers.
 STATUS_CODES: Final = "0124C6E"
-_TIME_IN_FORCE_CODES: Final = "013427"
+_TIME_IN_FORCE_CODES: Final = "0134276"
 _LIQUIDITY_FLAGS: Final = {
     Liquidity.ADDED: "A",
     Liquidity.REMOVED: "R",
@@ -84,7 +85,7 @@ def send_report(
     out.write(b"38=")
     put_number(out, event.quantity)
     on_close_42 = is_42 and terms.time_in_force is TimeInForce.AT_CLOSE
-    _put_pricing(out, terms.price, on_close_42, echo)
+    _put_pricing(out, terms, on_close_42, echo)
     out.write(b"\x0159=")
     _put_code(out, _TIME_IN_FORCE_CODES, TimeInForce.DAY if on_close_42 else terms.time_in_force)
     out.write(b"\x01151=")
@@ -186,12 +187,17 @@ def _put_side(out: BytesWriter, terms: NewOrder) -> None:
         out.write(b"54=1\x01" if terms.side == BUY else b"54=2\x01")
 
 
-def _put_pricing(out: BytesWriter, price: int, on_close_42: bool, echo: Echo | None) -> None:
+def _put_pricing(out: BytesWriter, terms: NewOrder, on_close_42: bool, echo: Echo | None) -> None:
+    price, asked = terms.price, terms.contingency
+    if asked is not None:
+        put_text(out, contingency_fields(asked, echo is not None and 18 in echo.fields))
     if echo is not None and 40 in echo.fields:
         out.write(b"\x0140=P")
         if price > 0:
             out.write(b"\x0144=")
             put_price(out, price)
+    elif asked is not None and asked.stop:
+        put_text(out, "\x0140=3" if price == MARKET else f"\x0140=4\x0144={format_price(price)}")
     elif price == MARKET:
         out.write(b"\x0140=5" if on_close_42 else b"\x0140=1")
     elif price:
@@ -258,7 +264,7 @@ def send_reject(session: Session, event: Rejected, serial: int, time: str) -> No
     put_text(out, echo.body("8", is_42))
     _put_side(out, terms)
     put_text(out, f"38={terms.quantity}")
-    _put_pricing(out, terms.price, False, echo)
+    _put_pricing(out, terms, False, echo)
     put_text(out, f"\x01151=0\x0114=0\x016=0\x0160={time}\x0158={event.text}\x01")
     session.finish(out)
 

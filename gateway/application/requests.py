@@ -47,6 +47,8 @@ class Requests:
             return self._replace(name, message, unusual)
         if kind == "i":
             return self._quotes.read(name, message)
+        if kind == "S":
+            return self._quotes.read_single(name, message)
         if kind == "s":
             return read_cross(
                 message,

@@ -5,6 +5,7 @@ from typing import Final
 from exchange.reasons import Reason, RefusalError
 from gateway.application.field_table import (
     CAPACITY,
+    CONTINGENCY,
     ECHOED,
     FIELD_NAMES,
     NAMING,
@@ -37,6 +38,7 @@ class Unusual:
         self.naming = NAMING in found
         self.venue = VENUE in found
         self.capacity = CAPACITY in found
+        self.contingent = CONTINGENCY in found
 
 
 def unusual_in(message: Message) -> Unusual:

@@ -48,6 +48,7 @@ _FIELDS: Final = """
 373 SessionRejectReason INT; 378 ExecRestatementReason INT; 379 BusinessRejectRefID STRING;
 380 BusinessRejectReason INT;
 384 NoMsgTypes NUMINGROUP; 386 NoTradingSessions NUMINGROUP; 393 TotNoRelatedSym INT;
+432 ExpireDate LOCALMKTDATE;
 434 CxlRejResponseTo CHAR; 447 PartyIDSource CHAR; 448 PartyID STRING; 452 PartyRole INT;
 453 NoPartyIDs NUMINGROUP; 530 MassCancelRequestType CHAR; 531 MassCancelResponse CHAR;
 532 MassCancelRejectReason CHAR; 533 TotalAffectedOrders INT; 541 MaturityDate LOCALMKTDATE;
@@ -148,6 +149,7 @@ REQUIRED: Final = {
     "F": [11, 41],
     "G": [11, 41, 55, 54, 40],
     "H": [11],
+    "S": [117, 55],
     "V": [262, 263],
     "Z": [117, 298],
     "c": [320, 321],

@@ -13,7 +13,7 @@ _IDS: Final = "1 4.2:109 4.2:76 4.4:526 4.4:583"
 _CAPACITY: Final = "204 4.2:47 4.4:528 4.4:529 4.4:581 4.4:582"
 _ORDER: Final = (
     f"11 {_IDS} 21 18 100 {_SERIES} 54 60 38 40 44 59 77 {_CAPACITY} 1462 9370 9400 9601 9602 9603"
-    f" {_PARTIES}"
+    f" 99 110 111 126 432 {_PARTIES}"
 )
 _HEADER: Final = "8 9 35 49 56 115 128 34 50 142 57 143 116 144 129 145 43 97 52 122"
 _MESSAGES: Final = {
@@ -28,7 +28,7 @@ _MESSAGES: Final = {
     "8 ExecutionReport": (
         f"37 11 41 {_IDS} 4.4:790 4.4:584 4.4:912 {_PARTIES} 4.4:548 17 4.2:20 19 150 39"
         f" 103 378 {_SERIES} 54 38 40 44 59 18 32 31 30 151 14 6 60 77 58"
-        " 4.4:797 9606 9690 9691 9730"
+        " 99 110 111 126 432 4.4:797 9606 9690 9691 9730"
     ),
     "9 OrderCancelReject": f"37 11 41 {_IDS} 39 434 102 58",
     "D NewOrderSingle": _ORDER,
@@ -45,6 +45,7 @@ _MESSAGES: Final = {
     "i MassQuote": (
         f"117 301 {_PARTIES} 1 100 293 294 296[302 311 304 295[299 {_SERIES} 132 133 134 135]]"
     ),
+    "S Quote": f"117 301 {_PARTIES} 1 100 {_SERIES} 132 133 134 135 60",
     "Z QuoteCancel": f"117 298 {_PARTIES} 1 54 100 295[{_SERIES} 311]",
     "b MassQuoteAcknowledgement": (
         f"117 297 300 {_PARTIES} 4.4:1 58 296[302 295[299 {_SERIES} 368]]"

@@ -1,9 +1,10 @@
 """Flows in which rules meet: outages, halts, non-firm venues and closes, in crowded episodes."""
 
+from datetime import timedelta
 from typing import ClassVar
 
-from exchange.commands import CancelQuotes, ChangeVenue, EndDay, Halt, OpenMarket, StartDay
-from exchange.prices import BUY, CENT, SELL
+from exchange.commands import CancelQuotes, ChangeVenue, Contingency, EndDay, Halt, OpenMarket, StartDay
+from exchange.prices import BUY, CENT, SECOND, SELL
 from exchange.terms import TimeInForce
 from tests.exchange.random_flow import ImprovementFlow, RandomFlow, StockFlow
 
@@ -91,4 +92,52 @@ class OwnOrders(OptionUpsets):
         return quote
 
 
+class Contingent:
+    """Half the orders are stops, reserves, timed, all or none, have a minimum, or are several."""
+
+    def order(self, old=None):
+        terms, chance = super().order(old), self.random.random
+        if old and chance() < 0.5:
+            terms.contingency = old.contingency
+            return terms
+        asked = Contingency()
+        if chance() < 0.2:
+            asked.stop = self.price()
+        if chance() < 0.25:
+            asked.shown = self.random.choice([1, 2, 5])
+        if chance() < 0.25:
+            asked.all_or_none = chance() < 0.5
+            asked.minimum = self.random.randint(0, terms.quantity)
+            terms.routing = "DNR"
+        if chance() < 0.15:
+            terms.time_in_force = TimeInForce.GTD
+            if chance() < 0.7:
+                asked.expire_time = self.floor.market.now + self.random.randint(1, 40) * SECOND // 8
+            else:
+                asked.expire_date = self.floor.exchange.day.day + timedelta(chance() < 0.5)
+        terms.contingency = asked.or_none()
+        return terms
+
+
+class ContingentOptions(Contingent, OptionUpsets):
+    pass
+
+
+class ContingentAuctions(Contingent, AuctionUpsets):
+    pass
+
+
+class ContingentImprovement(Contingent, ImprovementUpsets):
+    pass
+
+
+class ContingentStocks(Contingent, StockUpsets):
+    pass
+
+
+class ContingentSweeps(Contingent, RandomFlow):
+    pass
+
+
 UPSETS = (OptionUpsets, AuctionUpsets, ImprovementUpsets, StockUpsets)
+CONTINGENT = (ContingentOptions, ContingentAuctions, ContingentImprovement, ContingentStocks)

@@ -5,7 +5,7 @@ from exchange.commands import MARKET, EndDay, Halt, OpenMarket, Resume
 from exchange.prices import beyond, tighter
 from exchange.rules.single_price import quote_range
 from exchange.terms import Liquidity, Sale
-from tests.exchange.floor import words
+from tests.exchange.floor import px, words
 from tests.exchange.soundness import check_books, firm_tops, swept_in_vain
 
 
@@ -22,6 +22,7 @@ class Judge:
         if isinstance(self.flow.latest, (Halt, EndDay)) or self.listing.phase.name != "OPEN":
             self.edges.clear()
         check_books(self.listing)
+        self.check_elections(events)
         standing, fills = self.standing(before, events), []
         for event in events:
             if isinstance(event, said.Filled):
@@ -33,6 +34,17 @@ class Judge:
                 self.rested.pop(event.order_id, None)
                 self.edges.pop(event.order_id, None)
         self.look()
+
+    def check_elections(self, events):
+        """A stop is elected at a price that reaches it, and a sale that it names took place."""
+        sales = set()
+        for event in events:
+            if isinstance(event, said.Traded):
+                sales.add(event.price)
+            elif isinstance(event, said.Noted) and event.text.startswith("elected"):
+                price = px(event.text.split()[-1])
+                assert not beyond(event.terms.side, event.terms.contingency.stop, price)
+                assert "sale" not in event.text or price in sales
 
     def running_auction(self):
         for book in self.listing.books:

@@ -9,6 +9,7 @@ from itertools import product
 
 from exchange import events as said
 from exchange.commands import MARKET, MIDPOINT, ChangeVenue, EndDay, OpenMarket, Resume, StartPip
+from exchange.contingencies import NONE
 from exchange.orders import UNPEGGED
 from exchange.prices import BUY, SELL, beyond, reaches
 from exchange.terms import Improvement, Liquidity, Status, TimeInForce
@@ -40,9 +41,11 @@ class Ledger:
     def __init__(self):
         self.filled = Counter()
         self.latest = {}
+        self.busted = set()
         self.accounts = Counter()
         self.pip_customers = {}  # by client ID, the NBBO price that each faced at the start
         self.auto_match_limits = {}
+        self.unelected = {}  # by order ID, its stop
 
     def expect(self, command, best):
         if isinstance(command, StartPip):
@@ -59,6 +62,7 @@ class Ledger:
                 self.book(event, event.size, event.price, event.fee)
                 net[event.trade_id] += event.terms.side * event.size
             elif isinstance(event, said.FillBusted):
+                self.busted.add(event.order_id)
                 self.book(event, -event.size, event.price, -event.fee)
                 if isinstance(event, said.FillCorrected):
                     self.book(event, event.new_size, event.new_price, event.new_fee)
@@ -70,6 +74,23 @@ class Ledger:
             if isinstance(event, said.OrderEvent):
                 self.check(event)
         assert not any(net.values()), "a trade has unequal sides"
+        self.check_contingencies(events)
+
+    def check_contingencies(self, events):
+        traded = {}
+        for event in events:
+            if isinstance(event, said.Noted) and event.rule == "stop":
+                self.unelected[event.order_id] = "waits" in event.text
+            elif isinstance(event, said.Replaced) and not (event.terms.contingency or NONE).stop:
+                self.unelected.pop(event.order_id, None)
+            elif isinstance(event, said.Filled):
+                assert not self.unelected.get(event.order_id), "a stop traded unelected"
+                traded[event.order_id] = event
+        for last in traded.values():
+            asked = last.terms.contingency or NONE
+            assert not (asked.all_or_none and last.leaves), "all or none filled in part"
+            met = last.filled >= min(asked.minimum, last.quantity)
+            assert met or last.order_id in self.busted, "less than the minimum traded"
 
     def book(self, event, size, price, fee):
         self.filled[event.order_id] += size
@@ -114,7 +135,9 @@ def check_books(listing):
                 assert level.quotes == sum(order.is_quote for order in level.orders())
                 for order in level.orders():
                     assert order.open > 0 and is_live(order)
-                    shown[order.shown] += order.open
+                    most = (order.terms.contingency or NONE).shown or order.open
+                    assert 0 < order.showing() <= most and order.trigger is None
+                    shown[order.shown] += order.showing()
             del shown[0]
             if side.dark:
                 shown.clear()
@@ -126,6 +149,26 @@ def check_books(listing):
             assert all(book.ticks.allow(price) for price in shown), "a hidden price shows"
 
 
+def check_waiting(listing, members, now):
+    """Nothing waits that the market has reached, or whose time is up."""
+    live = [order for member in members for order in member.orders.values()]
+    waiting = [order for order in live if order.trigger is not None]
+    assert set(waiting) == set(listing.unseen.orders if listing.unseen else [])
+    for order in live:
+        assert order.doomed or not 0 < (order.terms.contingency or NONE).expire_time <= now
+    for order in waiting:
+        side, book, best = order.side, order.book, listing.best(order.side)
+        assert order.level is None
+        if order.trigger.stop:
+            assert not (best and reaches(side, best, order.trigger.stop)), "a stop was passed over"
+        elif book.episode is None and book.venue.firm and not book.venue.dark:
+            top = book.side(-side).best
+            if top and reaches(side, order.limit, top.price) and top.price == listing.best(-side):
+                others = [each for each in top.orders() if each.member is not order.member]
+                enough = len(others) == len(top.orders()) and top.size >= order.open
+                assert not enough, "an order waits for size that is there"
+
+
 def swept_in_vain(events):
     """The quotes that were sent a sweep, which may have met its own firm or hidden size first."""
     stopped = [
@@ -133,7 +176,12 @@ def swept_in_vain(events):
         for event in events
         if isinstance(event, said.Cancelled) and event.reason.name in ("SELF_TRADE", "NOT_EXPOSED")
     ]
-    return [
+    refilled = [
+        (event.venue.name, event.terms.side)
+        for event in events
+        if isinstance(event, said.Noted) and event.rule == "reserve"
+    ]
+    return refilled + [
         (event.text.split()[3], -event.terms.side)
         for event in events
         if isinstance(event, said.Noted) and "routed to" in event.text
@@ -165,7 +213,8 @@ def check_no_trade_through(events, before, after, unruly, delay):
 
 def waits_by_right(order):
     """Off the book, but not stuck."""
-    return order.id in order.book.on_close or (order.pegged and order.limit == UNPEGGED)
+    unpegged = order.pegged and order.limit == UNPEGGED
+    return order.id in order.book.on_close or unpegged or order.trigger is not None
 
 
 def check_flow(flow, delay):
@@ -177,6 +226,7 @@ def check_flow(flow, delay):
         ledger.expect(flow.latest, best)
         ledger.record(events)
         check_books(listing)
+        check_waiting(listing, floor.exchange.directory.members.values(), floor.market.now)
         if not isinstance(flow.latest, EndDay):  # a closing cross need not respect other venues
             check_no_trade_through(events, before, firm_tops(listing), flow.unruly, delay)
         bid, offer = listing.best(BUY), listing.best(SELL)

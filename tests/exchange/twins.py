@@ -81,6 +81,8 @@ class Mirror(Twin):
                 setattr(terms, name, getattr(it, name))
             terms.price, terms.hidden = self.turn(it.price), self.turn(it.hidden)
             terms.directed_to, terms.post_only = it.directed_to, it.post_only
+            if it.contingency is not None:
+                terms.contingency = replace(it.contingency, stop=self.turn(it.contingency.stop))
             return terms
         if isinstance(it, ReplaceOrder):
             return ReplaceOrder(it.original_id, self.mirrored(it.terms))

@@ -149,6 +149,36 @@ def test_an_order_in_a_pause_that_is_no_more_trades_only_with_a_report(open_mark
     assert only(bot.ask(), 17, 32, 31, 39) == ["17=T2B|32=15|31=1.10|39=2"]
 
 
+def test_stops_reserves_and_timed_orders_go_on_as_told(open_market, reopen):
+    server = open_market()
+    bot, firm = server.log_on("BOT"), "100=ISE|204=1"
+    bot.ask(
+        order("a", 1, 20, "1.00", f"{firm}|111=4|59=6|126=20270104-15:01:00"),
+        order("b", 1, 4, "1.00", firm),
+        order("whole", 1, 30, "0.95", f"{firm}|18=G"),
+        f"35=D|11=stop|55={SPY}|54=1|38=1|40=4|44=2|99=1.50|100=ISE",
+    )
+    server.log_on("SELLER").ask(order("s", 2, 4, "1.00", "100=ISE"))
+    server = reopen(server, {"ISE.pro_rata": None})
+    bot, _ = log_on_again(server, "BOT", bot.next_out)
+    assert server.http("GET", f"/nbbo/{SPY}")["bid_size"] <= 6
+    server.advance(60)
+    server.log_on("MM1").quote(SPY, "ISE", "1.50", 1, "1.60", 1)
+    assert only(bot.ask(), 11, 39, 14) == ["11=a|39=C|14=2", "11=stop|39=2|14=1"]
+
+
+def test_a_stop_that_only_the_new_rules_would_elect_still_waits(open_market, reopen):
+    server = open_market()
+    server.log_on("MM1").quote(XYZ, "PHLX", offer="1.00", offer_size=10)
+    server.log_on("MM2").quote(XYZ, "PHLX", offer="1.10", offer_size=20)
+    bot = server.log_on("BOT")
+    bot.ask(f"35=D|11=stop|55={XYZ}|54=1|38=2|40=3|99=1.10|100=PHLX", on_phlx("big", 1, 25, "1.15"))
+    server = reopen(server, {"PHLX.quote_exhaust": None})
+    bot, _ = log_on_again(server, "BOT", bot.next_out)
+    server.advance(0.001)
+    assert only(bot.ask(), 11, 32, 31) == ["11=big|32=15|31=1.10", "11=stop|32=2|31=1.10"]
+
+
 def test_a_cancel_that_waited_for_routed_pieces_is_answered(start, folder, reopen):
     slow = {"venues": {"NOM": {"routing": {"delay": 1}}}}
     server = start(storage={"data_dir": folder}, **slow)

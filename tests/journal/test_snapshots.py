@@ -8,6 +8,7 @@ from firmquote.journal.capture import Capture
 from firmquote.journal.restore import Restore
 from firmquote.journal.steps import StepLog, redo
 from firmquote.simulation import engine_settings
+from tests.exchange.collisions import CONTINGENT
 from tests.exchange.floor import simulate
 from tests.exchange.random_flow import ImprovementFlow, RandomFlow, StockFlow
 from tests.journal.likeness import assert_alike
@@ -55,6 +56,12 @@ def test_a_restored_market_is_the_same_market(seed):
 def test_so_is_one_with_price_improvement_or_stocks(kind, seed):
     flow = kind(seed, unruly=seed % 2 == 0, delay=seed % 3 / 2)
     check_restarts(flow.floor.simulation, lambda: [flow.step() for _ in range(29)], 10)
+
+
+@pytest.mark.parametrize(("seed", "kind"), list(enumerate(CONTINGENT)))
+def test_so_is_one_with_stops_reserves_minimums_and_timed_orders(seed, kind):
+    flow = kind(seed, delay=seed % 2 / 2)
+    check_restarts(flow.floor.simulation, lambda: [flow.step() for _ in range(29)], 8)
 
 
 def test_the_default_market_is_the_same_across_a_close_that_expires_its_series():

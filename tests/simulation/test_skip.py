@@ -91,6 +91,41 @@ def test_a_resting_order_fills_when_the_path_reaches_it_in_a_skip(living, calend
     assert only([each for each in bot.ask() if each.get(39) == "2"], 11) == ["11=near"]
 
 
+@pytest.mark.parametrize("calendar", ["always-open", "new-york"])
+def test_a_stop_is_elected_where_the_path_reaches_it_in_a_skip(living, calendar):
+    scout = living(calendar)
+    skip(scout, to="2027-01-14T12:00:00")
+    bars = scout.http("GET", "/stocks/SPY/bars?timeframe=1Hour&start=2027-01-04T10:00:00")
+    low, high = min(Decimal(bar["low"]) for bar in bars), max(Decimal(bar["high"]) for bar in bars)
+    side, edge, way = (2, low, -1) if 500 - low > high - 500 else (1, high, 1)
+    near = edge - way * Decimal("0.3")
+    server = living(calendar)
+    bot = server.log_on("BOT")
+    stop = f"55=SPY|54={side}|38=100|40=3|59=1"
+    bot.ask(f"35=D|11=near|{stop}|99={near}", f"35=D|11=far|{stop}|99={edge + way}")
+    skip(server, to="2027-01-14T12:00:00")
+    reports = [each for each in bot.ask() if each[35] == "8"]
+    assert only(reports[-1:], 11, 39) == ["11=near|39=2"] and "far" not in str(reports)
+    assert abs(Decimal(reports[-1][6]) - near) <= Decimal("0.35")
+
+
+def test_a_skip_elects_in_options_fills_reserves_and_whole_orders_and_expires_on_time(living):
+    server = living()
+    bot, (bid, offer) = server.log_on("BOT"), nbbo(server, CALL)
+    bot.ask(
+        f"35=D|11=up|55={CALL}|54=1|38=1|40=3|99={offer + 1}|59=1",
+        f"35=D|11=down|55={CALL}|54=2|38=1|40=3|99={bid - 1}|59=1",
+        buy("reserve", 300, offer, "59=1|111=5", CALL),
+        buy("whole", 5000, "510.00", "59=1|18=G", "SPY"),
+        buy("timed", 1, "0.01", "59=6|126=20270106-17:30:00", PUT),
+    )
+    skip(server, to="2027-01-14T12:00:00")
+    last = {each[11]: each for each in bot.ask() if each[35] == "8"}
+    assert "2" in [last[name][39] for name in ("up", "down") if name in last]
+    assert last["whole"].only(32, 39) == "32=5000|39=2" and last["reserve"][39] == "2"
+    assert last["timed"].only(39, 60) == "39=C|60=20270106-17:30:00.000"
+
+
 def test_an_option_is_bought_as_it_decays_and_settles_at_the_close(living):
     server = living()
     bot = server.log_on("BOT")

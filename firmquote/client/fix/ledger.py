@@ -75,6 +75,7 @@ class Ledger:
         order.id, order.status = int(report[37]), _STATUSES[report[39]]
         order.quantity, order.filled, order.leaves = (int(report[tag]) for tag in (38, 14, 151))
         order.price = Decimal(report[44]) if 44 in report else None
+        order.stop_price = Decimal(report[99]) if 99 in report else None
         order.average_price = Decimal(report[6]) if order.filled else None
         if order.status in ("cancelled", "expired"):
             order.reason = order.reason or report.get(58, "cancelled on request")

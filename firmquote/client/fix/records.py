@@ -82,6 +82,7 @@ class Order:
     reason: str = ""
     """The exchange's words for why it ended unfilled."""
     fills: list[Fill] = field(default_factory=list, repr=False)
+    stop_price: Decimal | None = None
 
     @property
     def done(self) -> bool:

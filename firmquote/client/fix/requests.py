@@ -1,8 +1,10 @@
 """The bodies of a trader's requests."""
 
 from collections.abc import Mapping
+from datetime import UTC, date, datetime
 from difflib import get_close_matches
 from typing import Final, Literal, TypedDict
+from zoneinfo import ZoneInfo
 
 from firmquote.client.fix.codec import Fields, fields
 from firmquote.client.fix.records import Order, Side
@@ -13,7 +15,7 @@ class OrderOptions(TypedDict, total=False):
     """The keywords that `buy` and `sell` take."""
 
     venue: str | None
-    time_in_force: Literal["day", "gtc", "ioc", "fok", "at-open", "at-close"]
+    time_in_force: Literal["day", "gtc", "gtd", "ioc", "fok", "at-open", "at-close"]
     capacity: Literal["customer", "firm", "broker-dealer", "market-maker", "professional"]
     routing: str
     sweep: bool
@@ -25,13 +27,18 @@ class OrderOptions(TypedDict, total=False):
     hidden_price: Price
     auction: str
     reenter: bool
+    stop_price: Price
+    expires: datetime | date | str
+    shown: int
+    min_quantity: int
+    all_or_none: bool
     account: str
     client_id: str
     tags: Mapping[int, object]
 
 
 _SIDES: Final = {"buy": 1, "sell": 2}
-_TIMES_IN_FORCE: Final = {"day": 0, "gtc": 1, "at-open": 2, "ioc": 3, "fok": 4, "at-close": 7}
+_TIMES_IN_FORCE: Final = {"day": 0, "gtc": 1, "at-open": 2, "ioc": 3, "fok": 4, "gtd": 6, "at-close": 7}
 _CAPACITIES: Final = {
     "customer": 0,
     "firm": 1,
@@ -39,7 +46,7 @@ _CAPACITIES: Final = {
     "market-maker": 5,
     "professional": 8,
 }
-_INSTRUCTIONS: Final = {"sweep": "f", "post_only": "6", "midpoint": "M"}
+_INSTRUCTIONS: Final = {"sweep": "f", "post_only": "6", "midpoint": "M", "all_or_none": "G"}
 _SESSION_TAGS: Final = frozenset({8, 9, 10, 11, 34, 35, 43, 49, 52, 56, 60, 122})
 
 
@@ -53,9 +60,20 @@ def _price(price: Price | None) -> str | None:
     return None if price is None else price_text(price)
 
 
-def _pricing(price: Price | None) -> dict[int, object]:
-    limit = limit_text(price)
-    return {40: 1 if limit is None else 2, 44: limit}
+def _order_type(limited: bool, stop: bool) -> int:
+    return (4 if limited else 3) if stop else (2 if limited else 1)
+
+
+def _expiry(expires: datetime | date | str | None) -> dict[int, object]:
+    """A time is New York's unless it has a zone."""
+    if isinstance(expires, str):
+        expires = (date if len(expires) <= len("2027-01-15") else datetime).fromisoformat(expires)
+    if isinstance(expires, datetime):
+        zoned = expires if expires.tzinfo else expires.replace(tzinfo=ZoneInfo("America/New_York"))
+        return {126: f"{zoned.astimezone(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]}
+    if expires is not None and not isinstance(expires, date):
+        raise TypeError(f"expires cannot be {expires!r}; use a datetime or a date")
+    return {432: expires and f"{expires:%Y%m%d}"}
 
 
 def _hidden(price: Price | None) -> str | None:
@@ -79,13 +97,19 @@ def new_order(
         raise ValueError("only a sale can be short")
     hidden, reenter = options.get("hidden_price"), options.get("reenter")
     improvement = "PI" if options.get("price_improving") else None if hidden is None else "MMPI"
+    limit, stop = limit_text(price), _price(options.get("stop_price"))
     tags: dict[int, object] = {
         11: client_id,
         1: options.get("account"),
         55: symbol,
         54: 5 if options.get("short") else _SIDES[side],
         38: quantity,
-        **_pricing(price),
+        40: _order_type(limit is not None, stop is not None),
+        44: limit,
+        99: stop,
+        110: options.get("min_quantity"),
+        111: options.get("shown"),
+        **_expiry(options.get("expires")),
         59: _code("time_in_force", options.get("time_in_force"), _TIMES_IN_FORCE),
         100: options.get("venue"),
         204: _code("capacity", options.get("capacity"), _CAPACITIES),
@@ -107,11 +131,22 @@ def cancel(client_id: str, order: Order) -> Fields:
 
 
 def replacement(
-    client_id: str, order: Order, quantity: int | None, price: Price | None, hidden: Price | None
+    client_id: str,
+    order: Order,
+    quantity: int | None,
+    price: Price | None,
+    hidden: Price | None,
+    stop: Price | None = None,
+    shown: int | None = None,
+    expires: datetime | date | str | None = None,
 ) -> Fields:
     """The server keeps what is not mentioned."""
-    kept: dict[int, object] = {40: 1 if order.price is None else 2}
-    tags = {38: quantity, **(kept if price is None else _pricing(price)), 9602: _hidden(hidden)}
+    limit = None if price is None else limit_text(price)
+    limited = (order.price if price is None else limit) is not None
+    kind = _order_type(limited, stop is not None or order.stop_price is not None)
+    tags = {38: quantity, 40: kind, 44: limit, 9602: _hidden(hidden), 99: _price(stop), 111: shown}
+    if expires is not None:
+        tags |= {59: _TIMES_IN_FORCE["gtd"], **_expiry(expires)}
     return cancel(client_id, order) + fields(tags.items())
 
 

@@ -5,6 +5,7 @@ import math
 import secrets
 from collections.abc import AsyncGenerator, Iterable
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from ssl import SSLContext
 from typing import Final, Self, TypeVar, Unpack
 
@@ -148,10 +149,13 @@ class Trader:
         quantity: int | None = None,
         price: Price | None = None,
         hidden_price: Price | None = None,
+        stop_price: Price | None = None,
+        shown: int | None = None,
+        expires: datetime | date | str | None = None,
     ) -> None:
         """Changes the order in place. `quantity` includes what has filled."""
         client_id = next(self._ids)
-        body = requests.replacement(client_id, order, quantity, price, hidden_price)
+        body = requests.replacement(client_id, order, quantity, price, hidden_price, stop_price, shown, expires)
         await self._request("G", body, client_id)
 
     async def cancel_all(self, symbol: str | None = None) -> None:

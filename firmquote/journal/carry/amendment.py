@@ -11,7 +11,8 @@ from exchange.listing import Listing
 from exchange.orders import Order
 from exchange.prices import BUY, format_price
 from exchange.reasons import Reason
-from exchange.terms import Liquidity, Status, TimeInForce
+from exchange.rules.good_till import ending_at_close
+from exchange.terms import Liquidity, Status
 from firmquote.journal.carry.account import Account
 from firmquote.journal.carry.deals import Deal, unbook
 from firmquote.journal.carry.manners import guess, prove
@@ -159,7 +160,6 @@ class Amendment:
                 draft.price = report.resting_at() or draft.price
 
     def _finish_drafts(self) -> None:
-        ending = isinstance(self._command, EndDay)
         for order, draft in self._drafts.items():
             terms, before = draft.terms, self._register.before.get(order)
             if order in self._reports:
@@ -177,10 +177,12 @@ class Amendment:
                 self._desk.inferred.add(order)
                 if not draft.leaves() or order.open + order.away:
                     continue
-                if order.immediate or terms.price == MARKET or terms.auction:
+                if order.ended is Reason.TIME_EXPIRED:
+                    draft.ended = order.ended
+                elif order.immediate or terms.price == MARKET or terms.auction:
                     draft.ended = Reason.NO_LIQUIDITY
-                elif ending and terms.time_in_force is not TimeInForce.GTC:
-                    draft.ended = Reason.DAY_ENDED
+                elif isinstance(self._command, EndDay):
+                    draft.ended = ending_at_close(terms, self._command.next_day)
 
     def _check(self, draft: Draft, reports: list[Report]) -> None:
         order, told = draft.order, max(report.filled for report in reports)

@@ -15,6 +15,7 @@ from exchange.commands import (
     ReplaceOrder,
     StartPip,
 )
+from exchange.contingencies import arm, stop_ahead
 from exchange.events import Event
 from exchange.orders import Order
 from exchange.quote_desk import QuoteDesk
@@ -263,6 +264,7 @@ class Carrier:
             for terms in _entered(command):
                 book = directory.book_for(directory.listing(terms.symbol), venue)
                 order = Order(matcher.next_order_id(), terms, directory.members[terms.member], book)
+                arm(matcher, order, stop_ahead(terms, None))
                 matcher.stamp(order)
                 order.committed = isinstance(command, StartPip)
                 order.member.orders[terms.client_id] = self._register.orders[order.id] = order

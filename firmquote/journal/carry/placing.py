@@ -2,11 +2,13 @@
 
 from exchange.book import Book, MakerQuote
 from exchange.commands import MARKET, Command, NewOrder
+from exchange.contingencies import arm, stop_ahead
 from exchange.dissemination import changed_quote
 from exchange.engine import Exchange
 from exchange.events import Cancelled, Event
 from exchange.orders import Order
 from exchange.prices import BUY, reaches
+from exchange.rules.good_till import Expiry
 from exchange.rules.one_sided import OneSided
 from exchange.rules.pip import Pip
 from exchange.rules.routing import Wave
@@ -60,6 +62,8 @@ class Placing:
         order, matcher, leaves = draft.order, self._matcher, draft.leaves()
         was_open, renewed = order.open + order.away > 0, draft.terms is not order.terms
         stays = draft.price in (None, (order.ranked, order.shown)) and not (renewed or order.pieces)
+        # Whether a contingency was met goes by the fills that stand.
+        stays = stays and (draft.terms.contingency is None or not self._turns_on(draft))
         if was_open and leaves and stays:
             matcher.reduce(order, order.open - leaves)
         else:
@@ -74,6 +78,20 @@ class Placing:
         order.quantity, order.filled, order.notional = draft.quantity, draft.filled, draft.notional
         order.ended = draft.ended
         order.traded = order.traded or order.filled > 0
+        if leaves and not (was_open and stays) and order.terms.contingency is not None:
+            arm(matcher, order, self._stop_left(order))
+
+    def _turns_on(self, draft: Draft) -> bool:
+        order, before = draft.order, self._register.before.get(draft.order)
+        waited = order.trigger is not None or before is None or not before.resting
+        return waited and draft.filled != order.filled
+
+    def _stop_left(self, order: Order) -> int:
+        """No report tells of an election, so a stop waits until one tells of a fill."""
+        stop, before = stop_ahead(order.terms, None), self._register.before.get(order)
+        if order.filled > (0 if before is None else before.filled):
+            return 0
+        return stop if before is None or stop != stop_ahead(before.terms, None) else before.stop
 
     def _recall(self, order: Order) -> None:
         for wave in self._matcher.timers.running() if order.pieces else []:
@@ -148,7 +166,14 @@ class Placing:
         matcher.events, matcher.restoring = [], []
         matcher.waiting.clear()
         matcher.firm_again.clear()
+        self._leave_unseen()
         matcher.unreviewed.size = 0
+
+    def _leave_unseen(self) -> None:
+        for listing in self._matcher.stirred:
+            if listing.unseen is not None:
+                listing.unseen.forget_sales()
+        self._matcher.stirred.clear()
 
     def _is_aside(self, order: Order, terms: NewOrder) -> bool:
         held = order.id in getattr(order.book.episode, "orders", ())
@@ -160,6 +185,13 @@ class Placing:
         in_auction = terms.auction or order in self._register.in_pips
         if order.immediate or order.committed or in_auction or order in self.pending:
             return False
+        if order.trigger is not None:
+            if terms.price == MARKET and not order.trigger.stop:
+                return False
+            matcher.withdraw(order)
+            matcher.park(order)
+            self._register.remember(order)
+            return True
         if isinstance(book.episode, Waiting):
             order.shelved = price is not None and not order.pegged
             return book.episode.admit(order)
@@ -243,7 +275,13 @@ class Placing:
             order.committed = False
         if unfinished:
             matcher.timers.set(SecondLook(matcher, unfinished), now + 1)
+        for member in self._exchange.directory.members.values():
+            for order in member.orders.values():
+                asked = order.terms.contingency
+                if asked is not None and asked.expire_time and order.expiry is None:
+                    matcher.timers.set(Expiry(matcher, order), max(asked.expire_time, now + 1))
         matcher.refresh()
+        self._leave_unseen()
         matcher.unreviewed.size = 0
         self.publish()
         return unfinished + waiting

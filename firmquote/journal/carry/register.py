@@ -25,6 +25,8 @@ class Before(NamedTuple):
     resting: bool
     slid: bool
     episode: Episode | None
+    stop: int  # that it still waited for
+    filled: int
 
 
 def quote_sides(book: Book) -> list[Order]:
@@ -65,6 +67,7 @@ class Register:
         self.before[order] = Before(
             order.terms, order.quantity, order.ranked, order.shown, order.turn,
             order.level is not None or order.shelved, order.slid, order.book.episode,
+            order.waiting_stop(), order.filled,
         )  # fmt: skip
 
     def meet(self, events: list[Event]) -> None:

@@ -1,11 +1,12 @@
 """A test's requests become ordinary commands."""
 
+from datetime import datetime
 from decimal import Decimal
 from itertools import count
 from typing import Final
 
 from exchange import commands
-from exchange.commands import MARKET, MIDPOINT, Admit, Command, MassQuote, NewOrder, QuoteEntry
+from exchange.commands import MARKET, MIDPOINT, Admit, Command, Contingency, MassQuote, NewOrder, QuoteEntry
 from exchange.events import ChangeRejected, Event, QuotesAnswered, Rejected
 from exchange.instruments import unpadded
 from exchange.orders import Member, Order
@@ -13,6 +14,7 @@ from exchange.prices import BUY, SELL
 from exchange.reasons import Reason
 from exchange.terms import Capacity, ExhaustedSide, Improvement, TimeInForce
 from firmquote.common.enum_names import constant_name
+from firmquote.common.new_york import to_nanoseconds
 from firmquote.scenario import Scenario, actions
 from firmquote.simulation.engine_settings import price
 from firmquote.simulation.market import Market
@@ -118,6 +120,7 @@ class Controls:
         terms.directed_to = request.directed_to or ""
         terms.improvement = _IMPROVEMENTS[request.improvement]
         terms.hidden = MIDPOINT if request.midpoint else price(request.hidden_price or Decimal(0))
+        terms.contingency = _contingency(request)
         self.send(terms)
         order = member.find(terms.client_id)
         assert order is not None
@@ -157,6 +160,16 @@ class Controls:
         style = request.exhausted_side
         constant = None if style is None else ExhaustedSide[constant_name(style)]
         self.market.submit(commands.ChangeVenue(name, request.firm, constant, request.down))
+
+
+def _contingency(request: actions.OrderRequest) -> Contingency | None:
+    stop, expires = price(request.stop_price or Decimal(0)), request.expires
+    asked = Contingency(stop, request.shown or 0, request.min_quantity or 0, request.all_or_none)
+    if isinstance(expires, datetime):
+        asked.expire_time = to_nanoseconds(expires)
+    else:
+        asked.expire_date = expires
+    return asked.or_none()
 
 
 def memo(symbol: str) -> str:

@@ -92,7 +92,7 @@ class AddedLiquidity:
             return PEGGED
         if terms.quantity < self._round_lot:
             return ODD_LOT
-        rests = terms.time_in_force is TimeInForce.DAY or terms.time_in_force is TimeInForce.GTC
+        rests = terms.time_in_force in (TimeInForce.DAY, TimeInForce.GTC, TimeInForce.GTD)
         return "" if rests and terms.price != MARKET else CANNOT_REST
 
     def _fill(self, fill: Filled, order: PortOrder | None) -> None:

@@ -94,7 +94,7 @@ def _depth(side: BookSide) -> int:
             break
         if level.back_size or level.pegged_size:
             return sum(row[1] for row in side.depth(DEPTH_LEVELS))
-        size += level.size
+        size += level.size - level.reserve_size
     return size
 
 

@@ -51,7 +51,7 @@ class Following:
                 return True
             if first_order(book.bids, self._counts) or first_order(book.offers, self._counts):
                 return True
-        return len(listing.pegged) > 0
+        return len(listing.pegged) > 0 or listing.unseen is not None
 
     def _counts(self, order: Order) -> bool:
         return not (order.is_quote and order.member.name in self._makers.by_name)
@@ -79,11 +79,12 @@ class Following:
         if plan != self._plan or idle or not listed or not self._has_orders(listing):
             return
         now = desk.market.now
-        due = self._passers_by.next_chance(listing)
+        chances = [self._passers_by.next_chance(listing), self._passers_by.next_election(listing)]
+        due = min(chances)
         if due == now or any(book.episode is not None for book in listing.books):
             self._makers.update([listing])
             retry = SECOND if self._passers_by.visit(listing) else min(2 * retry, _LONGEST_RETRY)
-            due = now + retry if due == now else min(due, now + retry)
+            due = min([now + retry] + [each for each in chances if each > now])
         else:
             retry = SECOND
         desk.market.schedule(due, partial(self._visit, listing, plan, retry))

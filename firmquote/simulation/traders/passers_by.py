@@ -14,6 +14,7 @@ from exchange.instruments import Series
 from exchange.listing import Listing
 from exchange.orders import Order
 from exchange.prices import BUY, MAX_PRICE, SECOND, SELL, beyond
+from exchange.rules.minimum import MOST_TRIED, meeting_price, needed
 from exchange.terms import TimeInForce
 from exchange.timers import NEVER
 from firmquote.simulation.model.values import TICK
@@ -49,19 +50,47 @@ class PassersBy:
         for book in listing.books:
             for side in (book.bids, book.offers):
                 order = self._best_real(side)
-                if order is not None and _is_open(book) and self._is_due(order):
-                    traded = self._take(order) or traded
+                if order is not None and _is_open(book) and self._is_due(order, order.ranked, order.since):
+                    traded = self._take(order, order.ranked) or traded
+        for order in self._wanting_size(listing):
+            trigger, price = order.trigger, meeting_price(order, True)
+            if trigger is not None and price and _is_open(order.book) and self._is_due(order, price, trigger.since):
+                traded = self._take(order, price) or traded
         return traded
 
     def next_chance(self, listing: Listing) -> int:
         """The first time at which an order here may be good value: now, if one already is."""
-        now, low, high = self._desk.market.now, -1, NEVER
+        low, high = -1, NEVER
         orders = [self._best_real(book.side(s)) for book in listing.books for s in (BUY, SELL)]
-        for order in [*orders, *listing.pegged.values()]:
+        for order in [*orders, *listing.pegged.values(), *self._wanting_size(listing)]:
             if order is not None and self._is_real(order):
                 limit = min(order.own_limit() if order.pegged else order.limit, MAX_PRICE)
                 edge = limit + order.side * int(_REACH * self._slack(listing, limit))
                 low, high = (max(low, edge), high) if order.side == BUY else (low, min(high, edge))
+        return self._leaves(listing, low, high)
+
+    def next_election(self, listing: Listing) -> int:
+        """The first time at which the makers' bid or offer may reach a stop."""
+        unseen = listing.unseen
+        if unseen is None:
+            return NEVER
+        buy, sell = unseen.nearest_stop(BUY), unseen.nearest_stop(SELL)
+        low = sell - self._half_spread(listing, sell) if sell else -1
+        return self._leaves(listing, low, buy + self._half_spread(listing, buy) if buy else NEVER)
+
+    def _wanting_size(self, listing: Listing) -> list[Order]:
+        """The best real order of each side of each book that waits for a size."""
+        unseen = listing.unseen
+        found: list[Order] = []
+        if unseen is not None:
+            for book in listing.books:
+                for side in (BUY, SELL):
+                    waiting = unseen.wanting_size(book.venue, side, MOST_TRIED)
+                    found += [order for order in waiting if self._is_real(order)][:1]
+        return found
+
+    def _leaves(self, listing: Listing, low: int, high: int) -> int:
+        now = self._desk.market.now
         if not low < self._value(listing) < high:
             return now
         return max(self._desk.values.quiet_until(listing.instrument, now, low, high), now + TICK)
@@ -79,35 +108,35 @@ class PassersBy:
         return values.stock_price(instrument.symbol, now)
 
     def _slack(self, listing: Listing, price: int) -> int:
+        return max(self._half_spread(listing, price), listing.instrument.ticks.at(price) // 2)
+
+    def _half_spread(self, listing: Listing, price: int) -> int:
         instrument = listing.instrument
         if isinstance(instrument, Series):
             liquidity = self._desk.values.liquidity(instrument, self._desk.market.now)
-            half = half_spread(price, liquidity)
-        else:
-            half = stock_half_spread(price)
-        return max(half, instrument.ticks.at(price) // 2)
+            return half_spread(price, liquidity)
+        return stock_half_spread(price)
 
-    def _is_due(self, order: Order) -> bool:
+    def _is_due(self, order: Order, price: int, since: int) -> bool:
         desk, listing, side = self._desk, order.book.listing, order.side
         best = listing.best(side)
-        if best and beyond(side, best, order.ranked):
+        if best and beyond(side, best, price):
             return False
-        edge = side * (order.ranked - self._value(listing)) / self._slack(listing, order.ranked)
-        luck = 0.5 + self._draw(order, order.since) % 100 / 100
+        edge = side * (price - self._value(listing)) / self._slack(listing, price)
+        luck = 0.5 + self._draw(price, since) % 100 / 100
         wait = _WAIT_AT_VALUE * luck * exp(-3 * max(min(edge, 1.0), -1.0))
-        return edge >= -_REACH and desk.market.now - order.since >= wait
+        return edge >= -_REACH and desk.market.now - since >= wait
 
-    def _draw(self, order: Order, time: int) -> int:
+    def _draw(self, price: int, time: int) -> int:
         desk = self._desk
-        return scramble(scramble(desk.seed, (time - desk.start) // TICK), order.ranked)
+        return scramble(scramble(desk.seed, (time - desk.start) // TICK), price)
 
-    def _take(self, order: Order) -> bool:
+    def _take(self, order: Order, ranked: int) -> bool:
         desk, book, was_open = self._desk, order.book, order.open
-        lot = (
-            10 * (1 + self._draw(order, desk.market.now) % 5) * (10 if book.listing.is_stock else 1)
-        )
-        size = min(was_open, max(lot, order.quantity // 8))
-        price = book.ticks.round_back(order.side, order.ranked)
+        unit = 100 if book.listing.is_stock else 10
+        lot = unit * (1 + self._draw(ranked, desk.market.now) % 5)
+        size = min(was_open, max(lot, order.quantity // 8, needed(order)))
+        price = book.ticks.round_back(order.side, ranked)
         symbol, venue = book.listing.instrument.symbol, book.venue.name
         terms = NewOrder(NAME, desk.next_id(), symbol, -order.side, size, price, venue)
         terms.time_in_force = TimeInForce.IOC

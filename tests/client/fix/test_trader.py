@@ -87,7 +87,7 @@ async def test_mass_cancels_take_one_series_or_all(server, maker):
         (lambda bot: bot.buy("NOPE", 1, 1), "NOPE"),
         (lambda bot: bot.buy(SPY, 1.5, 1), "whole contracts"),
         (lambda bot: bot.buy(SPY, "many", 1), "38"),
-        (lambda bot: bot.buy(SPY, 1, 1, tags={111: 5}), "111"),
+        (lambda bot: bot.buy(SPY, 1, 1, tags={210: 5}), "210"),
         (lambda bot: bot.quote(SPY, 1, 2), "^[^:]*maker"),
         (lambda bot: bot.cancel_quotes(), "maker"),
         (lambda bot: bot.cancel_all("NOPE"), "NOPE"),

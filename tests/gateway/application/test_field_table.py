@@ -20,6 +20,7 @@ REQUESTS = {
     "H": "11=a",
     "s": f"548=x|549=1|550=1|552=2|54=1|11=c{{n}}|38=1|54=2|11={{n}}|38=1|55={SPY}|40=2|44=1",
     "i": f"117=q|299=e|55={SPY}|132=1|134=1",
+    "S": f"117=q|55={SPY}|132=1|134=1",
     "q": "11={n}|530=7",
     "Z": "117=z|298=4",
     "AF": "584=r|585=7",
@@ -54,7 +55,7 @@ def test_every_standard_field_of_every_served_message_has_a_row(version):
     root = stock(version)
     tags = {field.get("name"): int(field.get("number")) for field in root.find("fields")}
     served = [each for each in root.find("messages") if each.get("msgtype") in REQUESTS]
-    assert len(served) == (14 if version == "4.4" else 10)
+    assert len(served) == (15 if version == "4.4" else 11)
     assert REQUESTS.keys() == ROW_OF.keys()
     missing = [
         (message.get("msgtype"), name)
