@@ -144,6 +144,7 @@ class Trigger:
         self.stop = stop
         self.least = least
         self.since = 0  # when it began to wait for size
+        self.parked = False  # among its listing's unseen orders
 
 
 class Reserve:
@@ -256,6 +257,8 @@ class Order:
         return min(self.open, reserve.shown) if self.level is None else self.open - reserve.hidden
 
     def is_workable(self) -> bool:
+        if self.trigger is not None and self.trigger.parked:
+            return False
         return self.open > 0 and self.level is None and self.pending is None and self.doomed is None
 
     def own_limit(self) -> int:

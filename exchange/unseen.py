@@ -1,9 +1,9 @@
-"""The orders of one series or stock that wait off the book: for a stop price, or for enough size."""
+"""The orders of one series or stock that wait off the book, for a stop price or for a size."""
 
 from bisect import bisect_left
 from typing import Final
 
-from exchange.orders import Order
+from exchange.orders import Order, Trigger
 from exchange.prices import BUY, SELL, any_price, beyond
 from exchange.venues import Venue
 
@@ -16,9 +16,8 @@ def _lane(rank: int, side: int) -> int:
     return 2 * rank + int(side == BUY)
 
 
-def _key(order: Order) -> Key:
-    side, trigger = order.side, order.trigger
-    assert trigger is not None
+def _key(order: Order, trigger: Trigger) -> Key:
+    side = order.side
     if trigger.stop:
         return _lane(_STOPS, side), side * trigger.stop, order.turn
     return _lane(order.book.venue.rank, side), -side * order.terms.price, order.turn
@@ -35,14 +34,20 @@ class Unseen:
         self.lowest = any_price(BUY)
 
     def add(self, order: Order) -> None:
-        key = _key(order)
+        trigger = order.trigger
+        assert trigger is not None and not trigger.parked
+        trigger.parked = True
+        key = _key(order, trigger)
         place = bisect_left(self._keys, key)
         self._keys.insert(place, key)
         self.orders.insert(place, order)
 
     def discard(self, order: Order) -> None:
-        place = bisect_left(self._keys, _key(order))
-        if place < len(self.orders) and self.orders[place] is order:
+        trigger = order.trigger
+        if trigger is not None and trigger.parked:
+            trigger.parked = False
+            place = bisect_left(self._keys, _key(order, trigger))
+            assert self.orders[place] is order
             del self._keys[place], self.orders[place]
 
     def _start(self, lane: int, rank: int = _FIRST) -> int:

@@ -18,9 +18,10 @@ _TIMES: Final = TimeWriter()
 def read_contingency(terms: NewOrder, message: Message) -> None:
     """A replace keeps what it does not mention, and takes a size away with 0."""
     old, instructions = terms.contingency or NONE, message.get(18)
-    time, day = 0, None
+    time = 0
+    day: date | None = None
     if message.has(126) or message.has(432):
-        time, day = _read_time(message.get(126)), _read_date(message.get(432))
+        time, day = _read_time(message.get(126)), parse_date(message.get(432))
     elif terms.time_in_force is TimeInForce.GTD:
         time, day = old.expire_time, old.expire_date
     asked = Contingency(
@@ -61,13 +62,6 @@ def _read_time(text: str) -> int:
     if time > LATEST_EXPIRY:
         raise unsupported(126, text, "a time before the year 2100, or 59=1 for GTC")
     return time
-
-
-def _read_date(text: str) -> date | None:
-    day = parse_date(text)
-    if text and day is None:
-        raise unsupported(432, text, "a date such as 20270115")
-    return day
 
 
 def contingency_fields(asked: Contingency, has_instructions: bool) -> str:

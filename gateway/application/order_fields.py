@@ -83,7 +83,9 @@ def _read_limit(terms: NewOrder, order_type: str, price: str, old: NewOrder | No
         return kept
     if terms.hidden != MIDPOINT:
         kind, limited = ("stop", 4) if order_type == "3" else ("market", 2)
-        raise refused(44, price, f"a {kind} order has no limit, so leave it out or use 40={limited}")
+        raise refused(
+            44, price, f"a {kind} order has no limit, so leave it out or use 40={limited}"
+        )
     return read_price(44, price)
 
 

@@ -3,7 +3,15 @@
 from datetime import timedelta
 from typing import ClassVar
 
-from exchange.commands import CancelQuotes, ChangeVenue, Contingency, EndDay, Halt, OpenMarket, StartDay
+from exchange.commands import (
+    CancelQuotes,
+    ChangeVenue,
+    Contingency,
+    EndDay,
+    Halt,
+    OpenMarket,
+    StartDay,
+)
 from exchange.prices import BUY, CENT, SECOND, SELL
 from exchange.terms import TimeInForce
 from tests.exchange.random_flow import ImprovementFlow, RandomFlow, StockFlow

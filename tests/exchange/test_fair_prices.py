@@ -41,10 +41,16 @@ def test_nor_where_sweeps_meet_contingent_orders(seed):
     check_flow(ContingentSweeps(seed, unruly=True), 0)
 
 
+def test_nor_where_a_routed_order_is_replaced_by_a_stop():
+    check_flow(CONTINGENT[1](15, delay=0.3), 0.3)
+
+
 def test_the_flows_meet_every_contingency():
     flow, seen = CONTINGENT[0](0), ""
     for _ in range(2 * STEPS):
-        seen += " ".join(f"{getattr(e, 'text', '')} {getattr(e, 'reason', '')}" for e in flow.step())
+        seen += " ".join(
+            f"{getattr(e, 'text', '')} {getattr(e, 'reason', '')}" for e in flow.step()
+        )
     wanted = ["elected by a sale", "elected by a bid", "elected by an offer", "last in the queue"]
     wanted += ["can trade at once", "BELOW_MINIMUM", "TIME_EXPIRED"]
     assert [each for each in wanted if each not in seen] == []

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import shutil
+from random import Random
 
 import pytest
 from msgspec import msgpack
@@ -171,12 +172,53 @@ def test_a_stop_that_only_the_new_rules_would_elect_still_waits(open_market, reo
     server = open_market()
     server.log_on("MM1").quote(XYZ, "PHLX", offer="1.00", offer_size=10)
     server.log_on("MM2").quote(XYZ, "PHLX", offer="1.10", offer_size=20)
-    bot = server.log_on("BOT")
+    bot = server.log_on("BOT", tags="9604=Y")
     bot.ask(f"35=D|11=stop|55={XYZ}|54=1|38=2|40=3|99=1.10|100=PHLX", on_phlx("big", 1, 25, "1.15"))
     server = reopen(server, {"PHLX.quote_exhaust": None})
     bot, _ = log_on_again(server, "BOT", bot.next_out)
     server.advance(0.001)
     assert only(bot.ask(), 11, 32, 31) == ["11=big|32=15|31=1.10", "11=stop|32=2|31=1.10"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_random_day_of_contingent_orders_stands_as_told(open_market, folder, seed):
+    server, random = open_market(), Random(seed)
+    members = [server.log_on(name, tags="9604=Y" * (seed % 2)) for name in "ABC"]
+    maker, sent = server.log_on("MM1"), []
+
+    def price():
+        return f"{1 + random.randint(0, 6) / 20:.2f}"
+
+    for number in range(120):
+        draw, venue = random.random(), random.choice(["PHLX", "PHLX", "ISE", "NOM"])
+        kinds = [f"40=3|99={price()}", f"40=4|99={price()}|44={price()}"]
+        kinds += [f"40=2|44={price()}|{more}" for more in ("", "", "111=2", "18=G", "110=3")]
+        terms = f"38={random.choice([3, 8, 20])}|{random.choice(kinds).strip('|')}"
+        if random.random() < 0.2:
+            terms += f"|59=6|126=20270104-15:00:{number // 4 + 2:02}"
+        if draw < 0.15:
+            server.advance(1)
+        elif draw < 0.3:
+            maker.quote(XYZ, venue, "1.00", 5, random.choice(["1.10", "1.25"]), 5)
+        elif draw < 0.4 and sent:
+            member, name, naming = random.choice(sent[-6:])
+            member.ask(f"35=G|11={number}|41={name}|{naming}|{terms}")
+        else:
+            member, naming = random.choice(members), f"55={XYZ}|54={random.randint(1, 2)}"
+            member.ask(f"35=D|11={number}|{naming}|100={venue}|204=1|{terms}")
+            sent.append((member, number, naming))
+
+    def told(server):
+        orders, trades, _ = state(server)
+        return [each | {"working_price": 0, "shown_price": 0} for each in orders], trades
+
+    before = told(server)
+    as_if_killed(server, folder)
+    change_rules(folder, CHANGES["no exhausts"])
+    server = open_market()
+    assert told(server) == before
+    server.advance(60)
+    assert "gtd" not in str(server.http("GET", "/orders?status=open"))
 
 
 def test_a_cancel_that_waited_for_routed_pieces_is_answered(start, folder, reopen):

@@ -95,7 +95,7 @@ def test_a_resting_order_fills_when_the_path_reaches_it_in_a_skip(living, calend
 def test_a_stop_is_elected_where_the_path_reaches_it_in_a_skip(living, calendar):
     scout = living(calendar)
     skip(scout, to="2027-01-14T12:00:00")
-    bars = scout.http("GET", "/stocks/SPY/bars?timeframe=1Hour&start=2027-01-04T10:00:00")
+    bars = scout.http("GET", "/stocks/SPY/bars?timeframe=1Hour&start=2027-01-04T10:00&limit=999")
     low, high = min(Decimal(bar["low"]) for bar in bars), max(Decimal(bar["high"]) for bar in bars)
     side, edge, way = (2, low, -1) if 500 - low > high - 500 else (1, high, 1)
     near = edge - way * Decimal("0.3")

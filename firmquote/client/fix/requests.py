@@ -38,7 +38,15 @@ class OrderOptions(TypedDict, total=False):
 
 
 _SIDES: Final = {"buy": 1, "sell": 2}
-_TIMES_IN_FORCE: Final = {"day": 0, "gtc": 1, "at-open": 2, "ioc": 3, "fok": 4, "gtd": 6, "at-close": 7}
+_TIMES_IN_FORCE: Final = {
+    "day": 0,
+    "gtc": 1,
+    "at-open": 2,
+    "ioc": 3,
+    "fok": 4,
+    "gtd": 6,
+    "at-close": 7,
+}
 _CAPACITIES: Final = {
     "customer": 0,
     "firm": 1,
@@ -146,8 +154,8 @@ def replacement(
     kind = _order_type(limited, stop is not None or order.stop_price is not None)
     tags = {38: quantity, 40: kind, 44: limit, 9602: _hidden(hidden), 99: _price(stop), 111: shown}
     if expires is not None:
-        tags |= {59: _TIMES_IN_FORCE["gtd"], **_expiry(expires)}
-    return cancel(client_id, order) + fields(tags.items())
+        tags[59] = _TIMES_IN_FORCE["gtd"]
+    return cancel(client_id, order) + fields([*tags.items(), *_expiry(expires).items()])
 
 
 def mass_cancel(client_id: str, symbol: str | None) -> Fields:

@@ -155,7 +155,9 @@ class Trader:
     ) -> None:
         """Changes the order in place. `quantity` includes what has filled."""
         client_id = next(self._ids)
-        body = requests.replacement(client_id, order, quantity, price, hidden_price, stop_price, shown, expires)
+        body = requests.replacement(
+            client_id, order, quantity, price, hidden_price, stop_price, shown, expires
+        )
         await self._request("G", body, client_id)
 
     async def cancel_all(self, symbol: str | None = None) -> None:

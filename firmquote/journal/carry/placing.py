@@ -188,7 +188,6 @@ class Placing:
         if order.trigger is not None:
             if terms.price == MARKET and not order.trigger.stop:
                 return False
-            matcher.withdraw(order)
             matcher.park(order)
             self._register.remember(order)
             return True

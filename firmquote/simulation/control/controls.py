@@ -6,7 +6,16 @@ from itertools import count
 from typing import Final
 
 from exchange import commands
-from exchange.commands import MARKET, MIDPOINT, Admit, Command, Contingency, MassQuote, NewOrder, QuoteEntry
+from exchange.commands import (
+    MARKET,
+    MIDPOINT,
+    Admit,
+    Command,
+    Contingency,
+    MassQuote,
+    NewOrder,
+    QuoteEntry,
+)
 from exchange.events import ChangeRejected, Event, QuotesAnswered, Rejected
 from exchange.instruments import unpadded
 from exchange.orders import Member, Order

@@ -50,11 +50,20 @@ class PassersBy:
         for book in listing.books:
             for side in (book.bids, book.offers):
                 order = self._best_real(side)
-                if order is not None and _is_open(book) and self._is_due(order, order.ranked, order.since):
+                if (
+                    order is not None
+                    and _is_open(book)
+                    and self._is_due(order, order.ranked, order.since)
+                ):
                     traded = self._take(order, order.ranked) or traded
         for order in self._wanting_size(listing):
             trigger, price = order.trigger, meeting_price(order, True)
-            if trigger is not None and price and _is_open(order.book) and self._is_due(order, price, trigger.since):
+            if (
+                trigger is not None
+                and price
+                and _is_open(order.book)
+                and self._is_due(order, price, trigger.since)
+            ):
                 traded = self._take(order, price) or traded
         return traded
 
