@@ -23,6 +23,13 @@ def ctl(start):
     return ctl
 
 
+def test_order_types(ctl):
+    stop = ctl(f"order sell 8 {CALL} --stop-price 1 --all-or-none --min-quantity 2")
+    assert pick(stop, "stop_price", "all_or_none", "min_quantity") == ("1.00", True, 2)
+    timed = ctl(f"order buy 8 {CALL} 1 --shown 3 --time-in-force gtd --expires 2027-01-05")
+    assert pick(timed, "shown", "expires") == (3, "2027-01-05")
+
+
 def test_trading(ctl):
     assert ctl(f"quote {CALL} 1.00 1.10 --venue ISE --size 5")["offer_size"] == 5
     placed = ctl(f"order buy 8 {CALL} 1.10 --member A --set routing=SEEK --set reenter=true")
