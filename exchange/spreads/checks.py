@@ -98,6 +98,8 @@ def _check_handling(terms: NewOrder, book: SpreadBook) -> None:
         text = (
             "a multi-leg order cannot route, sweep, re-enter, or be post only, hidden or directed"
         )
+    elif terms.contingency is not None:
+        text = "a multi-leg order has no stop, reserve, least size or time of expiry"
     elif spread.expose and not rule.auction:
         text = f"{book.venue.name} has no exposure auction"
     elif spread.expose and terms.auction:

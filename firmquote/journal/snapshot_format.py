@@ -53,6 +53,8 @@ class Progress(Record):
     pending: CancelOrder | ReplaceOrder | None
     doomed: str
     shelved: bool = False
+    trigger: tuple[int, int, int] | None = None  # stop, least size, and since when
+    reserve: tuple[int, int] | None = None  # shown and hidden
 
 
 class Order(Record):
@@ -163,12 +165,16 @@ class SecondLook(Timer):
     orders: list[int]
 
 
+class Expiry(Timer):
+    order: int
+
+
 class SpreadTimer(Timer):
     book: int  # its place among the strategies' books
     side: int  # that waits out a Quote Exhaust; zero for the book's auction
 
 
-AnyTimer = EpisodeTimer | RouteTimer | Wave | SecondLook | SpreadTimer
+AnyTimer = EpisodeTimer | RouteTimer | Wave | SecondLook | Expiry | SpreadTimer
 
 
 class Side(Record):

@@ -242,7 +242,7 @@ class Gateway(Application):
                 self._notices.market_status(session, message)
             else:
                 text = (
-                    f"Unsupported Message Type {kind}; send D F G H AB AC AF q s i Z V x c e or g"
+                    f"Unsupported Message Type {kind}; send D F G H AB AC AF q s i S Z V x c e or g"
                 )
                 answers.reject_business(session, message, answers.UNSUPPORTED_TYPE, text)
         except RefusalError as error:

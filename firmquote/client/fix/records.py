@@ -84,6 +84,7 @@ class Order:
     reason: str = ""
     """The exchange's words for why it ended unfilled."""
     fills: list[Fill] = field(default_factory=list, repr=False)
+    stop_price: Decimal | None = None
     legs: tuple[Leg, ...] = ()
     """With these, quantities are units, prices are nets, and `fills` are those of the legs."""
 

@@ -203,3 +203,18 @@ def test_a_bust_takes_every_leg(server):
     trades = server.http("GET", "/trades")
     assert {(t["busted"], t["sale"]) for t in trades} == {(True, "spread-legged")}
     assert [each["net"] for each in server.http("GET", "/positions?member=BOT")] == [0, 0]
+
+
+def test_a_leg_reaches_a_reserve_and_elects_no_stop(server):
+    quoted(server)
+    other, bot = server.log_on("OTHER"), server.log_on("BOT")
+    other.ask(f"35=D|11=r|55={A}|54=2|38=9|111=2|40=2|44=1.25|100=PHLX")
+    other.ask(f"35=D|11=s|55={A}|54=1|38=1|40=3|99=1.25|100=PHLX")
+    assert bot.ask(spread("a", 5, "0.75"))[1].only(32, 39) == "32=5|39=2"
+    assert set(only(other.ask(), 11)) == {"11=r"}
+
+
+def test_a_spread_over_http_takes_no_stop(server):
+    written = [{"symbol": A, "side": "buy"}, {"symbol": B, "side": "sell"}]
+    body = {"legs": written, "quantity": 1, "stop_price": "1"}
+    assert "has no stop" in server.request("POST", "/orders", body)[1]["detail"]

@@ -23,6 +23,7 @@ REQUESTS = {
     "H": "11=a",
     "s": f"548=x|549=1|550=1|552=2|54=1|11=c{{n}}|38=1|54=2|11={{n}}|38=1|55={SPY}|40=2|44=1",
     "i": f"117=q|299=e|55={SPY}|132=1|134=1",
+    "S": f"117=q|55={SPY}|132=1|134=1",
     "q": "11={n}|530=7",
     "Z": "117=z|298=4",
     "AF": "584=r|585=7",
@@ -32,7 +33,7 @@ REQUESTS = {
     "e": f"324=r|263=0|55={SPY}",
     "g": "335=r|263=0",
 }
-SAMPLES = {"UTCTIMESTAMP": NOW, "BOOLEAN": "Y", "MONTHYEAR": "202701"}
+SAMPLES = {"UTCTIMESTAMP": NOW, "BOOLEAN": "Y", "MONTHYEAR": "202701", "LOCALMKTDATE": "20270115"}
 LISTED = {40: "1", 54: "1", 59: "3", 77: "O", 263: "1"}
 
 
@@ -57,7 +58,7 @@ def test_every_standard_field_of_every_served_message_has_a_row(version):
     root = stock(version)
     tags = {field.get("name"): int(field.get("number")) for field in root.find("fields")}
     served = [each for each in root.find("messages") if each.get("msgtype") in REQUESTS]
-    assert len(served) == (16 if version == "4.4" else 10)
+    assert len(served) == (17 if version == "4.4" else 11)
     assert REQUESTS.keys() == ROW_OF.keys()
     missing = [
         (message.get("msgtype"), name)
