@@ -104,6 +104,7 @@ class Crowd(Lookout):
             for order in member.orders.values() if member.name in makers.by_name else member.live():
                 for symbol in _symbols_in(order.terms):
                     self._following.follow(symbol)
+        makers.take_over(self._following.listings())
         self.rounds.catch_up()
 
     def look(self, listings: list[Listing]) -> None:
