@@ -20,6 +20,8 @@ from exchange.rules import (
     stops,
     strategies,
 )
+from exchange.spreads import auction
+from exchange.spreads.book import SpreadOrder
 from exchange.venues import Venue
 
 # True if the order goes no further for now.
@@ -64,7 +66,10 @@ class Handling:
 
     def work(self, order: Order) -> None:
         """Trades, routes, posts or cancels an order that is not on the book."""
-        if order.is_workable():
+        if isinstance(order, SpreadOrder):
+            if order.is_workable():
+                auction.work(self._arrival.matcher, order)
+        elif order.is_workable():
             arrival = self._arrival
             arrival.order = order
             plain = order.trigger is None and order.book.listing.unseen is None

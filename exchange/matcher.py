@@ -13,6 +13,7 @@ from exchange.listing import Listing, Trade
 from exchange.orders import Order, Position, Reserve
 from exchange.prices import BUY, SELL, times
 from exchange.reasons import Reason
+from exchange.spreads.book import LegOrder
 from exchange.tally import Tally
 from exchange.terms import Liquidity, Sale
 from exchange.timers import Timer, Timers
@@ -217,12 +218,14 @@ class Matcher:
         others_role: Liquidity,
     ) -> None:
         book = other.book
-        if book.listing.unseen is not None and sale in _ELECTING:
-            book.listing.unseen.note_sale(price)
-        if book.reopening:
+        if isinstance(one, LegOrder):
+            sale = one.sale
+        elif book.reopening:
             book.reopening = False
             sale = Sale.REOPENING
         listing, venue = book.listing, book.venue
+        if listing.unseen is not None and sale in _ELECTING:
+            listing.unseen.note_sale(price)
         self.last_trade_id += 1
         traded = Traded(self.last_trade_id, listing.instrument, venue, price, size, sale)
         ones_fee, others_fee = fee_rate(one, venue, ones_role), fee_rate(other, venue, others_role)

@@ -46,6 +46,18 @@ class Handling(Record):
     contingency: Contingency | None = None
 
 
+class Leg(Record):
+    symbol: str
+    side: int
+    ratio: int
+    memo: str
+
+
+class Spread(Record):
+    legs: list[Leg]
+    expose: bool
+
+
 class NewOrder(Request, tag="D"):
     member: str
     client_id: str
@@ -58,6 +70,7 @@ class NewOrder(Request, tag="D"):
     capacity: int
     memo: str
     handling: Handling | None
+    spread: Spread | None = None
 
 
 class CancelOrder(Request, tag="F"):

@@ -191,6 +191,8 @@ class Placing:
             matcher.park(order)
             self._register.remember(order)
             return True
+        if terms.spread is not None:  # its second look rests it
+            return False
         if isinstance(book.episode, Waiting):
             order.shelved = price is not None and not order.pegged
             return book.episode.admit(order)
