@@ -10,7 +10,7 @@ from typing import Final
 from exchange.book import UNSEEN, Book, Books, Level
 from exchange.events import Cancelled, Event, Filled, Noted, Repriced, Traded
 from exchange.listing import Listing, Trade
-from exchange.orders import Order, Position, Reserve
+from exchange.orders import Member, Order, Position, Reserve
 from exchange.prices import BUY, SELL, times
 from exchange.reasons import Reason
 from exchange.spreads.book import LegOrder
@@ -318,16 +318,24 @@ def fee_rate(order: Order, venue: Venue, role: Liquidity) -> int:
 
 
 def move_position(order: Order, size: int, notional: int, fees: int) -> None:
-    """Open interest is the sum of all members' long positions."""
-    listing = order.book.listing
-    position = order.member.positions.get(listing.instrument.symbol)
-    if position is None:
-        position = order.member.positions[listing.instrument.symbol] = Position()
-    before = position.net()
+    """Books a fill, or with negative amounts takes one back."""
     if order.side == BUY:
-        position.bought += size
+        move_holding(order.member, order.book.listing, size, 0, -notional, fees)
     else:
-        position.sold += size
-    position.cash += -notional if order.side == BUY else notional
+        move_holding(order.member, order.book.listing, 0, size, notional, fees)
+
+
+def move_holding(
+    member: Member, listing: Listing, bought: int, sold: int, cash: int, fees: int
+) -> Position:
+    """The one way that a position changes. Open interest is the sum of all long positions."""
+    position = member.positions.get(listing.instrument.symbol)
+    if position is None:
+        position = member.positions[listing.instrument.symbol] = Position()
+    before = position.net()
+    position.bought += bought
+    position.sold += sold
+    position.cash += cash
     position.fees += fees
     listing.open_interest += max(position.net(), 0) - max(before, 0)
+    return position
