@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 
+import accounts
 import engines
 import footprint
 import living
@@ -27,6 +28,7 @@ BENCHMARKS: list[Callable[[], speed.Figures]] = [
     *(footprint.blank, footprint.default, footprint.listing, footprint.resting),
     *(footprint.restart, footprint.endurance, living.skip, living.paper, living.million),
     *(spreads.two_legs, spreads.resting_spreads),
+    accounts.margin,
     *neighbours.BENCHMARKS,
     *(neighbours_http.http_clock, neighbours_http.http_orders, neighbours_http.http_series),
 ]

@@ -1,6 +1,6 @@
 """All that can be asked of the market. A command is never changed once it is handed in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Final
 
@@ -218,7 +218,10 @@ class AskStatus(Command):
 
 @dataclass
 class Admit(Command):
-    """Lets a member trade, or changes its settings. A collar of zero is no collar."""
+    """Lets a member trade, or changes its settings. A collar of zero is no collar.
+
+    With a `margin` model it has an account, which opens with `cash`.
+    """
 
     name: str
     firm: str
@@ -228,6 +231,26 @@ class Admit(Command):
     collar: int = 0
     reenter: bool = False
     open_orders: int = 1_000_000
+    margin: str = ""
+    cash: int = 0
+    broad_based: list[str] = field(default_factory=list)
+
+
+@dataclass
+class SetAccount(Command):
+    """Sets cash, unless that is None, and the net positions that it names."""
+
+    member: str
+    cash: int | None
+    positions: dict[str, int]
+
+
+@dataclass
+class MarkAccounts(Command):
+    """Gives the prices at which accounts are valued, and then looks at some for a deficit."""
+
+    prices: dict[str, int]
+    review: list[str]
 
 
 @dataclass

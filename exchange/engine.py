@@ -1,6 +1,7 @@
 """The exchange: every venue in one deterministic state machine."""
 
 from exchange.book import Book, Books
+from exchange.clearing.accounts import Accounts
 from exchange.commands import (
     Admit,
     AskStatus,
@@ -17,6 +18,7 @@ from exchange.commands import (
     Halt,
     ListSeries,
     ListStock,
+    MarkAccounts,
     MarkStock,
     MassQuote,
     NewOrder,
@@ -26,6 +28,7 @@ from exchange.commands import (
     ReplaceOrder,
     Resume,
     Retain,
+    SetAccount,
     SetDirectedList,
     SetRoutingTable,
     StartDay,
@@ -41,7 +44,6 @@ from exchange.handling import Handling
 from exchange.listing import Listing
 from exchange.matcher import Matcher
 from exchange.order_desk import OrderDesk
-from exchange.orders import Member
 from exchange.quote_desk import QuoteDesk
 from exchange.restoring import restore
 from exchange.retention import Retention
@@ -68,12 +70,15 @@ class Exchange:
     def __init__(self, venues: list[Venue], defaults: list[str], now: int) -> None:
         self.matcher = Matcher(now)
         self.directory = Directory(self.matcher, venues, defaults)
+        self.accounts = Accounts(self.directory)
         self.day = TradingDay(self.matcher, self.directory)
         self.retention = Retention(self.matcher, self.directory.members)
         self._handling = Handling(self.matcher, venues)
         self.spreads = Spreads(self.directory)
-        self._orders = OrderDesk(self.matcher, self.directory, self._handling, self.spreads)
-        self._quotes = QuoteDesk(self.matcher, self.directory)
+        self._orders = OrderDesk(
+            self.matcher, self.directory, self._handling, self.spreads, self.accounts
+        )
+        self._quotes = QuoteDesk(self.matcher, self.directory, self.accounts)
         self.errands: dict[str, Errand] = {}  # by member
         # The books that the last call may have changed, at any depth.
         self.changed = Books()
@@ -120,12 +125,17 @@ class Exchange:
         elif isinstance(command, CarryOn):
             self._carry_on(command.member)
         elif isinstance(command, Admit):
-            self.directory.members.setdefault(command.name, Member(command)).settings = command
+            self.accounts.admit(command)
+        elif isinstance(command, MarkAccounts):
+            self.accounts.mark(command)
+        elif isinstance(command, SetAccount):
+            self.accounts.set(command)
         elif isinstance(command, Withdraw):
             self.errands.pop(command.member, None)  # this ends all that it would enter or cancel
             self._cancel_many(command)
         else:
             self._operate(command)
+            self.accounts.marks.doubt()
 
     def _enter_quotes(self, name: str, entries: list[tuple[QuoteEntry, Book]]) -> None:
         member = self.directory.members[name]
@@ -183,6 +193,7 @@ class Exchange:
                 wake(self.matcher)
                 self._settle_with_spreads()
             self._publish()
+            self.accounts.close_day()
             self.matcher.events.append(ended)
         elif isinstance(command, (Halt, Resume)):
             self.day.halt(command.scope, isinstance(command, Halt))
@@ -213,6 +224,8 @@ class Exchange:
                 break
             self._settle_with_spreads()
         self._publish()
+        if self.accounts.by_name:
+            self.accounts.follow(self.changed)
         self.retention.count_command()
         events = matcher.events
         matcher.events = []

@@ -192,6 +192,14 @@ class OrdersCancelled(MemberEvent):
 
 
 @dataclass
+class DeficitChanged(MemberEvent):
+    """An account has fallen into a deficit, or with zero has come out of it."""
+
+    member: str
+    deficit: int
+
+
+@dataclass
 class EntryFault:
     entry: QuoteEntry
     reason: Reason

@@ -338,4 +338,6 @@ def move_holding(
     position.cash += cash
     position.fees += fees
     listing.open_interest += max(position.net(), 0) - max(before, 0)
+    if member.account is not None:
+        member.account.move(listing.instrument, bought - sold, cash, fees)
     return position

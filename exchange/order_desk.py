@@ -9,6 +9,8 @@ from exchange.checks import (
     check_quantity,
     check_up,
 )
+from exchange.clearing.accounts import Accounts
+from exchange.clearing.buying_power import Request
 from exchange.commands import (
     AskStatus,
     CancelOrder,
@@ -47,12 +49,18 @@ from exchange.spreads.registry import Spreads
 
 class OrderDesk:
     def __init__(
-        self, matcher: Matcher, directory: Directory, handling: Handling, spreads: Spreads
+        self,
+        matcher: Matcher,
+        directory: Directory,
+        handling: Handling,
+        spreads: Spreads,
+        accounts: Accounts,
     ) -> None:
         self.matcher = matcher
         self.directory = directory
         self._handling = handling
         self._spreads = spreads
+        self._accounts = accounts
 
     def enter(self, terms: NewOrder) -> None:
         member = self.directory.members[terms.member]
@@ -66,6 +74,8 @@ class OrderDesk:
             if terms.contingency is not None:
                 check_not_past(terms, self.matcher.now, self.directory.today)
             _check_room(member)
+            if member.account is not None:
+                self._accounts.check(member.account, terms, book)
         except RefusalError as refusal:
             self.matcher.events.append(Rejected(terms, refusal.reason, refusal.text))
             return
@@ -100,6 +110,10 @@ class OrderDesk:
             check_price(terms.price, PENNIES)
             check_capacity(request.initiator, member)
             rule = check_start(request, book)
+            if member.account is not None:
+                both = Request()
+                self._accounts.check(member.account, terms, book, None, both)
+                self._accounts.check(member.account, request.initiator, book, None, both)
         except RefusalError as refusal:
             self._reject(request, refusal.reason, refusal.text)
             return
@@ -142,6 +156,8 @@ class OrderDesk:
             order = _changeable(member, request.original_id, terms.symbol, terms.side)
             _check_replacement(order, request)
             check_not_past(terms, self.matcher.now, self.directory.today)
+            if member.account is not None:
+                self._accounts.check(member.account, terms, order.home, order)
         except RefusalError as refusal:
             self._reject(request, refusal.reason, refusal.text)
             return

@@ -17,6 +17,7 @@ from exchange.venues import Step
 
 if TYPE_CHECKING:
     from exchange.book import Book, Level
+    from exchange.clearing.account import Account
 
 UNPEGGED: Final = -1  # the limit of a midpoint order that has no price for now
 
@@ -72,6 +73,7 @@ class Member:
         self.settings = settings
         self.orders: dict[str, Order] = {}  # the live orders, by their present client IDs
         self.quote_sides: dict[Order, None] = {}
+        self.account: Account | None = None
         self.meter = Meter()
         self.past = PastIds(self.meter)
         self.used = UsedIds()  # reaches further back

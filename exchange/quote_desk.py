@@ -2,6 +2,9 @@
 
 from exchange.book import Book, MakerQuote
 from exchange.checks import check_maker, check_not_closed, check_price, check_quantity, check_up
+from exchange.clearing.account import Account
+from exchange.clearing.accounts import Accounts
+from exchange.clearing.buying_power import Request
 from exchange.commands import CancelQuotes, MassQuote, NewOrder, QuoteEntry
 from exchange.directory import Directory
 from exchange.errands import Quoting
@@ -14,9 +17,10 @@ from exchange.terms import Capacity, TimeInForce
 
 
 class QuoteDesk:
-    def __init__(self, matcher: Matcher, directory: Directory) -> None:
+    def __init__(self, matcher: Matcher, directory: Directory, accounts: Accounts) -> None:
         self.matcher = matcher
         self.directory = directory
+        self._accounts = accounts
 
     def answer(self, request: MassQuote) -> tuple[list[tuple[QuoteEntry, Book]], Quoting | None]:
         """Acknowledges a mass quote, ahead of any fill.
@@ -27,8 +31,9 @@ class QuoteDesk:
         accepted: list[tuple[QuoteEntry, Book]] = []
         later: list[int] = []
         faults: list[EntryFault] = []
+        so_far = None if member.account is None else Request()
         for place, entry in enumerate(request.entries):
-            book = self._check(request, entry, member, faults)
+            book = self._check(request, entry, member, faults, so_far)
             if book is not None and 0 < request.most <= len(accepted):
                 later.append(place)
             elif book is not None:
@@ -42,8 +47,9 @@ class QuoteDesk:
         member = self.directory.members[request.member]
         accepted: list[tuple[QuoteEntry, Book]] = []
         faults: list[EntryFault] = []
+        so_far = None if member.account is None else Request()
         for place in errand.places[: request.most]:
-            book = self._check(request, request.entries[place], member, faults)
+            book = self._check(request, request.entries[place], member, faults, so_far)
             if book is not None:
                 accepted.append((request.entries[place], book))
         del errand.places[: request.most]
@@ -52,7 +58,12 @@ class QuoteDesk:
         return accepted
 
     def _check(
-        self, request: MassQuote, entry: QuoteEntry, member: Member, faults: list[EntryFault]
+        self,
+        request: MassQuote,
+        entry: QuoteEntry,
+        member: Member,
+        faults: list[EntryFault],
+        so_far: Request | None,
     ) -> Book | None:
         try:
             check_maker(member)
@@ -61,10 +72,33 @@ class QuoteDesk:
             listing = self.directory.listing(entry.symbol)
             book = self.directory.book_for(listing, entry.venue or request.venue)
             _check_entry(entry, member, book)
+            if so_far is not None and member.account is not None:
+                self._check_account(member.account, entry, book, so_far)
         except RefusalError as refusal:
             faults.append(EntryFault(entry, refusal.reason, refusal.text))
             return None
         return book
+
+    def _check_account(
+        self, account: Account, entry: QuoteEntry, book: Book, so_far: Request
+    ) -> None:
+        """Both sides stand or neither does."""
+        member, count = account.member, len(so_far.accepted)
+        quote = book.quotes.get(member.name) or MakerQuote()
+        # A side that an earlier entry has replaced no longer stands for this one to shrink.
+        old = [None if side in so_far.replaced else side for side in (quote.bid, quote.offer)]
+        so_far.replaced.update({side: None for side in old if side is not None})
+        bid = _terms(member, entry, book, BUY, entry.bid, entry.bid_size)
+        offer = _terms(member, entry, book, SELL, entry.offer, entry.offer_size)
+        try:
+            self._accounts.check(account, bid, book, old[0], so_far)
+            self._accounts.check(account, offer, book, old[1], so_far)
+        except RefusalError:
+            del so_far.accepted[count:]
+            for side in old:
+                if side is not None:
+                    del so_far.replaced[side]
+            raise
 
     def enter(self, member: Member, entry: QuoteEntry, book: Book) -> None:
         """Both old sides leave before a new one arrives, so a quote never meets itself."""

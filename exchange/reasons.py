@@ -20,6 +20,7 @@ class Reason(Enum):
     BAD_LEGS = "legs not allowed"
     TOO_LARGE = "order too large"
     OUTSIDE_COLLAR = "price outside the collar"
+    BUYING_POWER = "not enough buying power"
     RATE_LIMIT = "message rate exceeded"
     TOO_MANY_ORDERS = "too many open orders"
     STOPPED = "the market has stopped; the server's log says why"

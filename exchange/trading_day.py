@@ -193,8 +193,7 @@ class TradingDay:
                     staying.append(listing)
                     continue
                 del self.directory.listings[listing.instrument.symbol]
-                if listing.books:  # or nobody has a position
-                    expired[listing.instrument.symbol] = listing.series()
+                expired[listing.instrument.symbol] = listing.series()
             listings[:] = staying
         if expired:
             for member in self.directory.members.values():

@@ -11,6 +11,7 @@ from fastapi.responses import JSONResponse
 from exchange.reasons import Reason, RefusalError
 from firmquote import __version__
 from firmquote.api import (
+    accounts,
     bars,
     books,
     clock,
@@ -36,7 +37,7 @@ from firmquote.runtime.runtime import Runtime
 from firmquote.simulation.control.controls import RejectedError
 
 _TOPICS = (
-    *(market, books, bars, orders, spreads, members, trades, timeline, stream),
+    *(market, books, bars, orders, spreads, members, accounts, trades, timeline, stream),
     *(situations, clock, venues, feed, reports, faults, metrics, console),
 )
 _NOT_FOUND = (Reason.UNKNOWN_SERIES, Reason.UNKNOWN_VENUE, Reason.UNKNOWN_TRADE)

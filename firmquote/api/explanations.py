@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 from exchange import events as ev
+from exchange.clearing.buying_power import dollars
 from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, NewOrder
 from exchange.contingencies import NONE
 from exchange.prices import BUY, format_price
@@ -75,6 +76,8 @@ def _rare_subject(event: ev.Event) -> tuple[str, str, str]:
     if isinstance(event, ev.AuctionAnnounced):
         named = event.instrument
         return "auction", named.root if isinstance(event, SpreadExposed) else named.symbol, ""
+    if isinstance(event, ev.DeficitChanged):
+        return "deficit", "", event.member
     if isinstance(event, ev.HaltChanged):
         return "halt", event.scope, ""
     if isinstance(event, ev.OfficialPrice):
@@ -94,6 +97,8 @@ def entry(number: int, now: int, event: ev.Event) -> Entry:
         found["member"] = member
     if isinstance(event, ev.OrderEvent):
         return found | _order(event)
+    if isinstance(event, ev.DeficitChanged):
+        return found | _deficit(event)
     return found | (_reject(event) if kind == "reject" else _public(event))
 
 
@@ -220,6 +225,12 @@ def _reject(event: ev.Event) -> Entry:
     assert isinstance(event, ev.OrdersCancelled | ev.QuotesCancelled) and event.reason is not None
     text = f"{event.request.member}: rejected a mass cancel: {event.text}"
     return {"text": text, "reason": word(event.reason)}
+
+
+def _deficit(event: ev.DeficitChanged) -> Entry:
+    state = f"has a deficit of {dollars(event.deficit)}, and may only close positions"
+    text = f"{event.member} {state if event.deficit else 'is out of its deficit'}"
+    return {"text": text, "deficit": format_price(event.deficit)}
 
 
 def _sale(event: ev.Traded | ev.Filled | ev.FillBusted) -> Entry:

@@ -15,7 +15,16 @@ from firmquote.api.reading import InTurns, Row
 router = APIRouter(tags=["timeline"])
 
 EventType = Literal[
-    "order", "fill", "reject", "quote", "trade", "correction", "auction", "halt", "market"
+    "order",
+    "fill",
+    "reject",
+    "quote",
+    "trade",
+    "correction",
+    "auction",
+    "halt",
+    "market",
+    "deficit",
 ]
 TYPES: tuple[str, ...] = get_args(EventType)
 
@@ -51,6 +60,7 @@ class Entry(BaseModel):
     auction_id: str = ""
     ends: datetime | None = None
     halted: bool = False
+    deficit: str | None = None
 
 
 def _names(text: str) -> set[str]:

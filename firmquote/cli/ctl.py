@@ -342,6 +342,21 @@ def positions(member: Word = None) -> Call:
 
 
 @_command
+def account(
+    member: str,
+    cash: Annotated[Word, Option(help="Set it to so many dollars.")] = None,
+    position: Annotated[
+        list[str] | None, Option(metavar="SYMBOL=NET", help="Set one; below zero is short.")
+    ] = None,
+) -> Call:
+    """Show an account, or set its cash and positions."""
+    if wrong := [each for each in position or [] if "=" not in each]:
+        raise UserError(f"--position {wrong[0]!a}: write SYMBOL=NET")
+    change = _given(cash=cash, positions=_given(position) or None)
+    return Call("PATCH" if change else "GET", ["accounts", member], change)
+
+
+@_command
 def sessions() -> Call:
     """List FIX sessions."""
     return Call("GET", ["sessions"], {"limit": 10_000})

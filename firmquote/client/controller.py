@@ -21,6 +21,7 @@ _PAGE: Final = 1000
 _PRICE_KEY: Final = re.compile(
     r"(\w+_)?price|bid|offer|strike|tick_\w+|last|open|previous_close|cash|fees"
     r"|reference|distance|threshold"
+    r"|(last_)?equity|\w+_market_value|requirement|held|buying_power|deficit"
 )
 _BAR_PRICES: Final = ("high", "low", "close")
 _NUMBER: Final = re.compile(r"-?\d+(\.\d+)?")
@@ -237,6 +238,17 @@ class Controller:
         """The exchange's own count, in the shape of `Trader.positions`."""
         rows = self._all("/positions", member=member)
         return {row["symbol"]: row["net"] for row in rows if row["net"]}
+
+    def account(self, member: str) -> Json:
+        """Its cash, equity, requirement and buying power, among others."""
+        return self._one("GET", f"/accounts/{_part(member)}")
+
+    def set_account(
+        self, member: str, *, cash: Price | None = None, positions: dict[str, int] | None = None
+    ) -> Json:
+        """Sets cash, net positions or both outright. What is not named stays as it is."""
+        body = {"cash": cash, "positions": positions or {}}
+        return self._one("PATCH", f"/accounts/{_part(member)}", body)
 
     def explain(self, order_id: int) -> Json:
         return self._one("GET", f"/orders/{_part(order_id)}/explain")

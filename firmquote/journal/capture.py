@@ -80,6 +80,7 @@ class Capture:
             last_turn=matcher.last_turn,
             errands=errands,
             spreads=self._spreads.finish(),
+            marks=exchange.accounts.marks.given,
         )
 
     def _place_of(self, book: Book) -> int:
@@ -142,6 +143,7 @@ class Capture:
             bytes(memoryview(member.used.earlier.slots)),
             {symbol: _position(position) for symbol, position in member.positions.items()},
             _position(member.expired),
+            account=_account(member),
         )
 
     def _trade(self, trade: Trade) -> stored.Trade:
@@ -182,6 +184,13 @@ class Capture:
 
 def _side(side: BookSide) -> stored.Side:
     return _SIDE([order.id for order in side.orders()], list(side.watching), side.away_seen)
+
+
+def _account(member: Member) -> stored.Account | None:
+    account = member.account
+    if account is None:
+        return None
+    return stored.Account(str(account.opening), str(account.last_equity), account.in_deficit)
 
 
 def _position(position: Position) -> stored.Position:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from datetime import date
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from exchange.terms import ExhaustedSide, Improvement, SelfTrade
 
@@ -157,6 +157,20 @@ class Admit(Request):
     collar: int
     reenter: bool
     open_orders: int
+    margin: str = ""
+    cash: int = 0
+    broad_based: list[str] = field(default_factory=list)
+
+
+class SetAccount(Request):
+    member: str
+    cash: int | None
+    positions: dict[str, int]
+
+
+class MarkAccounts(Request):
+    prices: dict[str, int]
+    review: list[str]
 
 
 class Retain(Request):
@@ -266,6 +280,7 @@ class CorrectTrade(Request):
 
 AnyRequest = (
     NewOrder | CancelOrder | ReplaceOrder | MassQuote | StartPip | Refuse | CancelQuotes
+    | SetAccount | MarkAccounts
     | CancelOrders | AskStatus | Admit | Retain | Withdraw | ListSeries | ListStock | MarkStock
     | ChangeTicks | SetRoutingTable | ChangeVenue | SetDirectedList | StartDay | OpenMarket
     | EndDay | Halt | Resume | BustTrade | CorrectTrade | CarryOn

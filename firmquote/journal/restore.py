@@ -73,6 +73,7 @@ class Restore:
             matcher.timers.set(self._timer(timer), timer.due)
         for errand in saved.errands:
             self._exchange.errands[errand.request.member] = self._errand(errand)
+        self._exchange.accounts.marks.given = saved.marks or {}
         self._set_counters(saved)
 
     def _set_counters(self, saved: stored.Market) -> None:
@@ -107,7 +108,11 @@ class Restore:
     def _admit(self, record: stored.Member) -> Member:
         settings = load_command(record.settings)
         assert isinstance(settings, Admit)
-        member = self._directory.members[settings.name] = Member(settings)
+        member = self._exchange.accounts.admit(settings)
+        account, saved = member.account, record.account
+        if account is not None and saved is not None:
+            account.opening, account.last_equity = int(saved.opening), int(saved.last_equity)
+            account.in_deficit = saved.in_deficit
         return member
 
     def _add(self, order: Order) -> None:

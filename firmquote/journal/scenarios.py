@@ -10,7 +10,7 @@ from firmquote.common.errors import UserError
 from firmquote.scenario import Scenario
 
 # These say how to run and not what the market is, so they may change between runs.
-_OF_THE_RUN = ("server", "fix", "feed", "http", "storage", "members", "reports")
+_OF_THE_RUN = ("server", "fix", "feed", "http", "storage", "members", "default_account", "reports")
 _PACE = ("mode", "speed")
 
 

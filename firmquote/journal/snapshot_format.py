@@ -217,6 +217,12 @@ class Position(Record):
     fees: int
 
 
+class Account(Record):
+    opening: str
+    last_equity: str
+    in_deficit: bool
+
+
 class Member(Record):
     settings: Admit
     past_ids: list[str]
@@ -225,6 +231,7 @@ class Member(Record):
     earlier_ids: bytes
     positions: dict[str, Position]
     expired: Position
+    account: Account | None = None
 
 
 class Trade(Record):
@@ -338,6 +345,7 @@ class Market(Record):
     last_turn: int = 0
     errands: tuple[AnyErrand, ...] = ()
     spreads: Spreads | None = None
+    marks: dict[str, int] | None = None
 
 
 class Chunk(Record):

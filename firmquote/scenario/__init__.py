@@ -19,7 +19,7 @@ from firmquote.scenario.fields import (
 )
 from firmquote.scenario.http import Http
 from firmquote.scenario.listings import Listings, Options, Stock
-from firmquote.scenario.members import Member, Traders
+from firmquote.scenario.members import Account, Member, Traders
 from firmquote.scenario.ports import Feed, Fix, Server
 from firmquote.scenario.reports import Reports
 from firmquote.scenario.script import Cue
@@ -42,6 +42,7 @@ class Scenario(Section):
     listings: Listings = Field(default_factory=Listings)
     options: dict[Root, Options] = Field(default={}, validate_default=True)
     members: dict[Printable, Member] = {}
+    default_account: Account | None = None
     fix: Fix = Field(default_factory=Fix)
     feed: Feed = Field(default_factory=Feed)
     erroneous_trades: ErroneousTrades = Field(default_factory=ErroneousTrades)

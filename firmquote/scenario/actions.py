@@ -158,6 +158,13 @@ class StockPrice(Body):
         return self
 
 
+class AccountChange(Body):
+    cash: Decimal | None = Field(default=None, ge=-(10**12), le=10**12, decimal_places=2)
+    positions: dict[str, Annotated[int, Field(strict=True, ge=-(10**8), le=10**8)]] = Field(
+        default={}, max_length=10_000, description="By symbol: the net, below zero for a short"
+    )
+
+
 class TradersChange(Body):
     paused: StrictBool
 

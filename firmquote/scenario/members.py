@@ -8,9 +8,15 @@ from pydantic import (
     model_validator,
 )
 
-from firmquote.scenario.fields import Dollars, Printable, Section
+from firmquote.scenario.fields import Dollars, Name, Printable, Section
 
 Interval = Annotated[float, Field(ge=0, le=86_400)]
+
+
+class Account(Section):
+    cash: Decimal = Field(ge=0, le=10**12, decimal_places=2)
+    margin: Literal["cash", "reg-t", "worst-loss"] = "reg-t"
+    broad_based: list[Name] = []
 
 
 class Member(Section):
@@ -28,6 +34,7 @@ class Member(Section):
     extra_tags: bool = False
     auction_notices: bool = False
     reenter: bool = False
+    account: Account | None = None
 
     @model_validator(mode="after")
     def _copies_a_firm(self) -> Self:

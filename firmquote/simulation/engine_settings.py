@@ -3,6 +3,7 @@
 import time
 from dataclasses import fields
 from decimal import Decimal
+from typing import Any
 
 from exchange import venues
 from exchange.commands import ListStock
@@ -15,6 +16,7 @@ from firmquote import scenario
 from firmquote.common.enum_names import constant_name
 from firmquote.common.new_york import to_nanoseconds
 from firmquote.scenario.erroneous import ErroneousTrades
+from firmquote.scenario.members import Account
 from firmquote.scenario.stock_venues import parse_step
 from firmquote.scenario.venues import Fees
 from gateway.session.members import Profile, Roster
@@ -126,11 +128,16 @@ def build_review_rule(rule: ErroneousTrades) -> ReviewRule:
 def build_roster(market: scenario.Scenario, reserved: list[str]) -> Roster:
     profiles = []
     for pattern, member in market.members.items():
-        settings = member.model_dump()
+        settings = member.model_dump(exclude={"account"}) | _account(member.account)
         settings["self_trade"] = SelfTrade[constant_name(member.self_trade)]
         settings["price_collar"] = price(member.price_collar)
         profiles.append(Profile(pattern, **settings))
-    return Roster(profiles, market.fix.closed_list, reserved)
+    default = Profile("", **_account(market.default_account)) if market.default_account else None
+    return Roster(profiles, market.fix.closed_list, reserved, default)
+
+
+def _account(account: Account | None) -> dict[str, Any]:
+    return {} if account is None else account.model_dump() | {"cash": price(account.cash)}
 
 
 def build_limits(fix: scenario.Fix) -> Limits:

@@ -11,7 +11,6 @@ from exchange.terms import Phase
 from feeds.feed import Feed
 from firmquote.scenario import Scenario
 from firmquote.simulation import engine_settings
-from firmquote.simulation.control.controls import BUILT_IN
 from firmquote.simulation.control.script import Script
 from firmquote.simulation.counts import Counts
 from firmquote.simulation.event_fanout import EventFanout
@@ -24,6 +23,7 @@ from firmquote.simulation.timeline import Timeline
 from firmquote.simulation.traders.crowd import Crowd
 from firmquote.simulation.trading_hours import TradingHours
 from gateway.application.gateway import Gateway
+from gateway.session.members import BUILT_IN
 from gateway.session.spool import Spool
 
 _LONGEST_CLOSURE = 4 * 86_400 * SECOND  # so a skip's last trading day starts within this of its end
@@ -112,8 +112,8 @@ class Simulation:
         sessions = self.gateway.sessions
         for name, session in list(sessions.items()):
             listed, was = self.roster.standing(name), session.profile
-            if (listed.firm, listed.role) != (was.firm, was.role):
-                profile = replace(was, firm=listed.firm, role=listed.role)
+            profile = replace(was.with_account_of(listed), firm=listed.firm, role=listed.role)
+            if profile != was:
                 self.gateway.open_session(profile, session.version)
         for name, member in list(self.exchange.directory.members.items()):
             if name not in self.crowd.names and not name.startswith(BUILT_IN):

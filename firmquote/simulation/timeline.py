@@ -9,6 +9,7 @@ from exchange.events import (
     ChangeRejected,
     DayEnded,
     DayStarted,
+    DeficitChanged,
     Event,
     Listed,
     MemberEvent,
@@ -123,7 +124,7 @@ def _member_of(event: MemberEvent) -> str:
         return event.request.member
     if isinstance(event, Rejected):
         return event.terms.member
-    if isinstance(event, ChangeRejected):
+    if isinstance(event, (ChangeRejected, DeficitChanged)):
         return event.member
     if isinstance(event, (OrdersCancelled, QuotesCancelled, StatusUnknown)):
         return event.request.member

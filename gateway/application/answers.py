@@ -28,6 +28,7 @@ _QUOTE_CODES: Final = {
     Reason.BAD_QUANTITY: 3,
     Reason.TOO_LARGE: 3,
     Reason.RATE_LIMIT: 3,
+    Reason.BUYING_POWER: 3,
     Reason.CROSSED_QUOTE: 7,
     Reason.BAD_PRICE: 8,
     Reason.NOT_AUTHORIZED: 9,

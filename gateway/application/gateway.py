@@ -17,6 +17,7 @@ from exchange.engine import Exchange
 from exchange.events import (
     Cancelled,
     ChangeRejected,
+    DeficitChanged,
     Event,
     MarketEvent,
     Noted,
@@ -335,7 +336,7 @@ class Gateway(Application):
 def _addressee(event: Event) -> str:
     if isinstance(event, Rejected):
         return event.terms.member
-    if isinstance(event, ChangeRejected):
+    if isinstance(event, (ChangeRejected, DeficitChanged)):
         return event.member
     assert isinstance(event, (QuotesAnswered, QuotesCancelled, OrdersCancelled, StatusUnknown))
     return event.request.member

@@ -46,6 +46,7 @@ _REJECT_CODES: Final = {
     Reason.NOT_OPEN: (2, 2),
     Reason.TOO_LARGE: (3, 3),
     Reason.OUTSIDE_COLLAR: (3, 3),
+    Reason.BUYING_POWER: (3, 3),
     Reason.UNKNOWN_AUCTION: (4, 4),
     Reason.DUPLICATE_ID: (6, 6),
     Reason.UNSUPPORTED: (0, 11),

@@ -13,6 +13,7 @@ from gateway.wire.message import Message
 TRADER: Final = "trader"
 MAKER: Final = "maker"
 DROP_COPY: Final = "drop-copy"
+BUILT_IN: Final = "CTL-"  # begins the name of each member of our own
 
 _NAME: Final = re.compile(r"[ -~]{1,64}")
 _UNLISTED: Final = " (unlisted)"
@@ -49,6 +50,12 @@ class Profile:
     auction_notices: bool = False
     reenter: bool = False
     open_orders: int = 1_000_000
+    margin: str = ""  # without one it has no account
+    cash: int = 0
+    broad_based: list[str] = field(default_factory=list)
+
+    def with_account_of(self, other: "Profile") -> "Profile":
+        return replace(self, margin=other.margin, cash=other.cash, broad_based=other.broad_based)
 
     def admission(self) -> Admit:
         return Admit(
@@ -60,6 +67,9 @@ class Profile:
             self.price_collar,
             self.reenter,
             self.open_orders,
+            self.margin,
+            self.cash,
+            self.broad_based,
         )
 
 
@@ -68,9 +78,17 @@ class Roster:
     profiles: list[Profile] = field(default_factory=list)
     closed: bool = False
     reserved: list[str] = field(default_factory=list)
+    default: Profile | None = None  # has the account of a trader that is given none
 
     def profile_of(self, name: str) -> Profile:
         """The scenario's settings for a member."""
+        profile = self._as_listed(name)
+        if name.startswith(BUILT_IN):
+            return profile.with_account_of(Profile(name))
+        plain = profile.role == TRADER and not profile.margin
+        return profile.with_account_of(self.default) if plain and self.default else profile
+
+    def _as_listed(self, name: str) -> Profile:
         if not _NAME.fullmatch(name):
             raise LogonRefusedError("bad SenderCompID", "use 1 to 64 printable ASCII characters")
         if name in self.reserved:

@@ -6,6 +6,9 @@ from enum import Enum
 
 from exchange.arrival import Arrival
 from exchange.book import Books, BookSide
+from exchange.clearing.account import Account
+from exchange.clearing.accounts import Accounts
+from exchange.clearing.marks import Marks
 from exchange.matcher import Matcher
 from exchange.orders import Member, Order, PastIds
 from exchange.retention import Retention
@@ -21,6 +24,10 @@ SKIPPED = {
     Member: {"live", "meter"},
     PastIds: {"_index", "_indexed", "_meter"},
     Retention: {"_ranked", "_changed", "_finished", "_ids"},
+    Account: {"moves", "ceiling", "ceiling_revision", "_moved", "_holdings", "_unsummed"}
+    | {"_flow", "_need", "_requirement", "_revision", "_counted"},
+    Accounts: {"moved", "_revision"},
+    Marks: {"_read", "revision", "revisions"},
     Matcher: {"trade_index"},
     BookSide: {"moves"},
 }

@@ -283,7 +283,8 @@ class Carrier:
                     continue
                 first.faults.remove(fault)
                 book = directory.book_for(directory.listing(entry.symbol), request.venue)
-                QuoteDesk(matcher, directory).enter(directory.members[request.member], entry, book)
+                desk = QuoteDesk(matcher, directory, self._exchange.accounts)
+                desk.enter(directory.members[request.member], entry, book)
         self._register.orders.update({order.id: order for order in matcher.waiting})
 
     def _end_step(self, events: list[Event], in_depth: bool) -> None:

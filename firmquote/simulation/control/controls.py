@@ -6,6 +6,7 @@ from itertools import count
 from typing import Final
 
 from exchange import commands
+from exchange.clearing.account import Balances
 from exchange.commands import (
     MARKET,
     MIDPOINT,
@@ -33,7 +34,6 @@ from firmquote.simulation.traders.crowd import Crowd
 from gateway.application.symbology import as_sent
 from gateway.session.members import DROP_COPY, LogonRefusedError, Roster
 
-BUILT_IN: Final = "CTL-"  # begins the name of each member of our own
 CUSTOMER: Final = "CTL-CUSTOMER"
 MAKER: Final = "CTL-MAKER"
 _IMPROVEMENTS: Final = {None: Improvement.NONE, "PI": Improvement.PRICE, "MMPI": Improvement.MAKER}
@@ -171,6 +171,24 @@ class Controls:
         new = 0 if request.price is None else price(request.price)
         self.market.submit(commands.MarkStock(symbol, new, True, request.volatility or 0.0))
         self.crowd.move_stock(symbol)
+
+    def balances(self, name: str) -> tuple[str, Balances] | None:
+        """The margin model and figures of an account. Asking admits nobody."""
+        accounts, member = self.market.exchange.accounts, self.directory.members.get(name)
+        if member is None:
+            member = Member(self._roster.standing(name).admission())
+            member.account = accounts.blank(member) if member.settings.margin else None
+        elif member.account is not None:
+            self.crowd.look_at_account(member.account)
+        if member.account is None:
+            return None
+        return member.settings.margin, accounts.balances(member.account)
+
+    def set_account(self, name: str, request: actions.AccountChange) -> None:
+        """Of a member that has one."""
+        positions = {unpadded(symbol): net for symbol, net in request.positions.items()}
+        cash = None if request.cash is None else price(request.cash)
+        self.market.submit(commands.SetAccount(self._member(name).name, cash, positions))
 
     def change_traders(self, request: actions.TradersChange) -> None:
         self.crowd.pause(request.paused)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from functools import partial
 from typing import Final
 
+from exchange.clearing.account import Account
 from exchange.commands import (
     Admit,
     ChangeVenue,
@@ -41,6 +42,7 @@ from firmquote.simulation.traders.cast import STAGE_CUSTOMER, STAGE_MAKERS
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.following import Following
 from firmquote.simulation.traders.makers import Makers
+from firmquote.simulation.traders.marking import Marking, symbols_in
 from firmquote.simulation.traders.picking import Picker
 from firmquote.simulation.traders.rounds import Rounds
 from firmquote.simulation.traders.spread_makers import SpreadMakers
@@ -66,6 +68,8 @@ class Crowd(Lookout):
         self._following = Following(desk, makers, passers_by.PassersBy(desk, self._ignored))
         self.rounds = Rounds(desk, makers, settings)
         self._spreads = SpreadMakers(desk, makers, self._ignored)
+        self._accounts = market.exchange.accounts
+        self._marking = Marking(desk)
         self._picker = Picker(desk, makers)
         self._improvers = improvers.Improvers(desk, makers, self._picker)
 
@@ -102,7 +106,7 @@ class Crowd(Lookout):
         self._ignored.update(self.names)
         for member in self._directory.members.values():
             for order in member.orders.values() if member.name in makers.by_name else member.live():
-                for symbol in _symbols_in(order.terms):
+                for symbol in symbols_in(order.terms):
                     self._following.follow(symbol)
         makers.take_over(self._following.listings())
         self.rounds.catch_up()
@@ -116,10 +120,15 @@ class Crowd(Lookout):
         found = [series.get(symbol) or stocks.get(symbol) for symbol in symbols]
         self._makers.update([listing for listing in found if listing is not None])
 
+    def look_at_account(self, account: Account) -> None:
+        """Call before reading its figures."""
+        if self.names:
+            self._marking.value([account], [], self.desk.moment())
+
     def before(self, command: Command) -> None:
         """A real member, a test or the calendar is about to act."""
         if isinstance(command, NewOrder):
-            self.look_at(_symbols_in(command))
+            self.look_at(symbols_in(command))
         elif isinstance(command, ReplaceOrder):
             order = self._directory.members[command.terms.member].find(command.original_id)
             self.look_at([] if order is None else _symbols_in(order.terms))
@@ -132,6 +141,8 @@ class Crowd(Lookout):
                 self._following.follow(symbol)
         elif isinstance(command, (OpenMarket, EndDay, Resume, ChangeVenue)):
             self._before_upheaval(command)
+        if self._accounts.by_name:
+            self._marking.before(command)
         if self.desk.skipping:
             self._plan_skip()
 
@@ -158,6 +169,7 @@ class Crowd(Lookout):
 
     def _hear(self, events: list[Event], now: int) -> None:
         desk = self.desk
+        self._marking.hear()
         for event in events:
             if isinstance(event, Quoted):
                 continue
@@ -195,6 +207,7 @@ class Crowd(Lookout):
         self._following.keep_up()
         self._spreads.keep_up()
         self.rounds.each_tick()
+        self._marking.each_tick()
 
     def catch_up(self) -> None:
         """Quotes at once wherever someone has an order or is watching."""
@@ -209,6 +222,7 @@ class Crowd(Lookout):
             self._makers.at_work = True
             self.look_at([symbol])
             self.catch_up()
+            self._marking.review_all()
 
     def pause(self, paused: bool) -> None:
         desk = self.desk
@@ -243,10 +257,7 @@ class Crowd(Lookout):
             self.desk.end_skip()
             self.look(list(self._directory.stocks.values()))
             self.catch_up()
-
-
-def _symbols_in(terms: NewOrder) -> list[str]:
-    return [terms.symbol] if terms.spread is None else [leg.symbol for leg in terms.spread.legs]
+            self._marking.review_all()
 
 
 def _expired(event: Cancelled) -> bool:

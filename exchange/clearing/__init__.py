@@ -1,0 +1,1 @@
+"""What follows a trade: accounts, exercise, assignment, expiry and dividends."""

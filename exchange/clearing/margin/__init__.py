@@ -1,0 +1,1 @@
+"""What positions in one underlying require: one model to a file."""
