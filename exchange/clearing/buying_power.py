@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.clearing.account import Account
-from exchange.clearing.exposure import Exposure, with_parts
+from exchange.clearing.exposure import Exposure, odd_lots, with_parts
 from exchange.clearing.margin.portfolio import Portfolio
 from exchange.clearing.tickets import Pricer, Ticket
 from exchange.commands import NewOrder
@@ -91,6 +91,9 @@ class BuyingPower:
         power = account.excess() - self._held(account, working) - before.need + holding.margin.need
         rise = after.need - before.need
         needed = max(rise + ticket.cost, 0)
+        for fill in odd_lots(holding.portfolio, ticket):
+            partly = exposure.worst(with_parts(holding.portfolio, fill.parts), None, others)
+            needed = max(needed, partly.need - before.need + fill.cost)
         has = f"the buying power is {dollars(power)}"
         if after.barred > before.barred:
             text = (

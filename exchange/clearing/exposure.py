@@ -9,7 +9,7 @@ from exchange.clearing.margin.model import Margin, MarginModel
 from exchange.clearing.margin.portfolio import Portfolio
 from exchange.clearing.marks import Marks
 from exchange.clearing.tickets import Part, Ticket
-from exchange.instruments import Series
+from exchange.instruments import SHARES_PER_CONTRACT, Series
 
 _MOST_TRIED: Final = 3
 
@@ -50,10 +50,12 @@ class Exposure:
         if not tickets:
             return known or self._margin(portfolio)
         first, rest = tickets[0], tickets[1:]
-        unfilled = self._try(portfolio, known, rest)
-        filled = self._try(with_parts(portfolio, first.parts), None, rest)
-        need = max(unfilled.need, filled.need + first.cost)
-        return Margin(need, 0, max(unfilled.barred, filled.barred))
+        worst = self._try(portfolio, known, rest)
+        for fill in [first, *odd_lots(portfolio, first)]:
+            filled = self._try(with_parts(portfolio, fill.parts), None, rest)
+            need = max(worst.need, filled.need + fill.cost)
+            worst = Margin(need, 0, max(worst.barred, filled.barred))
+        return worst
 
     def _fold(self, portfolio: Portfolio, tickets: list[Ticket]) -> Margin:
         """Sales of options are taken as filled for nothing, and spreads as standing apart."""
@@ -111,6 +113,22 @@ class Exposure:
         for part in closed:
             portfolio.add(part.instrument, -part.size)
         return max(worst.need, 0)
+
+
+def odd_lots(portfolio: Portfolio, ticket: Ticket) -> list[Ticket]:
+    """Partial fills of a stock order that may need more than the whole: 99 shares cover nothing."""
+    part = ticket.parts[0]
+    if len(ticket.parts) > 1 or isinstance(part.instrument, Series):
+        return []
+    way, whole = (1 if part.size > 0 else -1), abs(part.size)
+    start = way * portfolio.shares
+    breaks_a_lot = -start % SHARES_PER_CONTRACT + 1 if start < 0 else 0
+    short_of_a_lot = whole - (start + whole) % SHARES_PER_CONTRACT - 1
+    return [
+        Ticket([Part(part.instrument, way * size)], size, ticket.cost * size // whole, False)
+        for size in (breaks_a_lot, short_of_a_lot)
+        if 0 < size < whole
+    ]
 
 
 def with_parts(portfolio: Portfolio, parts: list[Part]) -> Portfolio:

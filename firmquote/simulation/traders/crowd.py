@@ -131,7 +131,7 @@ class Crowd(Lookout):
             self.look_at(symbols_in(command))
         elif isinstance(command, ReplaceOrder):
             order = self._directory.members[command.terms.member].find(command.original_id)
-            self.look_at([] if order is None else _symbols_in(order.terms))
+            self.look_at([] if order is None else symbols_in(order.terms))
         elif isinstance(command, StartPip):
             self.look_at([command.customer.symbol])
         elif isinstance(command, MassQuote):

@@ -207,6 +207,7 @@ def test_a_condor_needs_its_width_less_its_credit_and_closes_in_a_deficit(desk):
         it.control.quote(xyz(name), bid, offer, venue="PHLX")
     it.control.spread(legs, 1, "2.38")
     assert it.figures("cash", "requirement", "buying_power") == (500, 500, 0)
+    assert only(it.bot.ask(), 150) == ["150=F"] * 5
     it.set(cash=0)
     closing = {name: -net for name, net in condor.items()}
     assert spread(it, 2, "1.00", **closing) != ""
@@ -219,10 +220,17 @@ def test_a_covered_call_rolls_and_a_market_spread_is_priced_by_its_legs(desk):
     it = desk("worst-loss", 0, venues={"PHLX": NO_FEES})
     it.set(cash=-2400, XYZ=100, C55=-1)
     assert spread(it, 1, "0.50", C55=1, C60=-1) == ""
-    assert "cannot have" in spread(it, 1, "0.10", C55=1, C60=-1)
+    assert "cannot have" in it.send(-1, xyz("C60"), "0.10")
     it.control.quote(xyz("P50"), "2.00", "2.10", venue="PHLX")
     it.control.quote(xyz("P45"), "0.50", "0.60", venue="PHLX")
     assert "needs $160.00 and the buying power is $50.00" in spread(it, 1, None, P50=1, P45=-1)
+
+
+def test_a_stock_order_may_stop_one_share_short_of_covering(desk):
+    it = desk("reg-t", 3000)
+    it.set(C50=-1)
+    text = it.send(100, "XYZ", "50.00")
+    assert "needs $2475." in text and "is $2000.00" in text
 
 
 def test_a_stop_holds_what_it_would_pay_at_its_stop_price(desk):
