@@ -1,9 +1,12 @@
 """Accounts as a bot and its test meet them, over FIX and HTTP."""
 
+import json
 from decimal import Decimal
 
 import pytest
+from typer.testing import CliRunner
 
+from firmquote.cli.app import app
 from firmquote.client import Controller
 from tests.gateway.fix_orders import buy, sell
 from tests.journal.trading import as_if_killed, log_on_again
@@ -106,23 +109,24 @@ def test_a_secured_put_and_a_covered_call(desk, margin):
     assert "cannot have" in it.send(-1, "XYZ", "50.00")
 
 
-@pytest.mark.parametrize(
-    ("positions", "cash", "worst_loss", "reg_t"),
-    [
-        ({"P45": -1}, 4500, 4500, 700),
-        ({"P45": -1, "C55": -1}, 9500, 9500, 900),
-        ({"P40": 1, "P45": -1, "C55": -1, "C60": 1}, 9500, 500, 500),
-        ({"C45": 1, "C55": -1}, 5000, 0, 0),
-        ({"XYZ": 100, "C55": -1, "C60": 1}, 0, 2500, 2500),
-        ({"XYZ": -100}, 5000, 2500, 2500),
-    ],
-)
-def test_requirements(desk, positions, cash, worst_loss, reg_t):
-    for margin, expected in (("cash", cash), ("worst-loss", worst_loss), ("reg-t", reg_t)):
-        it = desk(margin, 10_000)
-        for name in ("P45", "C55"):
-            it.control.quote(xyz(name), "1.95", "2.05")
-        assert it.set(**positions)["requirement"] == expected, margin
+REQUIREMENTS = [
+    ({"P45": -1}, 4500, 4500, 700),
+    ({"P45": -1, "C55": -1}, 9500, 9500, 900),
+    ({"P40": 1, "P45": -1, "C55": -1, "C60": 1}, 9500, 500, 500),
+    ({"C45": 1, "C55": -1}, 5000, 0, 0),
+    ({"XYZ": 100, "C55": -1, "C60": 1}, 0, 2500, 2500),
+    ({"XYZ": -100}, 5000, 2500, 2500),
+]
+
+
+@pytest.mark.parametrize(("column", "margin"), list(enumerate(["cash", "worst-loss", "reg-t"])))
+def test_requirements(desk, column, margin):
+    it = desk(margin, 10_000)
+    for name in ("P45", "C55"):
+        it.control.quote(xyz(name), "1.95", "2.05")
+    for positions, *expected in REQUIREMENTS:
+        assert it.set(**positions)["requirement"] == expected[column], positions
+        it.set(**dict.fromkeys(positions, 0))
 
 
 def test_the_broker_takes_the_largest_expiry_and_lets_only_a_later_long_cover(desk):
@@ -241,6 +245,14 @@ def test_a_stop_holds_what_it_would_pay_at_its_stop_price(desk):
     assert it.figures("held") == (800,)
     (refused,) = it.bot.ask(f"35=G|11=b|41=a|{stop}|99=2.60")
     assert "needs $1040.00" in refused[58]
+
+
+def test_ctl_shows_and_sets_an_account(desk):
+    port = ["--http-port", str(desk("cash", 1000).server.http_port)]
+    change = ["--cash", "12.50", "--position", "XYZ=2"]
+    for options in (change, []):
+        shown = CliRunner().invoke(app, ["ctl", "account", "BOT", *options, *port])
+        assert json.loads(shown.output)["equity"] == "112.50"
 
 
 def test_a_cross_is_checked(desk):

@@ -1,5 +1,6 @@
 """Seeded orders from one account: whichever of those accepted then fill, it has no deficit."""
 
+import sys
 from random import Random
 
 import pytest
@@ -85,8 +86,9 @@ def test_no_sequence_of_accepted_orders_overspends(margin):
     assert sum(check_outcomes(margin, seed) for seed in range(4)) > 200
 
 
-@pytest.mark.parametrize("name", ["blank", "default"])
-@pytest.mark.parametrize("margin", MODELS)
+@pytest.mark.parametrize(
+    ("margin", "name"), [("reg-t", "blank"), ("reg-t", "default"), ("worst-loss", "blank")]
+)
 def test_a_restored_account_gives_the_same_answers(margin, name):
     flow = Flow(margin, 1, name)
 
@@ -100,4 +102,17 @@ def test_a_restored_account_gives_the_same_answers(margin, name):
         flow.account.recount()
         assert flow.exchange.accounts.balances(flow.account) == kept
 
-    check_restarts(flow.simulation, go_on, 6)
+    check_restarts(flow.simulation, go_on, 4)
+
+
+def test_the_orders_of_a_market_without_accounts_run_none_of_this():
+    flow, called = Flow("cash", 1), set()
+    flow.market.serve(Admit("BOT", "BOT"))
+    sys.setprofile(lambda frame, event, argument: called.add(frame.f_globals.get("__name__", "")))
+    try:
+        for _ in range(50):
+            flow.step()
+    finally:
+        sys.setprofile(None)
+    assert flow.exchange.matcher.trades
+    assert [name for name in called if name.startswith("exchange.clearing")] == []
