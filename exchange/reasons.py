@@ -55,6 +55,7 @@ class Reason(Enum):
         " auction; quote it first (35=i) or use another venue"
     )
     LEG_NOT_TRADING = "a leg is not trading, and this order cannot wait"
+    OUT_OF_RANGE = "Quote Exhaust: the legs' next prices are beyond the Acceptable Range"
     HOLD_ENDED = "unfilled at the end of the hold"
     AUCTION_ENDED = "the auction has ended"
     DAY_ENDED = "day order expired"

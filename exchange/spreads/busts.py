@@ -7,7 +7,7 @@ from exchange.reasons import Reason, RefusalError
 from exchange.rules.busts import bust, standing_trade
 from exchange.spreads.book import LegOrder, SpreadOrder, signed
 from exchange.spreads.events import SpreadBusted
-from exchange.spreads.execution import parts_among
+from exchange.spreads.execution import leg_terms, parts_among
 
 
 def _legs_in(trade: Trade | None) -> list[LegOrder]:
@@ -29,6 +29,8 @@ def bust_with_legs(matcher: Matcher, trade_id: int) -> None:
     trades = _execution(matcher, trade_id, legs[0])
     start = len(matcher.events)
     for trade in trades:
+        for part in _legs_in(trade):  # a replace may since have given the order another ID
+            part.terms = leg_terms(part.whole, part.book, part.side, part.terms.quantity)
         bust(matcher, trade.sale.trade_id)
     told: list[OrderEvent] = [e for e in matcher.events[start:] if isinstance(e, FillBusted)]
     for leg in legs:

@@ -1,5 +1,6 @@
 """Turns a planned match into trades, by the matcher's own moves."""
 
+from exchange.book import Book
 from exchange.commands import NewOrder
 from exchange.events import Filled, OrderEvent
 from exchange.matcher import Matcher
@@ -45,17 +46,22 @@ def cross(matcher: Matcher, order: SpreadOrder, other: SpreadOrder, match: Match
     _finish(matcher, start, second, theirs)
 
 
+def leg_terms(order: SpreadOrder, book: Book, side: int, quantity: int) -> NewOrder:
+    whole, symbol = order.terms, book.listing.instrument.symbol
+    terms = NewOrder(
+        whole.member, whole.client_id, symbol, side, quantity, 0, book.venue.name,
+        whole.time_in_force, whole.capacity,
+    )  # fmt: skip
+    terms.memo, terms.leg = whole.memo, written_leg(whole, symbol)
+    return terms
+
+
 def _leg_orders(order: SpreadOrder, match: Match, sale: Sale) -> list[LegOrder]:
     """Each counts on from the leg's earlier fills, so that its events tell the leg's totals."""
-    whole = order.terms
     found: list[LegOrder] = []
     for at, leg in enumerate(order.spread_book.legs):
-        side, book = signed(order.side, leg.side), match.books[at]
-        terms = NewOrder(
-            whole.member, whole.client_id, leg.symbol, side, order.quantity * leg.ratio, 0,
-            book.venue.name, whole.time_in_force, whole.capacity,
-        )  # fmt: skip
-        terms.memo, terms.leg = whole.memo, written_leg(whole, leg.symbol)
+        book = match.books[at]
+        terms = leg_terms(order, book, signed(order.side, leg.side), order.quantity * leg.ratio)
         part = LegOrder(order, terms, book, match.units, sale)
         part.filled, part.notional = order.filled * leg.ratio, order.leg_notionals[at]
         part.open, part.away = match.units * leg.ratio, (order.open - match.units) * leg.ratio

@@ -48,6 +48,18 @@ def is_near(book: SpreadBook, side: int, limit: int) -> bool:
     return reaches(side, limit, net)
 
 
+def waits_for_timer(book: SpreadBook, side: int) -> bool:
+    """Whether a strategy that needs the same side of one of its legs waits out a Quote Exhaust."""
+    for leg in book.legs if book.venue.quote_exhaust is not None else []:
+        needed = signed(side, leg.side)
+        for other in [] if leg.listing.is_stock else leg.listing.spreads.values():
+            if isinstance(other, SpreadBook) and other.exhausted_by:
+                theirs = [each.side for each in other.legs if each.book is leg.book]
+                if theirs and signed(theirs[0], needed) in other.exhausted_by:
+                    return True
+    return side in book.exhausted_by
+
+
 class Plan:
     """The better net goes first, and at one net the legs' books do."""
 
@@ -61,12 +73,13 @@ class Plan:
         self.matches: list[Match] = []
         self.left = order.open
         self.exhausted = False  # it must wait before it goes further into the legs
+        self.edge = 0  # the net that the Acceptable Range then allows
 
     def make(self) -> None:
         book, side = self._book, self._order.side
         if obstacle(book, side):
             return
-        legging = side not in book.exhausted_by
+        legging = not waits_for_timer(book, side)
         while self.left:
             legs = self._with_legs() if legging else None
             level = book.side(-side).level_at(self._depth)
@@ -80,10 +93,14 @@ class Plan:
                 return
             self.matches.append(legs)
             self.left -= legs.units
+            self.edge = legs.net
             for at, leg in enumerate(book.legs):
                 if self._facing[at].take(legs.units * leg.ratio):
                     legging = False
                     self.exhausted = self.left > 0 and legs.net != self._order.limit
+                    rule = book.venue.quote_exhaust
+                    room = 0 if rule is None else rule.acceptable_range.at(legs.prices[at])
+                    self.edge += signed(side, leg.weight * room)
 
     def _with_legs(self) -> Match | None:
         order = self._order

@@ -4,13 +4,13 @@ from typing import Final
 
 from exchange.commands import MARKET
 from exchange.matcher import Matcher
-from exchange.prices import BUY, SELL
+from exchange.prices import BUY, SELL, beyond, reaches
 from exchange.reasons import Reason
 from exchange.rules.sliding import give_way
 from exchange.spreads.book import SpreadBook, SpreadOrder, signed
 from exchange.spreads.execution import cross, leg_in
-from exchange.spreads.planning import Plan, is_near
-from exchange.spreads.synthetic import obstacle
+from exchange.spreads.planning import Plan, is_near, waits_for_timer
+from exchange.spreads.synthetic import ladders, obstacle, top_of
 from exchange.terms import SelfTrade, TimeInForce
 from exchange.timers import Timer
 
@@ -20,15 +20,34 @@ RULE: Final = "multi-leg"
 class LeggingPause(Timer):
     """Gives makers the time of a Quote Exhaust to refresh what a spread has used up."""
 
-    def __init__(self, matcher: Matcher, book: SpreadBook, side: int) -> None:
+    def __init__(self, matcher: Matcher, book: SpreadBook, side: int, edge: int) -> None:
         super().__init__()
         self.matcher = matcher
         self.book = book
         self.side = side
+        self.edge = edge
 
     def fire(self) -> None:
-        self.book.exhausted_by.remove(self.side)
-        self.matcher.touch(self.book)
+        book = self.book
+        book.exhausted_by.remove(self.side)
+        for order in book.side(self.side).orders():
+            if isinstance(order, SpreadOrder) and beyond(self.side, order.limit, self.edge):
+                self._trade_within_range(order)
+        self.matcher.touch(book)
+        for leg in book.legs:  # other strategies have waited too
+            self.matcher.touch(leg.book)
+
+    def _trade_within_range(self, order: SpreadOrder) -> None:
+        """What the legs would still fill only beyond the range is cancelled."""
+        book, limit = self.book, order.limit
+        order.limit = self.edge
+        trade(self.matcher, order)
+        order.limit = limit
+        self.matcher.refresh()
+        net, units = top_of(book.legs, ladders(book, self.side))
+        outside = units > 0 and beyond(self.side, net, self.edge)
+        if order.open and outside and reaches(self.side, limit, net):
+            self.matcher.cancel(order, Reason.OUT_OF_RANGE)
 
 
 def trade_or_rest(matcher: Matcher, order: SpreadOrder) -> None:
@@ -39,7 +58,7 @@ def trade_or_rest(matcher: Matcher, order: SpreadOrder) -> None:
     book = order.spread_book
     if not (order.immediate or order.terms.price == MARKET):
         post(matcher, order)
-    elif exhausted or order.side in book.exhausted_by:
+    elif exhausted or waits_for_timer(book, order.side):
         matcher.cancel(order, Reason.SIDE_NOT_FIRM)
     elif order.terms.time_in_force is TimeInForce.FOK:
         matcher.cancel(order, Reason.CANNOT_FILL)
@@ -83,7 +102,7 @@ def trade(matcher: Matcher, order: SpreadOrder) -> bool:
     waits = order.open > 0 and not (order.immediate or order.terms.price == MARKET)
     if plan.exhausted and rule is not None and waits:
         book.exhausted_by.append(order.side)
-        matcher.start(LeggingPause(matcher, book, order.side), rule.timer)
+        matcher.start(LeggingPause(matcher, book, order.side, plan.edge), rule.timer)
         matcher.note(
             order, "Quote Exhaust", "it has used up a leg's quote, and waits for the timer"
         )

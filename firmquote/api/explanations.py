@@ -33,6 +33,7 @@ _ENDINGS: Final = {
     Reason.NO_QUOTES: "Market Exhaust",
     Reason.LEG_NOT_TRADING: "multi-leg",
     Reason.HOLD_ENDED: "hold",
+    Reason.OUT_OF_RANGE: "Quote Exhaust",
     Reason.AUCTION_ENDED: "auction",
     Reason.SERIES_EXPIRED: "expiry",
     Reason.NOT_OPEN: "trading phase",

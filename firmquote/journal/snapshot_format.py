@@ -172,6 +172,7 @@ class Expiry(Timer):
 class SpreadTimer(Timer):
     book: int  # its place among the strategies' books
     side: int  # that waits out a Quote Exhaust; zero for the book's auction
+    edge: int = 0
 
 
 AnyTimer = EpisodeTimer | RouteTimer | Wave | SecondLook | Expiry | SpreadTimer

@@ -74,7 +74,7 @@ class SpreadCapture:
         if isinstance(timer, Exposure):
             return stored.SpreadTimer(timer.due, self._places[timer.order.book], 0)
         assert isinstance(timer, LeggingPause)
-        return stored.SpreadTimer(timer.due, self._places[timer.book], timer.side)
+        return stored.SpreadTimer(timer.due, self._places[timer.book], timer.side, timer.edge)
 
     def finish(self) -> stored.Spreads | None:
         if not self._books:
@@ -138,6 +138,6 @@ class SpreadRestore:
     def timer(self, record: stored.SpreadTimer) -> Timer:
         book = self._books[record.book]
         if record.side:
-            return LeggingPause(self._exchange.matcher, book, record.side)
+            return LeggingPause(self._exchange.matcher, book, record.side, record.edge)
         assert book.episode is not None
         return book.episode

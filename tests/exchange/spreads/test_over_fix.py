@@ -218,3 +218,36 @@ def test_a_spread_over_http_takes_no_stop(server):
     written = [{"symbol": A, "side": "buy"}, {"symbol": B, "side": "sell"}]
     body = {"legs": written, "quantity": 1, "stop_price": "1"}
     assert "has no stop" in server.request("POST", "/orders", body)[1]["detail"]
+
+
+def exhausted(server, next_offer, size):
+    quoted(server)
+    second, bot = server.log_on("MM2"), server.log_on("BOT")
+    second.quote(A, "PHLX", 0, 0, next_offer, size)
+    second.quote(B, "PHLX", "0.50", 40)
+    return bot
+
+
+def test_the_acceptable_range_binds_a_leg(server):
+    bot = exhausted(server, "2.10", 10)
+    bot.ask(spread("a", 15, "1.70"))
+    server.advance(1)
+    [cancelled] = bot.ask()
+    assert cancelled.only(39, 14) == "39=4|14=10" and "Acceptable Range" in cancelled[58]
+
+
+def test_no_other_strategy_jumps_one_that_waits_for_the_timer(server):
+    bot = exhausted(server, "1.35", 5)
+    bot.ask(spread("old", 15, "0.90"))
+    assert only(bot.ask(spread("new", 5, "0.35", legs(1, -2))), 39) == ["39=0"]
+    server.advance(1)
+    assert bot.ask()[0].only(11, 39) == "11=old|39=2"
+
+
+def test_a_bust_after_a_replace_names_the_latest_id_on_every_leg(server):
+    quoted(server, "ISE")
+    bot = server.log_on("BOT")
+    bot.ask(spread("a", 15, "0.80", more="100=ISE"))
+    bot.ask(spread("b", 15, "0.79", more="41=a").replace("35=AB", "35=AC"))
+    server.http("POST", "/trades/1/bust")
+    assert only(bot.ask(), 11, 442) == ["11=b|442=3", "11=b|442=2", "11=b|442=2"]
