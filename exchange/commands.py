@@ -260,6 +260,7 @@ class Retain(Command):
     finished_orders: int
     order_ids: int
     trades: int
+    activities: int = 40_000
 
 
 @dataclass
@@ -356,6 +357,45 @@ class Halt(Command):
 @dataclass
 class Resume(Command):
     scope: str
+
+
+@dataclass
+class Exercise(Command):
+    """Exercises a long now, or sets how much of it is not to be exercised at expiry.
+
+    Here and below, no quantity means the whole position.
+    """
+
+    member: str
+    symbol: str
+    quantity: int | None = None
+    decline: bool = False
+    request_id: str = ""
+    memo: str = ""
+
+
+@dataclass
+class Assign(Command):
+    """Assigns one member's short now. Of the longs, those named in `first` exercise first."""
+
+    member: str
+    symbol: str
+    quantity: int | None
+    first: list[str]
+
+
+@dataclass
+class PayDividend(Command):
+    symbol: str
+    amount: int  # for a share
+
+
+@dataclass
+class Pin(Command):
+    """Notes that a test wants the stock to close on this series' strike, which the member wrote."""
+
+    member: str
+    symbol: str
 
 
 @dataclass

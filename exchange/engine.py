@@ -5,6 +5,7 @@ from exchange.clearing.accounts import Accounts
 from exchange.commands import (
     Admit,
     AskStatus,
+    Assign,
     BustTrade,
     CancelOrder,
     CancelOrders,
@@ -15,6 +16,7 @@ from exchange.commands import (
     Command,
     CorrectTrade,
     EndDay,
+    Exercise,
     Halt,
     ListSeries,
     ListStock,
@@ -23,6 +25,8 @@ from exchange.commands import (
     MassQuote,
     NewOrder,
     OpenMarket,
+    PayDividend,
+    Pin,
     QuoteEntry,
     Refuse,
     ReplaceOrder,
@@ -72,6 +76,7 @@ class Exchange:
         self.directory = Directory(self.matcher, venues, defaults)
         self.accounts = Accounts(self.directory)
         self.day = TradingDay(self.matcher, self.directory)
+        self.clearing = self.day.clearing
         self.retention = Retention(self.matcher, self.directory.members)
         self._handling = Handling(self.matcher, venues)
         self.spreads = Spreads(self.directory)
@@ -195,6 +200,8 @@ class Exchange:
             self._publish()
             self.accounts.close_day()
             self.matcher.events.append(ended)
+        elif isinstance(command, (Exercise, Assign, PayDividend, Pin)):
+            self.clearing.apply(command)
         elif isinstance(command, (Halt, Resume)):
             self.day.halt(command.scope, isinstance(command, Halt))
         elif isinstance(command, Retain):

@@ -69,3 +69,7 @@ def root_of(symbol: str) -> str:
     """The root of an OSI symbol, or nothing if the text is not one."""
     match = _OSI.fullmatch(symbol)
     return "" if match is None else match[1]
+
+
+def multiplier(symbol: str) -> int:
+    return SHARES_PER_CONTRACT if root_of(symbol) else 1

@@ -8,6 +8,7 @@ from collections import deque
 from typing import Final
 
 from exchange.book import UNSEEN, Book, Books, Level
+from exchange.clearing.activity import FILL, Activity, cost_after
 from exchange.events import Cancelled, Event, Filled, Noted, Repriced, Traded
 from exchange.listing import Listing, Trade
 from exchange.orders import Member, Order, Position, Reserve
@@ -45,6 +46,7 @@ class Matcher:
         self.last_turn = 0
         self.last_trade_id = 0
         self.last_auction_id = 0
+        self.last_activity_id = 0
 
     def next_order_id(self) -> int:
         self.last_order_id += 1
@@ -256,13 +258,31 @@ class Matcher:
         order.filled += size
         fee = times(fee, size)
         order.notional += traded.price * size
-        move_position(order, size, traded.price * size, fee)
+        self.book_fill(order, traded, fee)
         if order.filled == order.quantity:
             self.retire(order)
         self.events.append(
             Filled(order, traded.trade_id, traded.venue, traded.price, size, role, fee)
         )
         return order
+
+    def book_fill(self, order: Order, traded: Traded, fee: int) -> None:
+        size = traded.size
+        change = size if order.side == BUY else -size
+        fill = self.record(order.member, FILL, traded.instrument.symbol, change, traded.price)
+        fill.order_id, fill.trade_id, fill.fee = order.id, traded.trade_id, fee
+        move_position(order, size, traded.price * size, fee)
+
+    def record(self, member: Member, kind: str, symbol: str, change: int, price: int) -> Activity:
+        """Call before the position moves."""
+        self.last_activity_id += 1
+        activity = Activity(self.last_activity_id, self.now, kind, symbol, change, price)
+        position = member.positions.get(symbol)
+        if position is not None:
+            activity.held, activity.cost = position.net(), position.cost
+        member.activities.append(activity)
+        member.meter.note()
+        return activity
 
     def cancel(self, order: Order, reason: Reason, request_id: str = "") -> None:
         if order.parent is not None:
@@ -337,6 +357,9 @@ def move_holding(
     position.sold += sold
     position.cash += cash
     position.fees += fees
+    position.cost = cost_after(position.cost, before, bought - sold, cash)
+    if position.declined:
+        position.declined = min(position.declined, max(position.net(), 0))
     listing.open_interest += max(position.net(), 0) - max(before, 0)
     if member.account is not None:
         member.account.move(listing.instrument, bought - sold, cash, fees)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Final
 from mypy_extensions import i32
 
 from exchange.census import Meter
+from exchange.clearing.activity import Activity
 from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, Admit, Command, NewOrder, ReplaceOrder
 from exchange.prices import any_price
 from exchange.reasons import Reason
@@ -30,9 +31,35 @@ class Position:
         self.sold = 0
         self.cash = 0
         self.fees = 0
+        self.cost = 0  # of what is open, at its average price; negative for a short
+        self.received = self.given = 0  # the parts of bought and sold that were not trades
+        self.dividends = 0  # a part of cash
+        self.declined = 0  # contracts not to be exercised at expiry
+        self.cleared_after = 0  # the last trade before its latest exercise, assignment or dividend
 
     def net(self) -> int:
         return self.bought - self.sold
+
+    def average_price(self) -> int:
+        """To the nearest unit; zero if nothing is open."""
+        size = abs(self.net())
+        return (2 * abs(self.cost) + size) // (2 * size) if size else 0
+
+    def realised(self) -> int:
+        """Dividends included, and before fees."""
+        return self.cash + self.cost
+
+
+class Settled:
+    """How one member's account in an expired series ended."""
+
+    def __init__(self, close: int, value: int) -> None:
+        self.close = close  # the stock's
+        self.value = value  # paid in cash for each share
+        self.bought = self.sold = 0
+        self.held = 0  # at the close
+        self.delivered = 0  # how many of those were exercised or assigned
+        self.cash = self.fees = 0
 
 
 class PastIds:
@@ -78,8 +105,10 @@ class Member:
         self.past = PastIds(self.meter)
         self.used = UsedIds()  # reaches further back
         self.positions: dict[str, Position] = {}
-        # The sum of its accounts in series that have expired, each settled at intrinsic value.
+        # The sum of its accounts in series that have expired, and the latest of them one by one.
         self.expired = Position()
+        self.settled: dict[str, Settled] = {}
+        self.activities: list[Activity] = []  # the latest, oldest first
 
     def live(self) -> list[Order]:
         """Orders and quote sides, oldest first. Made anew each time, so not per message."""

@@ -1,4 +1,4 @@
-"""Forgets the oldest of the day's orders, IDs and trades, so that memory follows what is live.
+"""Forgets the oldest orders, IDs, trades and activities, so that memory follows what is live.
 
 The member who holds the most gives way first, so a flood costs quieter members nothing.
 """
@@ -28,6 +28,7 @@ class Retention:
         self._changed: list[int] = []
         self._finished = Census()
         self._ids = Census()
+        self._activities = Census()
 
     def look_next_time(self) -> None:
         """For a command that does the work of many, or a great deal would be forgotten at once."""
@@ -50,6 +51,7 @@ class Retention:
             self._ranked.append(member)
             self._finished.enrol()
             self._ids.enrol()
+            self._activities.enrol()
         while self._changed:
             self._count(self._ranked[self._changed.pop()])
 
@@ -57,6 +59,7 @@ class Retention:
         member.meter.noted = False
         self._finished.count(member.meter.rank, len(member.past.ids))
         self._ids.count(member.meter.rank, member.used.latest.count)
+        self._activities.count(member.meter.rank, len(member.activities))
 
     def _forget(self) -> None:
         self._take_census()
@@ -68,6 +71,10 @@ class Retention:
         while self._ids.total > limits.order_ids:
             member = self._ranked[self._ids.holder()]
             member.used.forget_earlier()
+            self._count(member)
+        while self._activities.total > limits.activities:
+            member = self._ranked[self._activities.holder()]
+            del member.activities[: len(member.activities) // _SHARE_AT_ONCE + 1]
             self._count(member)
         trades = self._matcher.trades
         if len(trades) > limits.trades:

@@ -3,6 +3,7 @@
 from datetime import date
 
 from exchange.book import Book
+from exchange.clearing.house import ClearingHouse
 from exchange.commands import ListStock, MarkStock
 from exchange.directory import Directory
 from exchange.events import (
@@ -19,7 +20,6 @@ from exchange.events import (
 from exchange.instruments import Series, Stock
 from exchange.listing import Listing
 from exchange.matcher import Matcher
-from exchange.orders import Member
 from exchange.reasons import Reason
 from exchange.retention import add_to_tally
 from exchange.rules.closing import close_stock
@@ -35,6 +35,7 @@ class TradingDay:
     def __init__(self, matcher: Matcher, directory: Directory) -> None:
         self.matcher = matcher
         self.directory = directory
+        self.clearing = ClearingHouse(matcher, directory)
         self.phase = Phase.CLOSED
 
     @property
@@ -185,7 +186,7 @@ class TradingDay:
             primary.on_close.clear()
 
     def _delist_expired(self, next_day: date) -> None:
-        expired: dict[str, Series] = {}
+        expired: dict[str, Listing] = {}
         for listings in self.directory.roots.values():
             staying: list[Listing] = []
             for listing in listings:
@@ -193,22 +194,10 @@ class TradingDay:
                     staying.append(listing)
                     continue
                 del self.directory.listings[listing.instrument.symbol]
-                expired[listing.instrument.symbol] = listing.series()
+                expired[listing.instrument.symbol] = listing
             listings[:] = staying
         if expired:
-            for member in self.directory.members.values():
-                for symbol in [symbol for symbol in member.positions if symbol in expired]:
-                    self.settle_position(member, expired[symbol])
-
-    def settle_position(self, member: Member, series: Series) -> None:
-        """In cash, at the stock's closing price."""
-        stock = self.directory.stocks.get(series.underlying)
-        value = 0 if stock is None else series.intrinsic_value(stock.previous_close)
-        position = member.positions.pop(series.symbol)
-        member.expired.bought += position.bought
-        member.expired.sold += position.sold
-        member.expired.cash += position.cash + position.net() * value
-        member.expired.fees += position.fees
+            self.clearing.expire(expired)
 
     def _summaries(self, used: list[Listing]) -> list[Summary]:
         tallies = {key: tally.copy() for key, tally in self.matcher.tallies.items()}

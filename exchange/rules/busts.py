@@ -1,6 +1,7 @@
 """Breaking or correcting a trade of the present day."""
 
 from exchange.checks import PENNIES, check_price
+from exchange.clearing.history import amend_fill
 from exchange.commands import MARKET, MIDPOINT, ReplaceOrder
 from exchange.events import FillBusted, FillCorrected, TradeBusted, TradeCorrected, Traded
 from exchange.listing import Trade
@@ -13,6 +14,30 @@ from exchange.venues import Venue
 
 
 def standing_trade(matcher: Matcher, trade_id: int) -> Trade:
+    """One that can still be busted."""
+    trade = _unsettled_trade(matcher, trade_id)
+    _check_not_cleared(trade, trade.sale.size)
+    return trade
+
+
+def _check_not_cleared(trade: Trade, less: int) -> None:
+    """What clearing has acted on cannot be taken back, since other members have felt it."""
+    sale = trade.sale
+    for order in [trade.buyer, trade.seller] if less else []:
+        name, position = order.member.name, order.member.positions.get(sale.instrument.symbol)
+        if position is None or position.cleared_after < sale.trade_id:
+            continue
+        if order.book.listing.is_stock:
+            why = "a dividend has been paid on its shares"
+        elif position.net() * order.side < less:
+            why = f"{name} has since {'exercised' if order.side == BUY else 'been assigned'}"
+        else:
+            continue
+        text = f"only the price of trade {sale.trade_id} can be corrected: {why}"
+        raise RefusalError(Reason.TOO_LATE, text)
+
+
+def _unsettled_trade(matcher: Matcher, trade_id: int) -> Trade:
     trade = matcher.trades.get(trade_id)
     if trade is None:
         raise RefusalError(Reason.UNKNOWN_TRADE, f"no trade {trade_id} today")
@@ -37,7 +62,7 @@ def bust(matcher: Matcher, trade_id: int) -> None:
 
 def correct(matcher: Matcher, trade_id: int, price: int, size: int, force: bool) -> None:
     """The size can only fall: more would be a trade that neither member asked for."""
-    trade = standing_trade(matcher, trade_id)
+    trade = _unsettled_trade(matcher, trade_id)
     old = trade.sale
     price, size = price or old.price, size or old.size
     if not 0 < size <= old.size:
@@ -46,6 +71,7 @@ def correct(matcher: Matcher, trade_id: int, price: int, size: int, force: bool)
         raise RefusalError(Reason.BAD_PRICE, f"the price must be up to {format_price(MAX_PRICE)}")
     if price == old.price and size == old.size:
         raise RefusalError(Reason.UNSUPPORTED, "a correction needs another price or size")
+    _check_not_cleared(trade, old.size - size)
     if price != old.price and not force:
         _check_tick(trade, price)
         _check_limit(trade, BUY, trade.buyer_limit, price)
@@ -88,6 +114,7 @@ def _take_back(order: Order, sale: Traded, price: int, size: int, fee: int) -> N
     less = sale.size - size
     change = price * size - sale.price * sale.size
     move_position(order, -less, change, -less * fee)
+    amend_fill(order, sale.trade_id, price, size, size * fee)
     order.filled -= less
     order.notional += change
     if order.open + order.away:

@@ -14,6 +14,7 @@ from firmquote.api import (
     accounts,
     bars,
     books,
+    clearing,
     clock,
     console,
     faults,
@@ -37,7 +38,7 @@ from firmquote.runtime.runtime import Runtime
 from firmquote.simulation.control.controls import RejectedError
 
 _TOPICS = (
-    *(market, books, bars, orders, spreads, members, accounts, trades, timeline, stream),
+    *(market, books, bars, orders, spreads, members, accounts, clearing, trades, timeline, stream),
     *(situations, clock, venues, feed, reports, faults, metrics, console),
 )
 _NOT_FOUND = (Reason.UNKNOWN_SERIES, Reason.UNKNOWN_VENUE, Reason.UNKNOWN_TRADE)

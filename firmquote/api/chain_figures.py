@@ -31,7 +31,7 @@ class ChainFigures:
 
     def __init__(self, simulation: Simulation, stock: Listing) -> None:
         self._values, self._now = simulation.values, simulation.market.now
-        self._stock = stock.reference_price() / DOLLAR
+        self._stock = stock.reference_price()
         matcher, day = simulation.exchange.matcher, simulation.exchange.day.day
         self._traded: Counter[str] = Counter()
         for (symbol, _), tally in matcher.tallies.items():
@@ -48,7 +48,8 @@ class ChainFigures:
         series, values = listing.series(), self._values
         years = (values.last_moment(series) - self._now) / YEAR
         price, strike = listing.midpoint() / DOLLAR, series.strike / DOLLAR
-        greeks = implied(series.call, price, self._stock, strike, years, values.rate)
+        stock = values.ex_dividend(series, self._now, self._stock) / DOLLAR
+        greeks = implied(series.call, price, stock, strike, years, values.rate)
         volume = self._traded[series.symbol]
         if self._counted_at:
             volume += values.volume_so_far(series, self._counted_at)

@@ -4,6 +4,8 @@ from typing import Any, Final
 
 from exchange import events as ev
 from exchange.clearing.buying_power import dollars
+from exchange.clearing.events import Cleared, Instructed
+from exchange.clearing.wording import describe
 from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, NewOrder
 from exchange.contingencies import NONE
 from exchange.prices import BUY, format_price
@@ -73,6 +75,10 @@ def _rare_subject(event: ev.Event) -> tuple[str, str, str]:
         return "reject", "", event.request.member
     if isinstance(event, ev.TradeBusted | ev.TradeCorrected):
         return "correction", event.trade.instrument.symbol, ""
+    if isinstance(event, Cleared):
+        return "clearing", event.instrument.symbol, event.member
+    if isinstance(event, Instructed) and event.request.decline:
+        return "clearing", event.request.symbol, event.request.member
     if isinstance(event, ev.AuctionAnnounced):
         named = event.instrument
         return "auction", named.root if isinstance(event, SpreadExposed) else named.symbol, ""
@@ -99,7 +105,22 @@ def entry(number: int, now: int, event: ev.Event) -> Entry:
         return found | _order(event)
     if isinstance(event, ev.DeficitChanged):
         return found | _deficit(event)
+    if isinstance(event, Cleared | Instructed):
+        return found | _clearing(event)
     return found | (_reject(event) if kind == "reject" else _public(event))
+
+
+def _clearing(event: Cleared | Instructed) -> Entry:
+    if isinstance(event, Instructed):
+        request = event.request
+        text = f"{request.member} declines to exercise {event.quantity} {request.symbol} at expiry"
+        return {"text": text, "rule": "decline", "size": event.quantity}
+    return {
+        "text": f"{event.member} {describe(event)}",
+        "rule": event.kind,
+        "price": format_price(event.price),
+        "size": abs(event.quantity),
+    }
 
 
 def _order(event: ev.OrderEvent) -> Entry:

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import BaseModel, Field
 
-from exchange.instruments import SHARES_PER_CONTRACT, root_of, unpadded
+from exchange.instruments import multiplier, root_of, unpadded
 from exchange.orders import Position
 from exchange.prices import format_price
 from firmquote.api.fix_text import FixMessage, decode
@@ -26,6 +26,9 @@ class PositionState(BaseModel):
     sold: int
     cash: str = Field(description="Dollars received less dollars paid, before fees")
     fees: str
+    average_price: str | None = Field(description="At which what is open was entered")
+    cost_basis: str = Field(description="Dollars paid for what is open; negative for a short")
+    realised: str = Field(description="Profit on what was closed, with dividends, before fees")
 
 
 class SessionState(BaseModel):
@@ -47,8 +50,11 @@ def _position(member: str, symbol: str, position: Position) -> PositionState:
         net=position.net(),
         bought=position.bought,
         sold=position.sold,
-        cash=format_price(position.cash * (SHARES_PER_CONTRACT if root_of(symbol) else 1)),
+        cash=format_price(position.cash * multiplier(symbol)),
         fees=format_price(position.fees),
+        average_price=format_price(position.average_price()) if position.net() else None,
+        cost_basis=format_price(position.cost * multiplier(symbol)),
+        realised=format_price(position.realised() * multiplier(symbol)),
     )
 
 

@@ -43,6 +43,7 @@ async def cause_situation(
         raise HTTPException(404, f"unknown situation {name}; use one of {', '.join(SITUATIONS)}")
     outcome = act(runtime, lambda controls: cause(controls, name, body or SituationRequest()))
     episode = outcome.episode
+    ends = outcome.ends if episode is None else episode.due
     return SituationOutcome(
         name=name,
         symbol=outcome.listing.instrument.symbol,
@@ -50,5 +51,5 @@ async def cause_situation(
         done=outcome.done,
         nbbo=views.nbbo(outcome.listing),
         auction_id=None if episode is None else episode.auction_id or None,
-        ends=None if episode is None else to_datetime(episode.due),
+        ends=None if ends is None else to_datetime(ends),
     )

@@ -25,6 +25,7 @@ EventType = Literal[
     "halt",
     "market",
     "deficit",
+    "clearing",
 ]
 TYPES: tuple[str, ...] = get_args(EventType)
 

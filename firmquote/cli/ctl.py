@@ -22,6 +22,7 @@ app = typer.Typer(no_args_is_help=True, help="Read and drive a running server.")
 
 Word = str | None
 Limit = Annotated[int, Option(help="At most this many, the latest.")]
+Contracts = Annotated[int | None, Argument(help="By default, the whole position.")]
 Seconds = Annotated[Word, Argument(help="How far, unless --to says.")]
 To = Annotated[Word, Option(metavar="TIME", help="Such as 2027-02-19T15:00:00, in New York.")]
 Legs = Annotated[list[str], Argument(help="Each as SIDE:RATIO:SYMBOL, such as buy:100:SPY.")]
@@ -186,15 +187,43 @@ def situation(
     symbol: Annotated[Word, Argument(help="A series, or a root to choose from.")] = None,
     side: Word = None,
     venue: Word = None,
+    member: Annotated[Word, Option(help="Whose position, where it is about one.")] = None,
+    quantity: int | None = None,
 ) -> Call:
     """Cause a named situation, such as quote-exhaust."""
     if name is None:
         return Call(
             "GET",
             ["situations"],
-            lines=lambda rows: [f"{r['name']:<19}{r['summary']}" for r in rows],
+            lines=lambda rows: [f"{r['name']:<20}{r['summary']}" for r in rows],
         )
-    return Call("POST", ["situations", name], _given(symbol=symbol, side=side, venue=venue))
+    body = _given(symbol=symbol, side=side, venue=venue, member=member, quantity=quantity)
+    return Call("POST", ["situations", name], body)
+
+
+@_command
+def exercise(
+    member: str,
+    symbol: str,
+    quantity: Contracts = None,
+    decline: Annotated[bool, Option("--decline", help="Leave them unexercised at expiry.")] = False,
+) -> Call:
+    """Exercise a member's long now."""
+    body = _given(member=member, symbol=symbol, quantity=quantity, decline=decline)
+    return Call("POST", ["exercises"], body)
+
+
+@_command
+def assign(member: str, symbol: str, quantity: Contracts = None) -> Call:
+    """Assign a member's short now."""
+    return Call("POST", ["assignments"], _given(member=member, symbol=symbol, quantity=quantity))
+
+
+@_command
+def activities(member: Word = None, symbol: Word = None, limit: Limit = 20) -> Call:
+    """List fills, exercises, assignments, expiries and dividends, newest first."""
+    query = _given(member=member, symbol=symbol, limit=limit, newest=True)
+    return Call("GET", ["activities"], query)
 
 
 @_command

@@ -27,7 +27,7 @@ from firmquote.client.feed.opra_messages import (
 from firmquote.client.feed.subscriber import Subscriber
 from firmquote.client.fix.blocking import BlockingTrader
 from firmquote.client.fix.quotes import QuoteEntry
-from firmquote.client.fix.records import Auction, Bust, Fill, Nbbo, Order
+from firmquote.client.fix.records import Activity, Auction, Bust, Fill, Nbbo, Order
 from firmquote.client.fix.requests import OrderOptions
 from firmquote.client.fix.trader import Trader
 from firmquote.client.legs import Leg
@@ -35,6 +35,7 @@ from firmquote.client.prices import Price
 from firmquote.client.symbols import Contract, osi_symbol, parse_osi
 
 __all__ = [
+    "Activity",
     "Administrative",
     "Auction",
     "Bbo",

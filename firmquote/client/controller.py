@@ -20,7 +20,7 @@ Json = dict[str, Any]
 _PAGE: Final = 1000
 _PRICE_KEY: Final = re.compile(
     r"(\w+_)?price|bid|offer|strike|tick_\w+|last|open|previous_close|cash|fees"
-    r"|reference|distance|threshold"
+    r"|reference|distance|threshold|cost_basis|realised"
     r"|(last_)?equity|\w+_market_value|requirement|held|buying_power|deficit"
 )
 _BAR_PRICES: Final = ("high", "low", "close")
@@ -249,6 +249,22 @@ class Controller:
         """Sets cash, net positions or both outright. What is not named stays as it is."""
         body = {"cash": cash, "positions": positions or {}}
         return self._one("PATCH", f"/accounts/{_part(member)}", body)
+
+    def activities(self, member: str | None = None, **filters: Any) -> list[Json]:
+        """Fills, exercises, assignments, expiries, settlements and dividends, oldest first."""
+        return self._all("/activities", member=member, **filters)
+
+    def exercise(
+        self, member: str, symbol: str, quantity: int | None = None, *, decline: bool = False
+    ) -> Json:
+        """Exercises a long now, by default all of it; or declines its exercise at expiry."""
+        body = {"member": member, "symbol": symbol, "quantity": quantity, "decline": decline}
+        return self._one("POST", "/exercises", body)
+
+    def assign(self, member: str, symbol: str, quantity: int | None = None) -> Json:
+        """Assigns a short now, by default all of it."""
+        body = {"member": member, "symbol": symbol, "quantity": quantity}
+        return self._one("POST", "/assignments", body)
 
     def explain(self, order_id: int) -> Json:
         return self._one("GET", f"/orders/{_part(order_id)}/explain")

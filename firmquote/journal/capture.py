@@ -8,7 +8,7 @@ from exchange.episode import Episode
 from exchange.errands import Cancelling, Errand, Quoting
 from exchange.instruments import Stock
 from exchange.listing import Listing, Trade
-from exchange.orders import Member, Order, Position
+from exchange.orders import Member, Order
 from exchange.rules.good_till import Expiry
 from exchange.rules.routing import RouteTimer, Wave
 from exchange.spreads.auction import Exposure
@@ -18,6 +18,7 @@ from exchange.timers import Timer
 from exchange.venues import Venue
 from firmquote.journal import journal_format
 from firmquote.journal import snapshot_format as stored
+from firmquote.journal.clearing import store_clearing, store_position
 from firmquote.journal.commands import store_command, store_series
 from firmquote.journal.episodes import parties, store_episode
 from firmquote.journal.orders import store_order
@@ -62,6 +63,7 @@ class Capture:
             phase=exchange.day.phase,
             last_order_id=matcher.last_order_id,
             last_trade_id=matcher.last_trade_id,
+            clearing=store_clearing(exchange),
             last_auction_id=matcher.last_auction_id,
             retain=store_command(exchange.retention.limits),
             commands_since_look=exchange.retention.commands,
@@ -141,8 +143,8 @@ class Capture:
             [self._name(order) for order in member.past.orders],
             bytes(memoryview(member.used.latest.slots)),
             bytes(memoryview(member.used.earlier.slots)),
-            {symbol: _position(position) for symbol, position in member.positions.items()},
-            _position(member.expired),
+            {symbol: store_position(position) for symbol, position in member.positions.items()},
+            store_position(member.expired),
             account=_account(member),
         )
 
@@ -191,10 +193,6 @@ def _account(member: Member) -> stored.Account | None:
     if account is None:
         return None
     return stored.Account(str(account.opening), str(account.last_equity), account.in_deficit)
-
-
-def _position(position: Position) -> stored.Position:
-    return stored.Position(position.bought, position.sold, str(position.cash), position.fees)
 
 
 def _venue(venue: Venue) -> stored.Venue:

@@ -177,6 +177,7 @@ class Retain(Request):
     finished_orders: int
     order_ids: int
     trades: int
+    activities: int = 40_000
 
 
 class Withdraw(Request):
@@ -267,6 +268,31 @@ class Resume(Request):
     scope: str
 
 
+class Exercise(Request):
+    member: str
+    symbol: str
+    quantity: int | None
+    decline: bool
+    request_id: str
+
+
+class Assign(Request):
+    member: str
+    symbol: str
+    quantity: int | None
+    first: list[str]
+
+
+class PayDividend(Request):
+    symbol: str
+    amount: int
+
+
+class Pin(Request):
+    member: str
+    symbol: str
+
+
 class BustTrade(Request):
     trade_id: int
 
@@ -284,6 +310,7 @@ AnyRequest = (
     | CancelOrders | AskStatus | Admit | Retain | Withdraw | ListSeries | ListStock | MarkStock
     | ChangeTicks | SetRoutingTable | ChangeVenue | SetDirectedList | StartDay | OpenMarket
     | EndDay | Halt | Resume | BustTrade | CorrectTrade | CarryOn
+    | Exercise | Assign | PayDividend | Pin
 )  # fmt: skip
 
 

@@ -7,6 +7,7 @@ from typing import Final
 
 from mypy_extensions import i64
 
+from exchange.clearing.events import Cleared
 from exchange.events import (
     AuctionAnnounced,
     ChangeRejected,
@@ -47,6 +48,8 @@ def outcome(events: list[Event]) -> int:
             digest = _mix(digest, 2, 0, 0)
         elif isinstance(event, AuctionAnnounced):
             digest = _mix(digest, event.size, event.price, event.ends)
+        elif isinstance(event, Cleared) and event.series:  # older journals lack cash settlements
+            digest = _mix(digest, event.quantity, event.price, event.position)
     return digest
 
 

@@ -10,7 +10,7 @@ from exchange.errands import Cancelling, Errand, Quoting
 from exchange.events import Quoted, Traded
 from exchange.instruments import Instrument, Stock
 from exchange.listing import Listing, Trade
-from exchange.orders import Member, Order, Position
+from exchange.orders import Member, Order
 from exchange.rules.good_till import Expiry
 from exchange.rules.routing import RouteTimer, Wave
 from exchange.tally import Tally
@@ -18,6 +18,7 @@ from exchange.timers import Timer
 from exchange.used_ids import Fingerprints
 from exchange.venues import Venue
 from firmquote.journal import snapshot_format as stored
+from firmquote.journal.clearing import load_clearing, load_position
 from firmquote.journal.commands import Classes, load_command, load_series
 from firmquote.journal.episodes import Orders, load_episode, pick, upgrade_episode
 from firmquote.journal.orders import OrderLoader
@@ -74,6 +75,8 @@ class Restore:
         for errand in saved.errands:
             self._exchange.errands[errand.request.member] = self._errand(errand)
         self._exchange.accounts.marks.given = saved.marks or {}
+        if saved.clearing is not None:
+            load_clearing(self._exchange, saved.clearing)
         self._set_counters(saved)
 
     def _set_counters(self, saved: stored.Market) -> None:
@@ -129,8 +132,10 @@ class Restore:
         member.past.orders = [self._orders[order_id] for order_id in record.past_orders]
         member.used.latest = _fingerprints(record.latest_ids)
         member.used.earlier = _fingerprints(record.earlier_ids)
-        member.positions = {symbol: _position(each) for symbol, each in record.positions.items()}
-        member.expired = _position(record.expired)
+        member.positions = {
+            symbol: load_position(each) for symbol, each in record.positions.items()
+        }
+        member.expired = load_position(record.expired)
 
     def _fill_book(self, book: Book, record: stored.Book) -> None:
         orders = self._orders
@@ -209,13 +214,6 @@ def _fingerprints(data: bytes) -> Fingerprints:
         table.slots[slot] = read_i64_le(data, 8 * slot)
         table.count += table.slots[slot] != 0
     return table
-
-
-def _position(record: stored.Position) -> Position:
-    position = Position()
-    position.bought, position.sold = record.bought, record.sold
-    position.cash, position.fees = int(record.cash), record.fees
-    return position
 
 
 def _set_venue(venue: Venue, record: stored.Venue) -> None:

@@ -215,6 +215,48 @@ class Position(Record):
     sold: int
     cash: str  # sums outgrow 64 bits
     fees: int
+    cost: str | None = None
+    received: int = 0
+    given: int = 0
+    dividends: str = "0"
+    declined: int = 0
+    cleared_after: int = 0
+
+
+class Activity(Record):
+    member: int  # its place among the members
+    id: int
+    time: int
+    kind: str
+    symbol: str
+    quantity: int
+    price: int
+    held: int
+    cost: str
+    order_id: int
+    trade_id: int
+    fee: int
+    series: str
+
+
+class Settled(Record):
+    member: int
+    symbol: str
+    close: int
+    value: int
+    bought: int
+    sold: int
+    held: int
+    delivered: int
+    cash: str
+    fees: int
+
+
+class Clearing(Record):
+    last_activity_id: int
+    activities: memoryview
+    settled: memoryview
+    pins: dict[str, str]
 
 
 class Account(Record):
@@ -346,6 +388,7 @@ class Market(Record):
     errands: tuple[AnyErrand, ...] = ()
     spreads: Spreads | None = None
     marks: dict[str, int] | None = None
+    clearing: Clearing | None = None
 
 
 class Chunk(Record):

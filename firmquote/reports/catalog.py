@@ -92,6 +92,8 @@ def report_in_steps(
             month,
             member,
             root,
+            table,
+            simulation.crowd.names,
         )
     )
     tables, notes = built if isinstance(built, tuple) else (yield from built)

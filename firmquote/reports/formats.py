@@ -2,10 +2,11 @@
 
 import csv
 import io
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 
 from firmquote.common.spreadsheet import as_text
 from firmquote.common.text_file import printable
-from firmquote.reports.tables import Cell, Column, Report, Table
+from firmquote.reports.tables import Cell, Column, Dollars, Report, Table
 
 
 def to_text(report: Report) -> str:
@@ -23,10 +24,17 @@ def _lines(table: Table) -> list[str]:
     columns: list[list[str]] = []
     for column in table.columns:
         cells = [_shown(row[column.key]) for row in table.rows]
+        if isinstance(column, Dollars):
+            cells = [cell if cell == "-" else _to_the_cent(cell) for cell in cells]
         width = max(map(len, [column.label, *cells]))
         align = str.rjust if column.kind == "number" else str.ljust
         columns.append([align(cell, width) for cell in (column.label, "-" * width, *cells)])
     return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+
+
+def _to_the_cent(amount: str) -> str:
+    with localcontext(rounding=ROUND_HALF_UP):
+        return f"{Decimal(amount):z.2f}"
 
 
 def _shown(cell: Cell) -> str:

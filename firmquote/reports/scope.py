@@ -29,6 +29,8 @@ class Scope:
     month: str
     member: str
     root: str
+    table: str
+    simulated: list[str]
 
     def days(self) -> list[Day]:
         return self.reporter.ledger.days_of(self.month)

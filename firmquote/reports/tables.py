@@ -19,6 +19,10 @@ class Column(BaseModel):
     )
 
 
+class Dollars(Column):
+    """A table for a terminal rounds it to the cent."""
+
+
 class Table(BaseModel):
     name: str
     title: str
@@ -45,6 +49,10 @@ def texts(**labels: str) -> list[Column]:
 
 def numbers(**labels: str) -> list[Column]:
     return [Column(key=key, label=label, kind="number") for key, label in labels.items()]
+
+
+def dollars(**labels: str) -> list[Column]:
+    return [Dollars(key=key, label=f"{label} ($)", kind="number") for key, label in labels.items()]
 
 
 def booleans(**labels: str) -> list[Column]:

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
+from firmquote.scenario.clearing import Clearing
 from firmquote.scenario.clock import Clock
 from firmquote.scenario.erroneous import ErroneousTrades
 from firmquote.scenario.fields import (
@@ -41,6 +42,7 @@ class Scenario(Section):
     stocks: dict[Name, Stock]
     listings: Listings = Field(default_factory=Listings)
     options: dict[Root, Options] = Field(default={}, validate_default=True)
+    clearing: Clearing = Field(default_factory=Clearing)
     members: dict[Printable, Member] = {}
     default_account: Account | None = None
     fix: Fix = Field(default_factory=Fix)
@@ -72,6 +74,9 @@ class Scenario(Section):
     def series_by_rule(self) -> int:
         """At most this many are listed on the first day, besides those at $1 strikes."""
         return len(self.listings.series) + sum(o.series_by_rule() for o in self.options.values())
+
+    def european_roots(self) -> set[str]:
+        return {root for root, options in self.options.items() if options.style == "european"}
 
     def _venue_clashes(self) -> Iterator[Clash]:
         yield from _unknown(("default_venue",), [self.default_venue], list(self.venues))

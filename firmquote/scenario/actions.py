@@ -23,6 +23,7 @@ from firmquote.scenario.fields import Dollars, ExhaustedSideName, Price, Section
 Text = Annotated[str, StringConstraints(pattern=r"^[ -~]{1,64}$")]
 Size = Annotated[int, Field(strict=True, ge=0, le=999_999_999)]
 Net = Annotated[Decimal, Field(ge=-99_999, le=99_999, decimal_places=4)]
+Contracts = Annotated[int, Field(strict=True, ge=1, le=999_999_999)]
 SideName = Literal["buy", "sell"]
 SituationName = Literal[
     "quote-exhaust",
@@ -33,6 +34,8 @@ SituationName = Literal[
     "locked-market",
     "crossed-market",
     "halt",
+    "short-leg-assigned",
+    "pinned-strike",
 ]
 
 
@@ -137,6 +140,23 @@ class SituationRequest(Body):
     symbol: Text | None = Field(default=None, description="A series, or a root to choose from")
     side: SideName = Field(default="buy", description="Of the order that sets it off")
     venue: Text | None = Field(default=None, description="By default, the first that has the rule")
+    member: Text | None = Field(default=None, description="Whose position it is; by default BOT")
+    quantity: Contracts | None = Field(default=None, description="Of a position that it opens")
+
+
+class AssignmentRequest(Body):
+    member: Text
+    symbol: Text
+    quantity: Contracts | None = Field(default=None, description="By default, the whole position")
+
+
+class ExerciseRequest(Body):
+    member: Text
+    symbol: Text
+    quantity: Size | None = Field(default=None, description="By default, the whole position")
+    decline: StrictBool = Field(
+        default=False, description="Leaves so many unexercised at expiry; 0 takes that back"
+    )
 
 
 def _not_a_truth(value: object) -> object:

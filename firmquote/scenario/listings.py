@@ -1,6 +1,7 @@
 """What is traded."""
 
 import re
+from calendar import monthrange
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -64,6 +65,21 @@ class StockEvent(Section):
     jump: float | None = Field(default=None, ge=-0.99, le=10)
 
 
+class Dividend(Section):
+    ex_date: Day
+    amount: Price
+    every_months: int = Field(default=0, ge=0, le=12)
+
+    def dates(self) -> list[date]:
+        """A repeat that a month is too short for falls on its last day."""
+        first = self.ex_date
+        if not self.every_months:
+            return [first]
+        counts = range(first.year * 12 + first.month - 1, 2100 * 12, self.every_months)
+        months = [(count // 12, count % 12 + 1) for count in counts]
+        return [date(*month, min(first.day, monthrange(*month)[1])) for month in months]
+
+
 def _further_and_wider(table: list[tuple[int, int]]) -> list[tuple[int, int]]:
     if any(near[0] >= far[0] or near[1] > far[1] for near, far in pairwise(table)):
         raise ValueError("give rows of [days to expiry, strikes each side], with both rising")
@@ -85,6 +101,13 @@ class Stock(Section):
     volatility_of_volatility: float = Field(default=0.75, ge=0, le=3)
     series_volume: int = Field(default=5000, ge=0, le=10_000_000)
     events: list[StockEvent] = []
+    dividends: list[Dividend] = Field(default=[], max_length=1000)
+
+    @model_validator(mode="after")
+    def _can_pay_its_dividends(self) -> Self:
+        if any(2 * each.amount > self.price for each in self.dividends):
+            raise ValueError("a dividend's amount is for one share, and at most half the price")
+        return self
 
 
 class Options(Section):
@@ -102,6 +125,7 @@ class Options(Section):
     strike_step: Steps = rows("0 2.5, 25 5, 200 10")
     strikes: list[Strike] = []
     dollar_strikes: bool = False
+    style: Literal["american", "european"] = "american"
 
     @model_validator(mode="after")
     def _joins_with_its_ticks(self) -> Self:

@@ -33,6 +33,7 @@ class Member(Section):
     message_rate: int = Field(default=0, ge=0, le=10_000_000)
     extra_tags: bool = False
     auction_notices: bool = False
+    position_notices: bool = False
     reenter: bool = False
     account: Account | None = None
 

@@ -52,6 +52,8 @@ class Action(Section):
     order: actions.OrderRequest | None = None
     cancel: Cancel | None = None
     quote: actions.QuoteRequest | None = None
+    exercise: actions.ExerciseRequest | None = None
+    assignment: actions.AssignmentRequest | None = None
     situation: Situation | None = None
     stock: StockMove | None = None
     traders: actions.TradersChange | None = None

@@ -16,3 +16,4 @@ class Storage(Section):
     finished_orders: Ceiling = DEFAULT_LIMITS.finished_orders
     order_ids: Ceiling = DEFAULT_LIMITS.order_ids
     trades: Ceiling = DEFAULT_LIMITS.trades
+    activities: Ceiling = DEFAULT_LIMITS.activities

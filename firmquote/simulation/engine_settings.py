@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from exchange import venues
+from exchange.clearing.rules import ClearingRules
 from exchange.commands import ListStock
 from exchange.instruments import Stock
 from exchange.prices import DOLLAR, SECOND
@@ -119,6 +120,11 @@ def _venue(name: str, rules: scenario.Venue, names: list[str]) -> venues.Venue:
             routing.customers_only,
         )
     return venue
+
+
+def build_clearing_rules(market: scenario.Scenario) -> ClearingRules:
+    delivery = market.clearing.settlement == "delivery"
+    return ClearingRules(delivery, market.european_roots(), market.seed)
 
 
 def build_review_rule(rule: ErroneousTrades) -> ReviewRule:

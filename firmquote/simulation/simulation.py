@@ -11,8 +11,11 @@ from exchange.terms import Phase
 from feeds.feed import Feed
 from firmquote.scenario import Scenario
 from firmquote.simulation import engine_settings
+from firmquote.simulation.control.controls import Controls
+from firmquote.simulation.control.predicaments import resume_pins
 from firmquote.simulation.control.script import Script
 from firmquote.simulation.counts import Counts
+from firmquote.simulation.dividend_days import plan_dividends
 from firmquote.simulation.event_fanout import EventFanout
 from firmquote.simulation.gather.reporter import Reporter
 from firmquote.simulation.listings import Listings
@@ -40,6 +43,7 @@ class Simulation:
         self.start = start
         venues = engine_settings.build_venues(scenario)
         self.exchange = Exchange(venues, engine_settings.default_venues(scenario), start)
+        self.exchange.clearing.rules = engine_settings.build_clearing_rules(scenario)
         self.market = market = Market(self.exchange, start)
         self.listings = Listings(market, scenario)
         self.feed = feed or Feed(
@@ -84,6 +88,7 @@ class Simulation:
         self._connect()
         for stock in engine_settings.build_stocks(self.scenario):
             self.market.submit(stock)
+        plan_dividends(self.market, self.values)
         self._hours.begin()
         self.crowd.begin()
         self._script.begin(self.start, self.start - 1)
@@ -102,9 +107,11 @@ class Simulation:
                 self.market.submit(Withdraw(name))
         while self.exchange.errands:  # what a kill or a stop cut short
             self.market.submit(CarryOn(next(iter(self.exchange.errands))))
+        plan_dividends(self.market, self.values)
         self._hours.resume()
         self._script.begin(self.start, self.market.now)
         self.crowd.resume()
+        resume_pins(Controls(self.market, self.crowd, self.roster, self.scenario))
         self._regroup_members()
 
     def _regroup_members(self) -> None:
@@ -146,4 +153,5 @@ class Simulation:
         self.feed.now = self.market.now
         self._fanout.live = True
         storage = self.scenario.storage
-        self.market.submit(Retain(storage.finished_orders, storage.order_ids, storage.trades))
+        kept = storage.finished_orders, storage.order_ids, storage.trades, storage.activities
+        self.market.submit(Retain(*kept))

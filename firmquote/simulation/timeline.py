@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
+from exchange.clearing.events import Cleared, Instructed
 from exchange.events import (
     Accepted,
     AuctionAnnounced,
@@ -64,17 +65,19 @@ class Timeline:
         """A quote, sale or auction is a real member's if that member had a part in its cause."""
         if len(names) != self._names_seen:
             self._simulated, self._names_seen = set(names), len(names)
-        requested = False
+        requested = cleared = False
         symbols: set[str] | None = None
         for event in events:
             if isinstance(event, MemberEvent) and self._is_real(event):
-                if not isinstance(event, OrderEvent):
+                if isinstance(event, Cleared):
+                    cleared = True  # it causes no quote, though the close that it is part of does
+                elif not isinstance(event, OrderEvent):
                     requested = True
                 elif symbols is None:
                     symbols = {event.terms.symbol}
                 else:
                     symbols.add(event.terms.symbol)
-        anyone = requested or symbols is not None
+        anyone = requested or cleared or symbols is not None
         for event in events:
             ring = self._crowd
             if isinstance(event, (Quoted, Traded, AuctionAnnounced)):
@@ -124,9 +127,9 @@ def _member_of(event: MemberEvent) -> str:
         return event.request.member
     if isinstance(event, Rejected):
         return event.terms.member
-    if isinstance(event, (ChangeRejected, DeficitChanged)):
+    if isinstance(event, (ChangeRejected, DeficitChanged, Cleared)):
         return event.member
-    if isinstance(event, (OrdersCancelled, QuotesCancelled, StatusUnknown)):
+    if isinstance(event, (OrdersCancelled, QuotesCancelled, StatusUnknown, Instructed)):
         return event.request.member
     return ""
 

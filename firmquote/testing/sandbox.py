@@ -13,7 +13,7 @@ from firmquote.testing.process import HOST, ServerProcess
 _EVENTS_SHOWN: Final = 100
 _OTHERS_SHOWN: Final = 20
 _LOG_LINES_SHOWN: Final = 20
-_OF_MEMBERS: Final = "order,fill,reject,quote,trade,correction,auction"
+_OF_MEMBERS: Final = "order,fill,reject,quote,trade,correction,auction,clearing"
 
 
 class _Member(BlockingTrader):

@@ -25,7 +25,8 @@ _TRADING: Final = "D G s i S"
 _BY_ID: Final = "F H"
 _MASS: Final = "q Z AF"
 _QUERIES: Final = "V x c e g"
-SERVED: Final = f"{_TRADING} {_BY_ID} {_MASS} {_QUERIES}"
+_POSITIONS: Final = "AL AN"
+SERVED: Final = f"{_TRADING} {_BY_ID} {_MASS} {_QUERIES} {_POSITIONS}"
 _SPREADS: Final = "AB AC"
 _OTHERWISE_LIKE: Final = {"AB": "D", "AC": "G"}  # whose rows serve where they have none
 _FIELD: Final = re.compile(r"(\d+)(?: ([A-Z]\w+))?")
@@ -109,6 +110,17 @@ ROWS: Final = [
     Row(TERM, "V", "146 262 263 264 265 266 267 269"),
     Row(TERM, "x c", "320 321 559"),
     Row(TERM, "e g", "263 324 335"),
+
+    # Positions are the member's, whichever account or party a request names.
+    Row(TERM, _POSITIONS, "1 581 710"),
+    Row(TERM, "AN", "263 724"),
+    Row(TERM, "AL", "704 709 712 713"),
+    Row(HARMLESS, _POSITIONS, "453 448 447 452 802 523 803 715 716 717 573 726 702 703 706 714 719"
+        " 720"),
+    Row(REFUSED, "AN", "725 ResponseTransportType", "reports come on this session, so use 0", "0"),
+    Row(REFUSED, "AL", "705", "only a long is exercised, so give LongQty (704)", "0"),
+    Row(REFUSED, "AL", "718 AdjustmentType 834 ThresholdAmount",
+        "give the contracts in LongQty (704), and leave it out", "0"),
 
     # An ID has named the order, and engines repeat the order's terms beside it.
     Row(HARMLESS, _BY_ID, "15 38 152 516 788 898 913 914 915 916 917 918 919"),

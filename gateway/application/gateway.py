@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Final
 
+from exchange.clearing.events import Cleared, Instructed
 from exchange.commands import (
     CancelOrder,
     Command,
@@ -42,6 +43,7 @@ from gateway.application.echoes import Echo, echo_of
 from gateway.application.market_data import MarketData
 from gateway.application.mass_requests import MassRequest
 from gateway.application.notices import Notices
+from gateway.application.positions import Positions
 from gateway.application.reports import report_unknown, send_reject, send_report
 from gateway.application.requests import Requests, status_request
 from gateway.application.screening import unusual_in
@@ -95,6 +97,7 @@ class Gateway(Application):
         self._unflushed: list[MessageLog] = []
         self._securities = Securities(exchange.directory)
         self._notices = Notices(exchange, self.connected)
+        self._positions = Positions(exchange)
         self._market_time = TimeWriter()
         self.reports = 0
         # The request that the market is working on, if its answers have something to repeat.
@@ -154,6 +157,7 @@ class Gateway(Application):
         del self.connected[name]
         self.market_data.forget(session)
         self._notices.forget(session)
+        self._positions.forget(session)
         if session.profile.cancel_on_disconnect:
             self._submit(Withdraw(name, SLICE))
         if name in self._exchange.errands:
@@ -177,6 +181,8 @@ class Gateway(Application):
             self._asking = message
         try:
             command = self._requests.command_for(session.profile, message, unusual)
+            if command is None and message.kind == "AL":
+                command = self._positions.read(session.profile.name, message)
             refusal = _restriction(session, message, command)
             if self.forced_rejects and refusal is None and command is not None:
                 refusal = self._forced_reject(session.profile.name)
@@ -193,16 +199,23 @@ class Gateway(Application):
             elif isinstance(command, Refuse):
                 self._submit(command)
             else:
-                answers.refuse(session, message, refusal)
+                self._refuse(session, message, refusal)
         except RefusalError as error:
             if message.kind == "H":
                 request = status_request(session.profile.name, message)
                 time = self._market_time.write(self._exchange.matcher.now)
                 report_unknown(session, request, echo_of(message), time, error.text)
             else:
-                answers.refuse(session, message, error)
+                self._refuse(session, message, error)
         finally:
             self._asking = None
+
+    def _refuse(self, session: Session, message: Message, refusal: RefusalError) -> None:
+        if message.kind in ("AL", "AN"):
+            time = self._market_time.write(self._exchange.matcher.now)
+            self._positions.refuse(session, message, refusal, time)
+        else:
+            answers.refuse(session, message, refusal)
 
     def _submit_for(self, command: Command, request: Message | None) -> None:
         self._asking = request if request is not None and unusual_in(request).echoed else None
@@ -239,15 +252,16 @@ class Gateway(Application):
                 yield from self._securities.send_definitions(session, message)
             elif kind == "e":
                 yield from self._notices.series_status(session, message)
+            elif kind == "AN":
+                yield from self._positions.request(session, message)
             elif kind == "g":
                 self._notices.market_status(session, message)
             else:
-                text = (
-                    f"Unsupported Message Type {kind}; send D F G H AB AC AF q s i S Z V x c e or g"
-                )
+                served = "D F G H AB AC AF q s i S Z V x c e or g, and on 4.4 AN or AL"
+                text = f"Unsupported Message Type {kind}; send {served}"
                 answers.reject_business(session, message, answers.UNSUPPORTED_TYPE, text)
         except RefusalError as error:
-            answers.refuse(session, message, error)
+            self._refuse(session, message, error)
 
     def publish(self, events: list[Event], now: int) -> None:
         if not self.sessions:
@@ -310,6 +324,12 @@ class Gateway(Application):
             self.reports += 1
             send_reject(session, event, self.reports, time)
             return
+        if isinstance(event, Cleared):
+            self._positions.tell(session, event, time)
+            return
+        if isinstance(event, Instructed):
+            self._positions.confirm(session, event, time)
+            return
         if isinstance(event, ChangeRejected):
             answers.reject_change(session, event, self._echo_of_change(event))
             return
@@ -336,8 +356,10 @@ class Gateway(Application):
 def _addressee(event: Event) -> str:
     if isinstance(event, Rejected):
         return event.terms.member
-    if isinstance(event, (ChangeRejected, DeficitChanged)):
+    if isinstance(event, (ChangeRejected, DeficitChanged, Cleared)):
         return event.member
+    if isinstance(event, Instructed):
+        return event.request.member
     assert isinstance(event, (QuotesAnswered, QuotesCancelled, OrdersCancelled, StatusUnknown))
     return event.request.member
 

@@ -53,6 +53,7 @@ class Profile:
     margin: str = ""  # without one it has no account
     cash: int = 0
     broad_based: list[str] = field(default_factory=list)
+    position_notices: bool = False
 
     def with_account_of(self, other: "Profile") -> "Profile":
         return replace(self, margin=other.margin, cash=other.cash, broad_based=other.broad_based)
@@ -140,6 +141,7 @@ class Roster:
             cancel_on_disconnect=_asked(logon, 8013, listed.cancel_on_disconnect),
             reenter=_asked(logon, 9603, listed.reenter),
             extra_tags=_asked(logon, 9604, listed.extra_tags),
+            position_notices=_asked(logon, 9620, listed.position_notices),
             auction_notices=_asked(logon, 9605, listed.auction_notices or listed.role == MAKER),
         )
 

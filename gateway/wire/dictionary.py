@@ -66,6 +66,13 @@ _FIELDS: Final = """
 600 LegSymbol STRING; 608 LegCFICode STRING; 611 LegMaturityDate STRING;
 612 LegStrikePrice PRICE; 623 LegRatioQty FLOAT; 624 LegSide CHAR; 654 LegRefID STRING;
 9202 AuctionRequest CHAR;
+702 NoPositions NUMINGROUP; 703 PosType STRING; 704 LongQty QTY; 705 ShortQty QTY;
+707 PosAmtType STRING; 708 PosAmt AMT; 709 PosTransType INT; 710 PosReqID STRING;
+712 PosMaintAction INT; 713 OrigPosReqRefID STRING; 715 ClearingBusinessDate LOCALMKTDATE;
+721 PosMaintRptID STRING; 722 PosMaintStatus INT; 723 PosMaintResult INT; 724 PosReqType INT;
+727 TotalNumPosReports INT; 728 PosReqResult INT; 729 PosReqStatus INT; 730 SettlPrice PRICE;
+731 SettlPriceType INT; 734 PriorSettlPrice PRICE; 753 NoPosAmt NUMINGROUP;
+9620 PositionNotices BOOLEAN;
 7928 SelfTradePrevention CHAR; 8013 CancelOnDisconnect BOOLEAN; 9370 AuctionID STRING;
 9400 RoutingStrategy STRING; 9603 ReenterAfterHold BOOLEAN; 9604 ExtraTags BOOLEAN;
 9605 AuctionNotices BOOLEAN; 9606 Fee AMT; 9690 WorkingPrice PRICE; 9691 ShownPrice PRICE;
@@ -95,6 +102,8 @@ _SHARED_VALUES: Final = {
     321: frozenset("0123"),
     530: frozenset("1234567"),
     559: frozenset("01234"),
+    709: frozenset("12345"),
+    712: frozenset("123"),
     7928: frozenset("NOB"),
 }
 VALUES: Final = {
@@ -166,6 +175,8 @@ REQUIRED: Final = {
     "AB": [11, 40],
     "AC": [11, 41, 40],
     "AF": [584, 585],
+    "AL": [710, 709],
+    "AN": [710],
 }
 STRICTLY_REQUIRED: Final = {
     "D": [60],
@@ -184,6 +195,7 @@ STRICTLY_REQUIRED: Final = {
 _ANYWHERE: Final = {78: 79, 384: 372, 386: 336, 453: 448}
 GROUPS: Final = {
     "": _ANYWHERE,
+    "AL": _ANYWHERE | {702: 703},
     "V": _ANYWHERE | {146: 55, 267: 269},
     "Z": _ANYWHERE | {295: 55},
     "i": _ANYWHERE | {295: 299, 296: 302},
@@ -194,6 +206,7 @@ _IN_ANY_GROUP: Final = _tags("311 310 313 314 315 316 336 372 447 448 452 523 80
 _INSTRUMENT: Final = _tags("22 48 55 167 200 201 202 205 207 231 461 541")
 REPEATABLE: Final = {
     "": frozenset(_IN_ANY_GROUP),
+    "AL": frozenset(_IN_ANY_GROUP + _tags("703 704 705 706")),
     "V": frozenset(_IN_ANY_GROUP + _INSTRUMENT + [269, 555]),
     "Z": frozenset(_IN_ANY_GROUP + _INSTRUMENT + [555]),
     "i": frozenset(

@@ -19,6 +19,9 @@ _LEGS: Final = "555[600 608 611 612 623 624 564 654]"
 _SPREAD: Final = (
     f"11 {_IDS} 21 100 55 167 {_LEGS} 54 60 38 40 44 59 77 {_CAPACITY} 9202 9370 {_PARTIES}"
 )
+_WHOSE: Final = f"{_PARTIES} 1 581"
+_QUANTITIES: Final = "702[703 704 705]"
+_AMOUNTS: Final = "753[707 708]"
 _HEADER: Final = "8 9 35 49 56 115 128 34 50 142 57 143 116 144 129 145 43 97 52 122"
 _MESSAGES: Final = {
     "0 Heartbeat": "112",
@@ -27,7 +30,7 @@ _MESSAGES: Final = {
     "3 Reject": "45 371 372 373 58",
     "4 SequenceReset": "123 36",
     "5 Logout": "58",
-    "A Logon": "98 108 141 4.4:789 553 554 7928 8013 9603 9604 9605",
+    "A Logon": "98 108 141 4.4:789 553 554 7928 8013 9603 9604 9605 4.4:9620",
     "6 IOI": f"23 28 26 {_SERIES} 54 38 4.4:555[600 623 624] 27 44 62 58 60",
     "8 ExecutionReport": (
         f"37 11 41 {_IDS} 4.4:790 4.4:584 4.4:912 {_PARTIES} 4.4:548 17 4.2:20 19 150 39"
@@ -68,9 +71,18 @@ _MESSAGES: Final = {
     "f SecurityStatus": f"324 {_SERIES} 325 326 60",
     "g TradingSessionStatusRequest": "335 263",
     "h TradingSessionStatus": "335 336 325 340",
+    "AN RequestForPositions": f"710 724 263 {_WHOSE} {_SERIES} 715 60",
+    "AO RequestForPositionsAck": f"721 710 727 728 729 {_WHOSE} 58",
+    "AP PositionReport": (
+        f"721 710 724 727 325 728 715 {_WHOSE} {_SERIES} 730 731 734 {_QUANTITIES} {_AMOUNTS} 58"
+    ),
+    "AL PositionMaintenanceRequest": f"710 709 712 713 715 {_WHOSE} {_SERIES} 60 {_QUANTITIES} 58",
+    "AM PositionMaintenanceReport": (
+        f"721 709 710 712 713 722 723 715 {_WHOSE} {_SERIES} 60 {_QUANTITIES} {_AMOUNTS} 58"
+    ),
     "j BusinessMessageReject": "45 372 379 380 58",
 }
-_ONLY_44: Final = frozenset("rxy")
+_ONLY_44: Final = frozenset([*"rxy", "AL", "AM", "AN", "AO", "AP"])
 _ADMIN: Final = frozenset("012345A")
 _ALWAYS: Final = frozenset([8, 9, 35, 49, 56, 34, 52, 10])
 _ITEM: Final = re.compile(r"(?:(4\.\d):)?(\d+)(\[?)|\]")

@@ -76,6 +76,7 @@ class BlockingTrader:
     cancel = _blocking(Trader.cancel)
     replace = _blocking(Trader.replace)
     cancel_all = _blocking(Trader.cancel_all)
+    exercise = _blocking(Trader.exercise)
     quote = _blocking(Trader.quote)
     mass_quote = _blocking(Trader.mass_quote)
     cancel_quotes = _blocking(Trader.cancel_quotes)
@@ -86,6 +87,7 @@ class BlockingTrader:
     wait_done = _blocking(Trader.wait_done)
     wait_filled = _blocking(Trader.wait_filled)
     next_fill = _blocking(Trader.next_fill)
+    next_activity = _blocking(Trader.next_activity)
     next_auction = _blocking(Trader.next_auction)
 
     def watch(self, *symbols: str, timeout: float = math.inf) -> Generator[Nbbo]:

@@ -12,7 +12,7 @@ _TRAILER: Final = re.compile(rb"\x0110=\d{3}\x01")
 _FRAME: Final = re.compile(
     rb"(8=FIX\.4\.4\x019=(\d{1,9})\x01(35=[^\x01]+\x01.*))10=(\d{3})\x01", re.DOTALL
 )
-_GROUP_COUNTS: Final = frozenset({268, 295, 555})
+_GROUP_COUNTS: Final = frozenset({268, 295, 555, 702})
 _LARGEST: Final = 1 << 20
 _VALUE: Final = re.compile(r"[ -~]+")
 

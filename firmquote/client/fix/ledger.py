@@ -8,7 +8,7 @@ from typing import Final, Literal
 
 from firmquote.client.fix.codec import Received
 from firmquote.client.fix.naming import symbol_in
-from firmquote.client.fix.records import Auction, Bust, Event, Fill, Order, Side, Status
+from firmquote.client.fix.records import Activity, Auction, Bust, Event, Fill, Order, Side, Status
 from firmquote.client.legs import Leg
 
 KEPT: Final = 100_000
@@ -32,12 +32,16 @@ _LIQUIDITY: Final[dict[str, Literal["added", "removed", "routed", "auction"]]] =
 
 
 class Ledger:
-    def __init__(self) -> None:
+    def __init__(self, activities: bool = False) -> None:
+        """`activities` puts those among the other events."""
         self.open: dict[str, Order] = {}
         self.positions: dict[str, int] = {}
         # By trade and side, since a member can be on both sides of one trade.
         self.fills: OrderedDict[tuple[int, Side], Fill] = OrderedDict()
         self.events: deque[Event] = deque(maxlen=KEPT)
+        self.activities: deque[Event] = self.events if activities else deque(maxlen=KEPT)
+        self.loaded = False  # the positions are the member's whole ones
+        self.doubted = False  # they must be asked for again
         # What each order in flight names, since a report echoes only some naming fields.
         self.sent: dict[str, str] = {}
         self._finished: OrderedDict[str, Order] = OrderedDict()
@@ -49,14 +53,38 @@ class Ledger:
         kind = message[35]
         if kind == "8" and message[39] != "8":
             self._report(message)
+        elif kind == "AO" and message[729] == "0":
+            self.positions.clear()  # a report follows for each that is not zero
+        elif kind == "AP":
+            self._position(message)
         elif kind == "6":
             self.events.append(_auction(message))
         elif kind == "9" and (order := self.open.get(message[41])):
             order.status = _STATUSES.get(message[39], order.status)  # no longer pending
 
+    def _position(self, report: Received) -> None:
+        symbol = report[55]
+        whole, *changes = [int(each[704]) - int(each[705]) for each in report.entries(703)]
+        position = whole
+        if changes and not self.loaded:
+            before = self.positions.get(symbol, 0)
+            position = before + changes[0]
+            if report[167] == "OPT" and (whole == 0 or before * changes[0] >= 0):
+                position = before if whole else 0  # those contracts were from before the Logon
+            elif report[167] == "OPT" and position * before < 0:
+                position = 0
+        self.positions.pop(symbol, None)
+        if position:
+            self.positions[symbol] = position
+        if changes:
+            kind, time = report[58].partition(":")[0], _time(report[58].rpartition("time=")[2])
+            price, cash = Decimal(report[730]), Decimal(report[708])
+            self.activities.append(Activity(kind, symbol, changes[0], price, whole, cash, time))
+
     def _report(self, report: Received) -> None:
         kind, client_id = report[150], report.get(41, report[11])
-        if kind == "0":
+        earlier = kind == "I" and self.loaded and self.order(client_id) is None
+        if kind == "0" or earlier:
             symbol = self.sent.get(client_id) or symbol_in(report)
             self.open[client_id] = Order(int(report[37]), client_id, symbol, _SIDES[report[54]])
             self.open[client_id].legs = _legs(report)
@@ -102,7 +130,12 @@ class Ledger:
         key = told.trade_id, told.side
         old = self.fills.get(key)
         if old is None:
-            return  # from before this session, so not in our position
+            # From before this session, so in our position only if that was loaded.
+            if self.loaded and corrected:
+                self.doubted = True  # the report lacks the old size
+            elif self.loaded:
+                self._move(told, -told.size)
+            return
         new = replace(old, size=told.size, price=told.price, fee=told.fee) if corrected else None
         if new is None:
             del self.fills[key]

@@ -37,6 +37,23 @@ class Bust:
 
 
 @dataclass(frozen=True, slots=True)
+class Activity:
+    """A position or its cash changed, and not by a fill.
+
+    `quantity` is the change, `position` the member's whole position afterwards, and `cash` the
+    dollars received.
+    """
+
+    type: str
+    symbol: str
+    quantity: int
+    price: Decimal
+    position: int
+    cash: Decimal
+    time: datetime
+
+
+@dataclass(frozen=True, slots=True)
 class Auction:
     """A notice. `side` is that of the order being auctioned, so a response takes the other."""
 
@@ -101,4 +118,4 @@ class Order:
         return f"order {self.id}, {terms}, is {self.status}{so_far}{why}"
 
 
-Event = Fill | Bust | Auction
+Event = Fill | Bust | Auction | Activity

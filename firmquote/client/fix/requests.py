@@ -197,3 +197,16 @@ def cross(
     if auto_match is not False:
         pairs += [(9040, 1), (9044, None if auto_match is True else price_text(auto_match))]
     return fields(pairs)
+
+
+def positions(request_id: str) -> Fields:
+    return fields([(710, request_id), (724, 0)])
+
+
+def open_orders(request_id: str) -> Fields:
+    return fields([(584, request_id), (585, 7)])
+
+
+def exercise(request_id: str, symbol: str, quantity: int | None, decline: bool) -> Fields:
+    size = [] if quantity is None else [(702, 1), (703, "EX"), (704, quantity)]
+    return fields([(710, request_id), (709, 2 if decline else 1), (712, 1), (55, symbol), *size])

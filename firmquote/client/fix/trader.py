@@ -17,7 +17,7 @@ from firmquote.client.fix.ledger import Ledger
 from firmquote.client.fix.link import FixLink
 from firmquote.client.fix.naming import symbol_in
 from firmquote.client.fix.quotes import QuoteEntry
-from firmquote.client.fix.records import Auction, Event, Fill, Nbbo, Order, Side
+from firmquote.client.fix.records import Activity, Auction, Event, Fill, Nbbo, Order, Side
 from firmquote.client.fix.requests import OrderOptions
 from firmquote.client.fix.session import FixSession
 from firmquote.client.legs import Leg, Legs, as_legs
@@ -25,7 +25,7 @@ from firmquote.client.prices import Price
 
 __tracebackhide__ = True  # in a failed test, our errors' words matter and our frames do not
 
-_E = TypeVar("_E", Fill, Auction)
+_E = TypeVar("_E", Fill, Auction, Activity)
 # By message type: the tag that names the request, the tag of the reason, and what marks a refusal.
 _REFUSALS: Final = {
     "8": (11, 103, (150, "8")),
@@ -33,6 +33,8 @@ _REFUSALS: Final = {
     "r": (11, 532, (531, "0")),
     "b": (117, 300, (297, "5")),
     "Y": (262, 281, (35, "Y")),
+    "AM": (710, 723, (722, "2")),
+    "AO": (710, 728, (729, "2")),
     "3": (45, 373, (35, "3")),
     "j": (45, 380, (35, "j")),
 }
@@ -63,6 +65,8 @@ class Trader:
         heartbeat: HeartBtInt in seconds; 0 turns heartbeats off.
         reconnect: Whether to outlive a lost connection, or raise SessionError.
         auctions: Asks for auction notices, which makers get anyway.
+        activities: Has `async for` yield each Activity too.
+        load: Starts from the positions and open orders that the member has already.
         cancel_on_disconnect: Asks the server to pull all orders and quotes when a connection ends.
         username, password, tls: Where the scenario requires them.
     """
@@ -77,6 +81,8 @@ class Trader:
         heartbeat: int = 30,
         reconnect: bool = True,
         auctions: bool = False,
+        activities: bool = False,
+        load: bool = False,
         cancel_on_disconnect: bool = False,
         username: str | None = None,
         password: str | None = None,
@@ -85,13 +91,14 @@ class Trader:
         if not (timeout > 0 and heartbeat == int(heartbeat) >= 0):
             raise ValueError("need timeout > 0 and a whole heartbeat >= 0")
         [(_, self.name)] = fields([(49, name)])
-        asked = {9604: True, 9605: auctions, 8013: cancel_on_disconnect}
+        asked = {9604: True, 9605: auctions, 9620: True, 8013: cancel_on_disconnect}
         logon = fields([(553, username), (554, password)])
         logon += [(tag, "Y") for tag, wanted in asked.items() if wanted]
         session = FixSession(self.name, int(heartbeat), logon, self._receive)
         address = find_host(host), find_port(port, "FIX")
         self._link = FixLink(session, address, tls, reconnect, timeout)
-        self._ledger = Ledger()
+        self._ledger = Ledger(activities)
+        self._ledger.loaded = load
         self._requests: dict[str | int, _Request] = {}
         self._unread: dict[str, dict[str, Nbbo]] = {}  # by MDReqID, the latest of each symbol
         # A ClOrdID is good once a day, however often the program is started.
@@ -100,7 +107,18 @@ class Trader:
 
     async def __aenter__(self) -> Self:
         await self._link.open()
+        try:
+            if self._ledger.loaded:
+                await self._load()
+        except BaseException:
+            await self._link.close()
+            raise
         return self
+
+    async def _load(self) -> None:
+        for kind, body in (("AN", requests.positions), ("AF", requests.open_orders)):
+            request_id = next(self._ids)
+            await self._request(kind, body(request_id), request_id)
 
     async def __aexit__(self, *exc_info: object) -> None:
         await self._link.close()
@@ -120,7 +138,7 @@ class Trader:
 
     @property
     def positions(self) -> dict[str, int]:
-        """What was bought less what was sold since the first Logon, where that is not zero."""
+        """Those that are not zero. Without `load`, only what came of this trader's time."""
         return dict(self._ledger.positions)
 
     def position(self, symbol: str) -> int:
@@ -182,6 +200,14 @@ class Trader:
         """Cancels the member's orders, those of earlier sessions too. Quotes stay."""
         client_id = next(self._ids)
         await self._request("q", requests.mass_cancel(client_id, symbol), client_id)
+
+    async def exercise(
+        self, symbol: str, quantity: int | None = None, *, decline: bool = False
+    ) -> None:
+        """Exercises a long now, by default all of it; or declines its exercise at expiry."""
+        request_id = next(self._ids)
+        body = requests.exercise(request_id, symbol, quantity, decline)
+        await self._request("AL", body, request_id)
 
     async def quote(
         self,
@@ -327,6 +353,10 @@ class Trader:
         hint = "notices go to makers, and to a Trader with auctions=True"
         return await self._next(Auction, timeout, f"{self.name} has no auction notice; {hint}")
 
+    async def next_activity(self, timeout: float | None = None) -> Activity:
+        """The oldest exercise, assignment, expiry, settlement or dividend not yet taken."""
+        return await self._next(Activity, timeout, f"{self.name} has no new activity")
+
     def __aiter__(self) -> Self:
         return self
 
@@ -341,7 +371,7 @@ class Trader:
         return self._ledger.events.popleft()
 
     async def _next(self, kind: type[_E], timeout: float | None, missing: str) -> _E:
-        events = self._ledger.events
+        events = self._ledger.activities if kind is Activity else self._ledger.events
 
         def first() -> _E | None:
             return next((each for each in events if isinstance(each, kind)), None)
@@ -396,6 +426,9 @@ class Trader:
 
     def _receive(self, message: Received) -> None:
         self._ledger.apply(message)
+        if self._ledger.doubted:
+            self._ledger.doubted = False
+            self._link.send("AN", requests.positions(next(self._ids)))
         if message[35] == "W" and (unread := self._unread.get(message[262])) is not None:
             nbbo = market_data.read_nbbo(message)
             unread[nbbo.symbol] = nbbo

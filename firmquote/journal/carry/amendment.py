@@ -247,14 +247,15 @@ class Amendment:
             register.count_trades_from(ids[0] - 1)
             matcher.last_trade_id = ids[-1]
         for deal in deals:
-            register.file_trade(deal.book(matcher.now))
+            register.file_trade(deal.book(matcher))
         for order in {order: None for deal in tried + deals for order in deal.orders.values()}:
             listing, member = order.book.listing, order.member
             symbol = listing.instrument.symbol
             position = member.positions.get(symbol)
             if not listing.is_stock and symbol not in exchange.directory.listings:
                 if position is not None:
-                    exchange.day.settle_position(member, listing.series())
+                    exchange.clearing.settle_late(member, listing)
+                    matcher.events.clear()  # nobody is listening, and no later step may have them
             elif position is not None and not (position.bought or position.sold):
                 busted = (each for each in matcher.trades.values() if each.busted)
                 parties = (party for each in busted for party in (each.buyer, each.seller))

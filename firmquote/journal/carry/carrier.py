@@ -24,6 +24,7 @@ from exchange.spreads.book import parts_of
 from firmquote.journal import journal_format as stored
 from firmquote.journal.carry.account import Account, moment
 from firmquote.journal.carry.amendment import Amendment, Desk
+from firmquote.journal.carry.deals import renumber_fills
 from firmquote.journal.carry.digests import find_drift
 from firmquote.journal.carry.placing import Placing
 from firmquote.journal.carry.register import Register
@@ -289,6 +290,7 @@ class Carrier:
 
     def _end_step(self, events: list[Event], in_depth: bool) -> None:
         self._register.end_step(events, in_depth)
+        renumber_fills(self._exchange.directory.members, events)
         self._exchange.retention.count_command()
         for text in self._register.renumbered:
             self.account.infer(text)

@@ -1,9 +1,13 @@
 """A trade as it is being pieced together."""
 
+from collections.abc import Iterator
+
+from exchange.clearing.activity import FILL, Activity
+from exchange.clearing.history import amend_fill
 from exchange.events import Event, Filled, Traded
 from exchange.listing import Trade
-from exchange.matcher import fee_rate, move_position
-from exchange.orders import Order
+from exchange.matcher import Matcher, fee_rate, move_position
+from exchange.orders import Member, Order
 from exchange.prices import BUY, SELL
 from exchange.terms import Liquidity, Sale, Status
 from firmquote.journal.carry.reports import Report
@@ -59,15 +63,15 @@ class Deal:
                 fill.fee = report.money("9606")
         return [self.fills[first], self.fills[-first], self.sale]
 
-    def book(self, now: int) -> Trade:
+    def book(self, matcher: Matcher) -> Trade:
         """Enters it in both accounts."""
         sale, listing = self.sale, self.orders[BUY].book.listing
         if sale.sale is Sale.AUCTION and not self.manner[1]:
             sale.sale = Sale.REGULAR
         for side, order in self.orders.items():
             order.traded = True
-            move_position(order, sale.size, sale.price * sale.size, self.fills[side].fee)
-        trade = Trade(sale, now, self.orders[BUY], self.orders[SELL])
+            matcher.book_fill(order, sale, self.fills[side].fee)
+        trade = Trade(sale, matcher.now, self.orders[BUY], self.orders[SELL])
         trade.buyer_fee, trade.seller_fee = (self.fills[s].fee // sale.size for s in (BUY, SELL))
         trade.reference = listing.last_price or listing.previous_close
         listing.last_price = sale.price
@@ -78,4 +82,17 @@ def unbook(trade: Trade) -> None:
     sale = trade.sale
     for order, rate in ((trade.buyer, trade.buyer_fee), (trade.seller, trade.seller_fee)):
         move_position(order, -sale.size, -sale.price * sale.size, -rate * sale.size)
+        amend_fill(order, sale.trade_id, 0, 0, 0)
     trade.buyer.book.listing.last_price = trade.reference
+
+
+def renumber_fills(members: dict[str, Member], events: list[Event]) -> None:
+    """Gives a step's activities the IDs that its fills ended up with."""
+    latest: dict[str, Iterator[Activity]] = {}
+    for event in reversed(events):
+        if type(event) is Filled:
+            name = event.terms.member
+            if name not in latest:
+                latest[name] = (it for it in reversed(members[name].activities) if it.kind == FILL)
+            if (activity := next(latest[name], None)) is not None:
+                activity.order_id, activity.trade_id = event.order_id, event.trade_id

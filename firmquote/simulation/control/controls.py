@@ -167,6 +167,15 @@ class Controls:
     def send_quote(self, maker: Member, venue: str, entry: QuoteEntry) -> None:
         self.send(MassQuote(maker.name, "ctl", venue, [entry], _NO_ACKNOWLEDGEMENT))
 
+    def exercise(self, request: actions.ExerciseRequest) -> None:
+        symbol = unpadded(request.symbol)
+        self.send(commands.Exercise(request.member, symbol, request.quantity, request.decline))
+
+    def assign(self, name: str, symbol: str, quantity: int | None) -> None:
+        """A real member's long is exercised only if ours are too few."""
+        ours = [each for each in self.directory.members if each.startswith(BUILT_IN)]
+        self.send(commands.Assign(name, unpadded(symbol), quantity, ours + self.crowd.names))
+
     def move_stock(self, symbol: str, request: actions.StockPrice) -> None:
         new = 0 if request.price is None else price(request.price)
         self.market.submit(commands.MarkStock(symbol, new, True, request.volatility or 0.0))

@@ -50,6 +50,10 @@ class Script:
             controls.cancel(cue.cancel.member or CUSTOMER, cue.cancel.client_id)
         elif cue.quote is not None:
             controls.quote(cue.quote)
+        elif cue.exercise is not None:
+            controls.exercise(cue.exercise)
+        elif cue.assignment is not None:
+            controls.assign(cue.assignment.member, cue.assignment.symbol, cue.assignment.quantity)
         elif cue.situation is not None:
             cause(controls, cue.situation.name, cue.situation)
         elif cue.stock is not None:

@@ -7,7 +7,7 @@ from typing import Final
 
 from exchange.commands import MARKET, ChangeVenue, Halt, Resume, StartPip
 from exchange.episode import Episode
-from exchange.instruments import unpadded
+from exchange.instruments import root_of, unpadded
 from exchange.listing import Listing
 from exchange.prices import BUY, SELL, any_price
 from exchange.reasons import Reason
@@ -15,6 +15,7 @@ from exchange.terms import Capacity
 from exchange.venues import Venue
 from firmquote.scenario.actions import SituationName, SituationRequest
 from firmquote.simulation.control.controls import Controls, RejectedError
+from firmquote.simulation.control.predicaments import MEMBER, Predicament
 from firmquote.simulation.control.stage import LOT, Stage, obstacle
 
 
@@ -24,6 +25,7 @@ class Outcome:
     venue: Venue | None
     done: list[str]
     episode: Episode | None = None
+    ends: int | None = None  # where there is no episode to say
 
 
 @dataclass
@@ -31,6 +33,7 @@ class Situation:
     summary: str
     act: Callable[[Stage], Episode | None] | None
     rule: str = ""  # what a venue must have, by its name in the scenario
+    befall: Callable[[Predicament], Listing] | None = None  # for one about a member's position
 
 
 def _quote_exhaust(stage: Stage) -> Episode:
@@ -136,11 +139,28 @@ SITUATIONS: Final[dict[SituationName, Situation]] = {
         "One venue's bid is above another's offer.", partial(_sweep_through, 1)
     ),
     "halt": Situation("Trading stops on every venue.", None),
+    "short-leg-assigned": Situation(
+        "The short leg of a member's spread is assigned, and the long leg stays.",
+        None,
+        befall=Predicament.assign_short_leg,
+    ),
+    "pinned-strike": Situation(
+        "The stock closes on a member's short strike at expiry, and half is assigned.",
+        None,
+        befall=Predicament.pin_strike,
+    ),
 }
 
 
 def cause(controls: Controls, name: SituationName, request: SituationRequest) -> Outcome:
     scope, act = unpadded(request.symbol or ""), SITUATIONS[name].act
+    if (befall := SITUATIONS[name].befall) is not None:
+        scope = scope or _first_short_root(controls, request.member or MEMBER)
+        venue = _venue(controls, name, request.venue)
+        predicament = Predicament(controls, request, _candidates(controls, scope), venue)
+        return Outcome(befall(predicament), None, predicament.done, None, predicament.ends)
+    if request.member is not None or request.quantity is not None:
+        raise RejectedError(Reason.UNSUPPORTED, f"{name} takes no member or quantity")
     if act is None:
         return _halt(controls, scope)
     venue = _venue(controls, name, request.venue)
@@ -153,6 +173,13 @@ def cause(controls: Controls, name: SituationName, request: SituationRequest) ->
     stage.clear()
     episode = act(stage)
     return Outcome(listing, venue, stage.done, episode)
+
+
+def _first_short_root(controls: Controls, name: str) -> str:
+    member = controls.directory.members.get(name)
+    positions = {} if member is None else member.positions
+    roots = (root_of(symbol) for symbol, position in positions.items() if position.net() < 0)
+    return next(filter(None, roots), "")
 
 
 def _halt(controls: Controls, scope: str) -> Outcome:

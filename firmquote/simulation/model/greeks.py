@@ -1,4 +1,4 @@
-"""Implied volatility and greeks by Black-Scholes: European, no dividend, 365 days a year."""
+"""Implied volatility and greeks by Black-Scholes: European exercise, 365 days a year."""
 
 from math import exp, log, pi, sqrt
 from typing import Final

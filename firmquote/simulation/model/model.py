@@ -1,10 +1,12 @@
 """Values from a seeded path and a volatility surface. docs/model.md describes them."""
 
+from datetime import date
 from math import exp, log, sqrt
 from typing import Any, Final
 
 from exchange.events import Event, StockSet
 from exchange.instruments import Instrument, Series
+from exchange.prices import CENT
 from exchange.timers import NEVER
 from firmquote.scenario import Scenario, Traders
 from firmquote.simulation.model import activity, bars
@@ -67,12 +69,13 @@ class Model(Values):
         super().__init__(start, (scenario.traders or Traders()).interest_rate)
         self.restored = False
         self._seed: int = scenario.seed
+        self._european: set[str] = scenario.european_roots()
         self._still = start if scenario.traders is None else NEVER
         self._clock = VarianceClock(scenario.clock, start)
         self._stocks: dict[str, Underlying] = {}
         for symbol, stock in scenario.stocks.items():
             path = Path(symbol, stock, scenario.seed, self._clock, start)
-            shape = Shape(stock, self.rate, path.jumps, self._clock)
+            shape = Shape(stock, self.rate, path, self._clock)
             self._stocks[symbol] = Underlying(path, shape, stock.series_volume)
 
     def stock_price(self, symbol: str, now: int) -> int:
@@ -88,7 +91,32 @@ class Model(Values):
         if now >= self._clock.day(day).closes or stock_price <= 0:
             return series.intrinsic_value(stock_price)
         surface = self._stocks[series.underlying].surface_at(now)
-        return int(surface.value(series.call, float(stock_price), float(series.strike), day) + 0.5)
+        stock, american = float(stock_price), self._is_american(series)
+        return int(surface.value(series.call, stock, float(series.strike), day, american) + 0.5)
+
+    def _is_american(self, series: Series) -> bool:
+        return not self._european or series.root not in self._european
+
+    def pays_to_exercise(self, series: Series, now: int, next_day: date) -> bool:
+        price = self.stock_price(series.underlying, now)
+        gain = series.intrinsic_value(price)
+        if gain < CENT or series.expiry < next_day or not self._is_american(series):
+            return False
+        first, last = self._clock.last_day(next_day), self._clock.last_day(series.expiry)
+        surface = self._stocks[series.underlying].surface_at(now)
+        least = gain - 1.0  # so that rounding decides nothing
+        held = surface.held(series.call, float(price), float(series.strike), first, last, least)
+        return held <= least
+
+    def ex_dividend(self, series: Series, now: int, stock_price: int) -> int:
+        surface = self._stocks[series.underlying].surface_at(now)
+        return round(surface.ex_dividend(float(stock_price), self._clock.last_day(series.expiry)))
+
+    def next_dividend(self, symbol: str, now: int) -> int:
+        return self._stocks[symbol].path.next_dividend(now)
+
+    def dividend_at(self, symbol: str, time: int) -> int:
+        return self._stocks[symbol].path.dividend_at(time)
 
     def last_moment(self, series: Series) -> int:
         return self._clock.day(self._clock.last_day(series.expiry)).closes
@@ -126,7 +154,7 @@ class Model(Values):
         path, day = stock.path, self._clock.last_day(series.expiry)
         time, price, strike = path.tick_time(now), float(stock.price), float(series.strike)
         above, below = float(high - value) - 0.5, float(value - low) - 0.5
-        pace = _SIGMAS * stock.volatility
+        pace, american = _SIGMAS * stock.volatility, self._is_american(series)
         safe, reach = 0.0, (min(above, below) if low > 0 else above) / (pace * price)
         for _ in range(_TRIES):
             reach = min(max(reach, _SHORTEST_REACH), _LONGEST_REACH)
@@ -141,12 +169,12 @@ class Model(Values):
             used = 1e-9
             if high < NEVER:
                 best = Surface(stock.shape, time, stock.volatility, stock.lift + lift)
-                rise = best.value(series.call, price * move, strike * sooner, day) - value
+                rise = best.value(series.call, price * move, strike * sooner, day, american) - value
                 used = max(used, rise / above)
             if low > 0:
                 later = min(later, path.next_jump(now, NEVER) - TICK)
                 worst = Surface(stock.shape, later, stock.volatility, stock.lift - lift)
-                fall = value - worst.value(series.call, price / move, strike, day)
+                fall = value - worst.value(series.call, price / move, strike, day, american)
                 used = max(used, fall / below)
             if used < 1:
                 safe = max(safe, reach)

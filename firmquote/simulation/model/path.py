@@ -4,8 +4,10 @@ from math import exp, hypot, log
 from typing import Final
 
 from exchange.prices import CENT, DOLLAR, MAX_PRICE
+from exchange.timers import NEVER
 from firmquote.common.new_york import to_nanoseconds
 from firmquote.scenario.listings import Stock
+from firmquote.simulation.model.dividends import LARGEST_SHARE, Dividends
 from firmquote.simulation.model.draws import key_of, normal
 from firmquote.simulation.model.values import TICK
 from firmquote.simulation.model.variance_clock import YEAR_STEPS, VarianceClock
@@ -41,6 +43,8 @@ class Anchor:
         self.walked = 0.0
         self.jumped = 0.0
         self.strayed = 0.0
+        self.paid = 0  # how many dividends came before it
+        self.dropped = [0.0]  # what none, one and more of the later ones take from the logarithm
 
 
 class Path:
@@ -53,6 +57,7 @@ class Path:
         self._mood = Walk(key_of(seed, f"{symbol} volatility"))
         self._unrest = stock.volatility_of_volatility / hypot(_WITH_STOCK, _OWN)
         self.anchors = [Anchor(start, int(stock.price * DOLLAR), stock.volatility, 0.0)]
+        self.dividends = Dividends(stock, start)
         self.jumps: list[Jump] = []
         for event in stock.events:
             time = to_nanoseconds(event.at)
@@ -86,6 +91,7 @@ class Path:
             anchor.ready, anchor.step = True, self.step_at(anchor.since)
             anchor.walked, anchor.strayed = self._walk.at(anchor.step), self._strayed(anchor.step)
             anchor.jumped = self._jumped(anchor.since)
+            anchor.paid = self.dividends.count(anchor.since)
         return anchor
 
     def price(self, now: int) -> int:
@@ -93,9 +99,34 @@ class Path:
 
     def _price(self, walked: float, now: int) -> int:
         anchor = self.anchor_at(now)
-        move = anchor.volatility * (walked - anchor.walked) + (self._jumped(now) - anchor.jumped)
+        move = self._move(anchor, walked, now)
+        if self.dividends.times:
+            move += self._dropped(anchor, self.dividends.count(now))
         price = round(float(anchor.price) * exp(min(move, 25.0)))
         return min(max(price, min(CENT, anchor.price)), MAX_PRICE)
+
+    def _move(self, anchor: Anchor, walked: float, now: int) -> float:
+        return anchor.volatility * (walked - anchor.walked) + (self._jumped(now) - anchor.jumped)
+
+    def _dropped(self, anchor: Anchor, paid: int) -> float:
+        dropped = anchor.dropped
+        while anchor.paid + len(dropped) <= paid:
+            at = anchor.paid + len(dropped) - 1
+            share = min(self.dividends.amounts[at] / self._cum_dividend(anchor, at), LARGEST_SHARE)
+            dropped.append(dropped[-1] + log(1 - share))
+        return dropped[max(paid - anchor.paid, 0)]
+
+    def _cum_dividend(self, anchor: Anchor, at: int) -> float:
+        """What the price would be at that dividend's time without it."""
+        time = self.dividends.times[at]
+        move = self._move(anchor, self._walk.at(self.step_at(time)), time)
+        move += self._dropped(anchor, at)
+        return float(anchor.price) * exp(_within(move, 25.0))
+
+    def dividend_at(self, time: int) -> int:
+        at = self.dividends.count(time) - 1
+        price = self._cum_dividend(self.anchor_at(time - 1), at)
+        return min(self.dividends.amounts[at], int(price * LARGEST_SHARE))
 
     def _jumped(self, now: int) -> float:
         total = 0.0
@@ -125,7 +156,11 @@ class Path:
         for jump in self.jumps:
             if now < jump.since < latest:
                 latest = jump.since
-        return latest
+        return min(latest, self.next_dividend(now))
+
+    def next_dividend(self, now: int) -> int:
+        times, at = self.dividends.times, self.dividends.count(now)
+        return times[at] if at < len(times) else NEVER
 
     def set(self, now: int, price: int, volatility: float, felt: bool) -> None:
         """Zero leaves either as it is. A move that is `felt` shifts volatility as the path's do."""
@@ -143,6 +178,7 @@ class Path:
         low = high = self.price(ends - 1)
         cuts = [anchor.since for anchor in self.anchors_between(begins, ends)]
         cuts += [jump.since for jump in self.jumps if begins < jump.since < ends]
+        cuts += self.dividends.between(begins, ends - 1)
         for cut in sorted({*cuts, ends}):
             first = self.step_at(begins)
             last = max(self.step_at(cut) - 1, self.step_at(cut - 1))

@@ -8,7 +8,8 @@ from math import erfc, exp, log, sqrt
 from typing import Final
 
 from firmquote.scenario.listings import Stock
-from firmquote.simulation.model.path import Jump
+from firmquote.simulation.model.dividends import LARGEST_SHARE
+from firmquote.simulation.model.path import Path
 from firmquote.simulation.model.variance_clock import YEAR, YEAR_STEPS, VarianceClock
 
 _SETTLING: Final = 0.25  # years over which the level gives way to that of far expiries
@@ -25,16 +26,17 @@ def normal_below(x: float) -> float:
 class Shape:
     """What stays the same in a stock's surface."""
 
-    def __init__(self, stock: Stock, rate: float, jumps: list[Jump], clock: VarianceClock) -> None:
+    def __init__(self, stock: Stock, rate: float, path: Path, clock: VarianceClock) -> None:
         self.skew: float = stock.skew
         self.smile: float = stock.smile
         self.far: float = stock.term_structure**2
         self.rate = rate
-        self.jumps = jumps
+        self.jumps = path.jumps
+        self.dividends = path.dividends
         self.clock = clock
 
     def pays_early(self, call: bool) -> bool:
-        """Whether early exercise can pay. With no dividend, only for the strike's interest."""
+        """Whether early exercise can pay on any day, for the strike's interest."""
         return self.rate < 0 if call else self.rate > 0
 
 
@@ -46,6 +48,9 @@ class Slice:
         self.curve = shape.smile / sqrt(variance * (1 + variance)) if variance else 0.0
         self.discount = exp(-interest)
         self.early_discount = exp(-interest * _EARLY_CARRY)
+        self.eves: list[int] = []  # the day before each dividend on the way
+        self.dividends = 0.0  # their present value
+        self.least_left = 1.0  # the share of the stock's price that they cannot take
 
 
 class Surface:
@@ -70,6 +75,10 @@ class Surface:
                     variance += jump.variance
             interest = shape.rate * float(max(day.closes - self._time, 0)) / float(YEAR)
             found = self._slices[number] = Slice(variance, interest, shape)
+            for time in shape.dividends.between(self._time, day.closes):
+                found.eves.append(shape.clock.number_at(time) - 1)
+                found.least_left *= 1 - LARGEST_SHARE
+            found.dividends = shape.dividends.worth(self._time, day.closes, shape.rate)
         return found
 
     def _time_value(self, stock: float, strike: float, expiry: Slice) -> float:
@@ -84,19 +93,44 @@ class Surface:
         less, more = min(stock, strike), max(stock, strike)
         return max(less * normal_below(upper) - more * normal_below(upper - spread), 0.0)
 
-    def value(self, call: bool, stock: float, strike: float, last_day: int) -> float:
+    def value(
+        self, call: bool, stock: float, strike: float, last_day: int, american: bool = True
+    ) -> float:
         side = 1.0 if call else -1.0
-        if not self._shape.pays_early(call):
-            expiry = self._slice(last_day)
-            return self._european(side, stock, strike * expiry.discount, expiry)
-        best = max(side * (stock - strike), self._early(side, stock, strike, last_day, last_day))
-        return self._best(side, stock, strike, self._today, last_day - 1, best)
+        if not american:
+            return self._to_the_end(side, stock, strike, last_day)
+        return self.held(call, stock, strike, self._today, last_day, side * (stock - strike))
+
+    def held(
+        self, call: bool, stock: float, strike: float, first: int, last: int, least: float
+    ) -> float:
+        """What it is worth to one who exercises from one day to another, or `least` if more."""
+        side = 1.0 if call else -1.0
+        if self._shape.pays_early(call):
+            best = max(least, self._early(side, stock, strike, last, last))
+            return self._best(side, stock, strike, first, last - 1, best)
+        best = max(least, self._to_the_end(side, stock, strike, last))
+        if call:  # it can pay only on the eve of a dividend
+            for eve in self._slice(last).eves:
+                if eve >= first:
+                    best = max(best, self._to_the_end(side, stock, strike, eve))
+        return best
+
+    def ex_dividend(self, stock: float, last_day: int) -> float:
+        """The stock without the dividends that come before that day's close."""
+        expiry = self._slice(last_day)
+        return max(stock - expiry.dividends, stock * expiry.least_left) if expiry.eves else stock
+
+    def _to_the_end(self, side: float, stock: float, strike: float, day: int) -> float:
+        expiry = self._slice(day)
+        return self._european(side, self.ex_dividend(stock, day), strike * expiry.discount, expiry)
 
     def _european(self, side: float, stock: float, strike: float, expiry: Slice) -> float:
         return max(side * (stock - strike), 0.0) + self._time_value(stock, strike, expiry)
 
     def _early(self, side: float, stock: float, strike: float, paid: int, decided: int) -> float:
         strike *= self._slice(paid).early_discount
+        stock = self.ex_dividend(stock, paid if side > 0 else decided)
         return self._european(side, stock, strike, self._slice(decided))
 
     def _best(
@@ -105,7 +139,8 @@ class Surface:
         """An American option is worth the best of those that end on any of its days.
 
         So it is convex in the strike, as each of those is, and a later one is never worth less.
-        None in a run of days beats one with the first's discount and the last's variance.
+        None in a run of days beats one with the first's discount, the last's variance, and
+        whichever's dividends favour it.
         """
         if first > last:
             return best

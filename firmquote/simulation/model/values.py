@@ -1,9 +1,11 @@
 """The source of value that simulated traders quote around."""
 
+from datetime import date
 from typing import Final
 
 from exchange.instruments import Instrument, Series
 from exchange.prices import SECOND
+from exchange.timers import NEVER
 from firmquote.simulation.recorder import Recorder
 
 TICK: Final = SECOND // 2
@@ -41,6 +43,22 @@ class Values(Recorder):
         raise NotImplementedError
 
     def value_if(self, series: Series, now: int, stock_price: int) -> int:
+        raise NotImplementedError
+
+    def pays_to_exercise(self, series: Series, now: int, next_day: date) -> bool:
+        """Whether exercising now beats holding on until that trading day."""
+        return False
+
+    def ex_dividend(self, series: Series, now: int, stock_price: int) -> int:
+        """The stock's price, less the present value of its dividends in the series' life."""
+        return stock_price
+
+    def next_dividend(self, symbol: str, now: int) -> int:
+        """When the stock next drops by a dividend."""
+        return NEVER
+
+    def dividend_at(self, symbol: str, time: int) -> int:
+        """The amount for a share, at a time that `next_dividend` gave."""
         raise NotImplementedError
 
     def quiet_until(self, instrument: Instrument, now: int, low: int, high: int) -> int:

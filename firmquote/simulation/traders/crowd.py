@@ -41,6 +41,7 @@ from firmquote.simulation.traders import improvers, investor, passers_by, takers
 from firmquote.simulation.traders.cast import STAGE_CUSTOMER, STAGE_MAKERS
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.following import Following
+from firmquote.simulation.traders.holders import exercise_what_pays
 from firmquote.simulation.traders.makers import Makers
 from firmquote.simulation.traders.marking import Marking, symbols_in
 from firmquote.simulation.traders.picking import Picker
@@ -59,6 +60,8 @@ class Crowd(Lookout):
         self.desk = desk = Desk(market, values, scenario.seed)
         self.names: list[str] = []  # filled when they join
         self._settings = scenario.traders
+        clearing = scenario.clearing
+        self._exercises: bool = clearing.settlement == "delivery" and clearing.holders_exercise
         self._directory = desk.directory
         self._listings = listings
         self._ignored = {*STAGE_MAKERS, STAGE_CUSTOMER}
@@ -153,6 +156,8 @@ class Crowd(Lookout):
             self.look(stocks)
         elif isinstance(command, EndDay) and not desk.paused:
             self._mark_stocks(desk.market.now - 1)
+            if self._exercises:
+                exercise_what_pays(desk, self.names, command.next_day)
         elif isinstance(command, ChangeVenue) and command.name in self._directory.venues:
             venue = self._directory.venues[command.name]
             if command.down and not venue.down:
