@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 from fastapi import APIRouter, HTTPException, Response
 from pydantic import BaseModel, Field
@@ -55,7 +55,7 @@ def _record(member: str, activity: Activity) -> ActivityRecord:
         id=activity.id,
         time=to_datetime(activity.time),
         member=member,
-        type=activity.kind,
+        type=cast(ActivityType, activity.kind),
         symbol=activity.symbol,
         quantity=activity.quantity,
         price=format_price(activity.price),

@@ -23,7 +23,7 @@ SKIPPED = {
     Timer: {"ticket"},
     Member: {"live", "meter"},
     PastIds: {"_index", "_indexed", "_meter"},
-    Retention: {"_ranked", "_changed", "_finished", "_ids"},
+    Retention: {"_ranked", "_changed", "_finished", "_ids", "_activities"},
     Account: {"moves", "ceiling", "ceiling_revision", "_moved", "_holdings", "_unsummed"}
     | {"_flow", "_need", "_requirement", "_revision", "_counted"},
     Accounts: {"moved", "_revision"},

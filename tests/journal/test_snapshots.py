@@ -27,6 +27,7 @@ def copy_of(simulation):
     copy = Exchange(
         engine_settings.build_venues(scenario), engine_settings.default_venues(scenario), 0
     )
+    copy.clearing.rules = engine_settings.build_clearing_rules(scenario)
     Restore(copy).market(
         through_bytes(Capture(simulation.exchange).market(), snapshot_format.Market)
     )

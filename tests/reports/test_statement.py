@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -103,3 +104,27 @@ def test_a_snapshot_without_the_split_of_fees_opens(start, tmp_path):
     server.http("POST", "/trades/1/bust")
     whole, _, split = server.http("GET", "/reports/statement?member=BOT")["tables"]
     assert [each["rows"][0]["fees"] for each in (whole, split)] == ["2.50", "2.50"]
+
+
+def test_each_expired_series_has_its_settlement(desk):
+    buy_ten_calls(desk)
+    desk.server.http("PUT", "/stocks/XYZ", {"price": "53"})
+    columns = "symbol position stock_close settlement profit"
+    assert desk.server.http("GET", "/reports/statement?table=expired")["tables"][0]["rows"] == []
+    desk.server.advance(12 * DAY)
+    assert desk.rows("statement", "expired", columns, "member=BOT") == [
+        (XYZ, 10, "53.00", "3.00", "1795.50")
+    ]
+
+
+def test_profit_is_split_real_members_lead_and_a_table_is_to_the_cent(desk):
+    for side, size, price in [(BUY, 3, "50"), (BUY, 1, "50.01"), (SELL, 2, "51")]:
+        other = {"symbol": "XYZ", "side": "sell" if side == BUY else "buy", "quantity": size}
+        desk.server.http("POST", "/orders", other | {"price": price})
+        desk.order("ZED", side, size, price, symbol="XYZ", venue="EDGA")
+    assert desk.rows("statement", "positions", "member average_price realised open") == [
+        ("ZED", "50.0025", "1.995", "1.995"),
+        ("CTL-CUSTOMER", "50.0025", "-1.995", "-1.995"),
+    ]
+    text = desk.server.http("GET", "/reports/statement?format=table")
+    assert " 2.00 " in text and not re.search(r"\.\d{3}", text)

@@ -32,6 +32,8 @@ REQUESTS = {
     "c": "320=r|321=3",
     "e": f"324=r|263=0|55={SPY}",
     "g": "335=r|263=0",
+    "AN": "710=r|724=0",
+    "AL": f"710={{n}}|709=2|55={SPY}",
 }
 SAMPLES = {"UTCTIMESTAMP": NOW, "BOOLEAN": "Y", "MONTHYEAR": "202701", "LOCALMKTDATE": "20270115"}
 LISTED = {40: "1", 54: "1", 59: "3", 77: "O", 263: "1"}
@@ -79,7 +81,11 @@ def test_refused_fields_have_their_standard_names():
 
 @pytest.mark.parametrize("kind", REQUESTS)
 def test_a_refused_field_is_named_with_its_remedy_and_a_neutral_value_passes(kind):
-    maker = Acceptor().log_on("MM1")
+    acceptor = Acceptor(clearing={"settlement": "delivery"})
+    maker = acceptor.log_on("MM1")
+    if kind == "AL":  # which needs a long
+        maker.send(f"35=D|34=2|11=long|{TERMS}")
+        acceptor.log_on("BOT").send(f"35=D|34=2|11=short|{TERMS.replace('54=1', '54=2')}")
 
     def ask(text):
         number = maker.connection.session.next_in

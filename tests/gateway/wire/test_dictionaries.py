@@ -162,6 +162,13 @@ VARIANTS = [
     ("35=6|44=1.20", Halt(SPY), f"MM1 {OFFER}1.00", f"MM2 {OFFER}1.00", LARGE_BUY, Resume(SPY)),
     ("35=6|28=R|26=A1|44=1.19", PIP, RESPONSE),
     ("35=j|372=s", PIP.replace("54=2", "54=1")),
+    ("4.4:35=AP|704=4|57=ANN", BUY, f"{SELL}4", f"35=AN|710=r|724=0|{WHOSE}"),
+    ("4.4:35=AO|728=2", "35=AN|710=r"),
+    ("4.4:35=AO|729=2|57=ANN", f"35=AN|710=r|724=1|581=5|{ROUTE}"),
+    ("4.4:35=AP|703=EX|325=Y", BUY, f"{SELL}4", "35=AN|710=r|263=1", f"35=AL|710=x|709=1|55={SPY}"),
+    ("4.4:35=AM|722=0|57=ANN", BUY, f"{SELL}4", f"35=AL|710=x|709=2|55={SPY}|{WHOSE}"),
+    ("4.4:35=AM|722=2", f"35=AL|710=x|709=5|{BY_CODE}"),
+    ("4.2:35=3|373=11", "35=AN|710=r"),
     ("35=j|380=3", "35=R|131=r"),
     ("35=j|380=0|379=r", "35=AF|584=r|585=1"),
     ("35=8|128=CLIENT|57=ANN|4.2:109=C|4.4:523=y", f"{BUY}|{WHOSE}|18=61", f"{SELL}4", REPLACE),
@@ -208,6 +215,7 @@ def play(version, wanted, steps, logon_tags=""):
         version,
         members={"COPY": {"role": "drop-copy", "firm": "BOT"}},
         venues={"NOM": {"routing": {"delay": 1}}},
+        clearing={"settlement": "delivery"},
     )
     peers = {name: acceptor.log_on(name, logon_tags) for name in ("BOT", "MM1", "MM2", "COPY")}
     market, clock = acceptor.simulation.market, acceptor.gateway.clock
