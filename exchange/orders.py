@@ -58,7 +58,7 @@ class Settled:
         self.value = value  # paid in cash for each share
         self.bought = self.sold = 0
         self.held = 0  # at the close
-        self.delivered = 0  # how many of those were exercised or assigned
+        self.exercised = self.assigned = 0  # then or earlier
         self.cash = self.fees = 0
 
 

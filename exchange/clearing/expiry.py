@@ -6,7 +6,7 @@ from exchange.clearing.activity import EXPIRY, SETTLEMENT
 from exchange.clearing.moves import deliver, draw_shorts, held_by, outside_position, post
 from exchange.clearing.rules import ClearingRules
 from exchange.listing import Listing
-from exchange.matcher import Matcher, move_holding
+from exchange.matcher import Matcher
 from exchange.orders import Member, Settled
 from exchange.prices import CENT
 
@@ -54,12 +54,12 @@ def close_account(
 ) -> None:
     """Pays `value` for what is left, and moves the account to the member's expired series."""
     symbol, left = listing.instrument.symbol, held_by(member, listing)
+    position = member.positions[symbol]
+    exercised, assigned = position.given, position.received
     if left:
         post(matcher, member, listing, SETTLEMENT if value else EXPIRY, -left, value)
-    position = member.positions[symbol]
     bought, sold = position.bought - position.received, position.sold - position.given
     cash, fees = position.cash, position.fees
-    move_holding(member, listing, -position.bought, -position.sold, -cash, -fees)
     del member.positions[symbol]
     total = member.expired
     total.bought += bought
@@ -76,6 +76,7 @@ def close_account(
     settled.bought += bought
     settled.sold += sold
     settled.held += held
-    settled.delivered += abs(held - left)
+    settled.exercised += exercised
+    settled.assigned += assigned
     settled.cash += cash
     settled.fees += fees

@@ -44,7 +44,7 @@ def store_clearing(exchange: Exchange) -> stored.Clearing:
         for symbol, end in member.settled.items():
             record = stored.Settled(
                 place, symbol, end.close, end.value, end.bought, end.sold, end.held,
-                end.delivered, str(end.cash), end.fees,
+                end.exercised, end.assigned, str(end.cash), end.fees,
             )  # fmt: skip
             settled.add(record)
     last, pins = exchange.matcher.last_activity_id, exchange.clearing.pins
@@ -62,4 +62,5 @@ def load_clearing(exchange: Exchange, saved: stored.Clearing) -> None:
     for record in read_pages(saved.settled, stored.Settled):
         end = members[record.member].settled[record.symbol] = Settled(record.close, record.value)
         end.bought, end.sold, end.held = record.bought, record.sold, record.held
-        end.delivered, end.cash, end.fees = record.delivered, int(record.cash), record.fees
+        end.exercised, end.assigned = record.exercised, record.assigned
+        end.cash, end.fees = int(record.cash), record.fees

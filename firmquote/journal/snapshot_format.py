@@ -247,7 +247,8 @@ class Settled(Record):
     bought: int
     sold: int
     held: int
-    delivered: int
+    exercised: int
+    assigned: int
     cash: str
     fees: int
 

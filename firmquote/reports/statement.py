@@ -84,8 +84,7 @@ def _add_expired(scope: Scope, member: Member, expired: Table) -> Iterator[None]
         if scope.has_root(root_of(symbol)):
             row: Row = {"member": member.name, "symbol": symbol, "position": end.held}
             row |= {"bought": end.bought, "sold": end.sold}
-            row |= {"exercised": end.delivered if end.held > 0 else 0}
-            row |= {"assigned": end.delivered if end.held < 0 else 0}
+            row |= {"exercised": end.exercised, "assigned": end.assigned}
             row |= {"stock_close": format_price(end.close), "settlement": format_price(end.value)}
             sums = Counter(cash=end.cash * SHARES_PER_CONTRACT, fees=end.fees)
             add_row(expired, row | _money(sums))

@@ -104,15 +104,19 @@ def test_the_command(desk, tmp_path):
         "Statement, as of 2027-01-04 10:00:00 New York",
         "",
         "Members",
-        "Member  Firm  Contracts traded  Shares traded  Cash ($)  Value ($)  Fees ($)  Profit ($)",
-        "------  ----  ----------------  -------------  --------  ---------  --------  ----------",
-        "A&B     A&B                 10              0  -1000.00    1000.00     -2.00        2.00",
+        "Member  Firm  Contracts traded  Shares traded  Cash ($)  Value ($)  Fees ($)  Profit ($)"
+        "  Realised ($)  Open ($)  Dividends ($)",
+        "------  ----  ----------------  -------------  --------  ---------  --------  ----------"
+        "  ------------  --------  -------------",
+        "A&B     A&B                 10              0  -1000.00    1000.00     -2.00        2.00"
+        "          0.00      0.00           0.00",
         "",
         "Profit is cash plus value less fees. A negative fee is a rebate.",
+        "It is also realised plus open less fees. Cash and realised include dividends.",
     ]
     assert json.loads(report("isp", "--format", "json").stdout)["month"] == "2027-01"
     as_csv = report("statement", "--format", "csv", "--table", "members").stdout
-    assert as_csv.splitlines()[2] == "BOT,BOT,10,0,1000.00,-1000.00,3.00,-3.00"
+    assert as_csv.splitlines()[2] == "BOT,BOT,10,0,1000.00,-1000.00,3.00,-3.00,0.00,0.00,0.00"
     assert [line.split()[0] for line in report().stdout.splitlines()] == NAMES
     refused = report("fees")
     assert (refused.returncode, refused.stdout) == (1, "")

@@ -10,6 +10,7 @@ STATES = {
     "pip": ("BOX", "pip", "10:00:01"),
 }
 NAMES = [*STATES, "non-firm-venue", "locked-market", "crossed-market", "halt"]
+OF_POSITIONS = ["short-leg-assigned", "pinned-strike"]  # tested with clearing
 
 
 def cause(server, name, **body):
@@ -45,7 +46,7 @@ def market(request):
 @pytest.mark.parametrize("side", ["buy", "sell"])
 def test_each_situation_can_be_caused_again_and_again(market, side):
     market.http("POST", "/reset")
-    assert column(get(market, "/situations"), "name") == NAMES
+    assert column(get(market, "/situations"), "name") == NAMES + OF_POSITIONS
     for name in NAMES:
         for symbol in (None, None, "AAPL", "XYZ270219P00040000"):
             check(name, cause(market, name, side=side, symbol=symbol))

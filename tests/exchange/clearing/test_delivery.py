@@ -67,6 +67,8 @@ def test_a_cent_in_the_money_is_exercised_unless_declined(desk):
         f"expiry 2 {CALL} 0.00",
         f"expiry 1 {PUT} 0.00",
     ]
+    rows = desk.request("GET", "/reports/statement", table="expired")["tables"][0]["rows"]
+    assert [(it["exercised"], it["assigned"]) for it in rows] == [(3, 0), (0, 0), (0, 3), (0, 0)]
     [shares] = desk.request("GET", "/positions", member="A")
     assert (shares["net"], shares["average_price"], shares["cost_basis"]) == (300, 50, 15_000)
     assert [each["text"] for each in desk.timeline(types="clearing", member="A")][:3] == [
