@@ -284,3 +284,25 @@ def test_a_journal_of_other_rules_is_carried_over_with_its_deliveries(open_desk,
     desk = open_desk(storage={"data_dir": tmp_path})
     assert (tmp_path / "originals-00000001").is_dir()
     assert state() == before
+
+
+def test_a_spread_is_loaded_and_busted_whole_or_not_at_all(desk):
+    wing = "XYZ270115C00055000"
+    desk.quote(CALL, "2.00", "2.10", venue="ISE")
+    desk.quote(wing, "0.50", "0.60", venue="ISE")
+    legs = [{"symbol": CALL, "side": "sell"}, {"symbol": wing, "side": "buy"}]
+    terms = {"member": "BOT", "legs": legs, "quantity": 2, "venue": "ISE"}
+    placed = desk.request("POST", "/orders", terms | {"price": "-1.40"})
+    desk.request("POST", "/orders", terms | {"price": "-1.55"})
+    fills = desk.activities("BOT")
+    assert {(it["symbol"], it["quantity"], it["order_id"]) for it in fills} == {
+        (CALL, -2, placed["id"]),
+        (wing, 2, placed["id"]),
+    }
+    desk.situation("short-leg-assigned")
+    for fill in fills:
+        with pytest.raises(ControlError, match="has since"):
+            desk.bust(fill["trade_id"])
+    with desk.trader(load=True) as bot:
+        assert bot.positions == {wing: 2, "XYZ": -200}
+        assert [len(order.legs) for order in bot.open_orders] == [2]

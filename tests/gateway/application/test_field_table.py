@@ -60,7 +60,7 @@ def test_every_standard_field_of_every_served_message_has_a_row(version):
     root = stock(version)
     tags = {field.get("name"): int(field.get("number")) for field in root.find("fields")}
     served = [each for each in root.find("messages") if each.get("msgtype") in REQUESTS]
-    assert len(served) == (17 if version == "4.4" else 11)
+    assert len(served) == (19 if version == "4.4" else 11)
     assert REQUESTS.keys() == ROW_OF.keys()
     missing = [
         (message.get("msgtype"), name)
