@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.clearing.activity import EXPIRY, SETTLEMENT
-from exchange.clearing.moves import deliver, draw_shorts, held_by, outside_position, post
+from exchange.clearing.moves import deliver, draw_shorts, held_by, post
 from exchange.clearing.rules import ClearingRules
 from exchange.listing import Listing
 from exchange.matcher import Matcher
@@ -41,7 +41,7 @@ def _exercise_by_exception(
         position = member.positions[listing.instrument.symbol]
         if position.net() > position.declined:
             longs.append((member, position.net() - position.declined))
-    exercised = sum([size for _, size in longs]) + max(outside_position(members, listing), 0)
+    exercised = sum([size for _, size in longs])
     shorts = draw_shorts(seed, members, listing, exercised)
     for member, size in longs:
         deliver(matcher, member, listing, stock, size)

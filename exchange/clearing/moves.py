@@ -43,11 +43,6 @@ def held_by(member: Member, listing: Listing) -> int:
     return 0 if position is None else position.net()
 
 
-def outside_position(members: list[Member], listing: Listing) -> int:
-    """Zero, unless positions were set outright. The rest of the world then has the other side."""
-    return -sum([held_by(member, listing) for member in members])
-
-
 def draw_shorts(
     seed: int, members: list[Member], listing: Listing, exercised: int
 ) -> list[tuple[Member, int]]:
@@ -55,6 +50,5 @@ def draw_shorts(
     shorts = [member for member in members if held_by(member, listing) < 0]
     shorts.sort(key=lambda member: member.name)  # so that who logged on first does not matter
     sizes = [-held_by(member, listing) for member in shorts]
-    sizes.append(max(-outside_position(members, listing), 0))
     drawn = spin(seed, listing.instrument.symbol, sizes, exercised)
     return [(member, drawn[at]) for at, member in enumerate(shorts) if drawn[at]]

@@ -10,8 +10,8 @@ from exchange.orders import Member, Position
 from exchange.prices import format_price
 from firmquote.reports.scope import Scope
 from firmquote.reports.tables import Row, Steps, Table, add_row, dollars, numbers, table, texts
-from firmquote.simulation.control.controls import BUILT_IN
 from firmquote.simulation.gather.fees import KINDS
+from gateway.session.members import BUILT_IN
 
 EXPIRED: Final = "(expired series)"
 

@@ -32,7 +32,7 @@ from firmquote.simulation.engine_settings import price
 from firmquote.simulation.market import Market
 from firmquote.simulation.traders.crowd import Crowd
 from gateway.application.symbology import as_sent
-from gateway.session.members import DROP_COPY, LogonRefusedError, Roster
+from gateway.session.members import BUILT_IN, DROP_COPY, LogonRefusedError, Roster
 
 CUSTOMER: Final = "CTL-CUSTOMER"
 MAKER: Final = "CTL-MAKER"

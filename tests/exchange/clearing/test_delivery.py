@@ -306,3 +306,19 @@ def test_a_spread_is_loaded_and_busted_whole_or_not_at_all(desk):
     with desk.trader(load=True) as bot:
         assert bot.positions == {wing: 2, "XYZ": -200}
         assert [len(order.legs) for order in bot.open_orders] == [2]
+
+
+def test_an_account_follows_the_assignment_of_a_position_set_outright(open_desk):
+    desk = open_desk(
+        members={"BOT": {"account": {"cash": 10_000, "margin": "reg-t"}}},
+        stocks={"XYZ": {"dividends": [{"ex_date": "2027-01-20", "amount": 0.5}]}},
+    )
+    desk.set_account("BOT", positions={PUT: -2})
+    desk.assign("BOT", PUT, 1)
+    assert desk.account("BOT")["cash"] == 5000
+    desk.close_at("49")
+    before = desk.account("BOT")
+    assert (before["cash"], before["equity"]) == (0, 9800)
+    desk.skip(to="2027-01-21T10:00:00")
+    after = desk.account("BOT")
+    assert (after["cash"], after["equity"]) == (100, 9800)
