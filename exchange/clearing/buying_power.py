@@ -6,7 +6,7 @@ from exchange.book import Book
 from exchange.clearing.account import Account
 from exchange.clearing.exposure import Exposure, odd_lots, with_parts
 from exchange.clearing.margin.portfolio import Portfolio
-from exchange.clearing.tickets import Pricer, Ticket
+from exchange.clearing.tickets import Pricer, Ticket, without_gain
 from exchange.commands import NewOrder
 from exchange.contingencies import stop_ahead
 from exchange.instruments import Series
@@ -44,6 +44,7 @@ class BuyingPower:
             return
         ticket = self._pricer.ticket(terms, book, units, stop_ahead(terms, old))
         shrinks = old is not None and ticket.is_within(self._pricer.standing(old))
+        ticket = without_gain(ticket, account.model, account.marks)
         if not (shrinks or self._is_ample(account, ticket, request)):
             self._check_closely(account, ticket, request)
         self._raise_ceiling(account, ticket)
@@ -105,6 +106,8 @@ class BuyingPower:
             return
         if not _only_closes(ticket, holding.portfolio, others):
             text = f"not enough buying power: the order needs {dollars(needed)} and {has}"
+            if power < 0:
+                text += "; below zero an order may only close what working orders leave open"
         elif rise + _fair_cost(ticket, account) > max(power, 0):
             text = f"the order uncovers a short, which needs {dollars(needed)}, and {has}"
         else:
@@ -116,7 +119,8 @@ class BuyingPower:
         tickets: list[Ticket] = []
         for order in account.member.live():
             if order not in request.replaced:
-                tickets += self._pricer.working(order)
+                for each in self._pricer.working(order):
+                    tickets.append(without_gain(each, account.model, account.marks))
         found: dict[str, list[Ticket]] = {}
         for ticket in tickets + request.accepted:
             found.setdefault(ticket.underlying, []).append(ticket)

@@ -2,6 +2,7 @@
 
 from exchange.book import Book
 from exchange.clearing.account import multiplier
+from exchange.clearing.margin.model import MarginModel
 from exchange.clearing.marks import Marks
 from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, NewOrder, ReplaceOrder
 from exchange.contingencies import stop_ahead
@@ -119,6 +120,32 @@ class Pricer:
         if listing.last_price or instrument.symbol in marks.given:
             return marks.of(instrument)
         return marks.stock(instrument.underlying) if instrument.call else instrument.strike
+
+
+def without_gain(ticket: Ticket, model: MarginModel, marks: Marks) -> Ticket:
+    """A limit better than the mark is no profit to spend: the mark would come to it first."""
+    shares = sum([each.size for each in ticket.parts if not isinstance(each.instrument, Series)])
+    if not ((shares != 0 and model.lends) or (model.reads_premiums and _is_net_short(ticket))):
+        return ticket
+    worth = 0
+    for part in ticket.parts:
+        worth += times(part.size, marks.of(part.instrument) * multiplier(part.instrument))
+    gain = worth - ticket.cost
+    if gain <= 0:
+        return ticket
+    # Shares count for half of their mark, and would count for half of the limit.
+    cost = ticket.cost + (gain // 2 if shares > 0 and len(ticket.parts) == 1 else gain)
+    return Ticket(ticket.parts, ticket.units, cost, ticket.floating)
+
+
+def _is_net_short(ticket: Ticket) -> bool:
+    calls = puts = 0
+    for part in ticket.parts:
+        series = part.instrument
+        if isinstance(series, Series):
+            calls += part.size if series.call else 0
+            puts += 0 if series.call else part.size
+    return calls < 0 or puts < 0
 
 
 def _fee(venue: Venue) -> int:

@@ -8,7 +8,7 @@ from exchange.instruments import SHARES_PER_CONTRACT
 
 class Cash(MarginModel):
     def __init__(self) -> None:
-        super().__init__("short stock, or a short call without its 100 shares", False)
+        super().__init__("short stock, or a short call without its 100 shares", False, lends=False)
 
     def margin(self, portfolio: Portfolio, marks: Marks) -> Margin:
         strikes = calls = 0

@@ -21,9 +21,10 @@ class Margin:
 
 
 class MarginModel:
-    def __init__(self, bars: str, reads_premiums: bool) -> None:
+    def __init__(self, bars: str, reads_premiums: bool, lends: bool = True) -> None:
         self.bars = bars  # in words
         self.reads_premiums = reads_premiums  # of shorts; every model reads the stock's price
+        self.lends = lends  # against shares
 
     def margin(self, portfolio: Portfolio, marks: Marks) -> Margin:
         raise NotImplementedError

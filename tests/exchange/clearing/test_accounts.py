@@ -1,6 +1,7 @@
 """Accounts as a bot and its test meet them, over FIX and HTTP."""
 
 import json
+import re
 from decimal import Decimal
 
 import pytest
@@ -278,3 +279,20 @@ def test_an_account_survives_a_kill(start, tmp_path, storage):
     assert again.control.account("BOT") == before and before["held"] == 900
     again.bot, again.ids = log_on_again(again.server, "BOT", it.bot.next_out)[0], it.ids
     assert f"is ${before['buying_power']}" in again.send(20, xyz("C50"), "1.00")
+
+
+@pytest.mark.parametrize(
+    ("margin", "size", "symbol", "price", "needs"),
+    [
+        ("worst-loss", 1000, "XYZ", "24.00", 12000),
+        ("reg-t", 1000, "XYZ", "45.00", 22500),
+        ("cash", 1000, "XYZ", "24.00", 24000),
+        ("worst-loss", -1000, "XYZ", "76.00", 25000),
+        ("reg-t", -20, xyz("C50"), "12.00", 20000),
+    ],
+)
+def test_a_limit_far_from_the_mark_is_no_profit_to_spend(desk, margin, size, symbol, price, needs):
+    it = desk(margin, 10_000)
+    it.control.quote(xyz("C50"), "1.00", "1.10")
+    needed = re.search(r"needs \$([\d.]+)", it.send(size, symbol, price))[1]
+    assert needs <= Decimal(needed) <= needs + 10  # with fees

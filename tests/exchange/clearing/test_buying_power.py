@@ -115,4 +115,6 @@ def test_the_orders_of_a_market_without_accounts_run_none_of_this():
     finally:
         sys.setprofile(None)
     assert flow.exchange.matcher.trades
-    assert [name for name in called if name.startswith("exchange.clearing")] == []
+    # Every member has a history of fills, with an account or without.
+    clearing = [name for name in called if name.startswith("exchange.clearing")]
+    assert clearing == ["exchange.clearing.activity"]
