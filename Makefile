@@ -60,7 +60,7 @@ $(RUN_READY):
 $(DEV_READY):
 	$(new_venv)
 	@echo "Installing into $(@D)."
-	@$(@D)/bin/python $(INSTALL) --editable '.[test,lint]'
+	@$(@D)/bin/python $(INSTALL) --editable '.[test,alpaca,lint]'
 	@$(@D)/bin/python $(INSTALL) playwright 2>/dev/null || \
 		echo "playwright did not install, so the console's tests will skip."
 	@$(@D)/bin/python $(INSTALL) quickfix-py 2>/dev/null || \

@@ -84,7 +84,8 @@ class Firmquote:
             raise SystemExit((self.folder / "log").read_text())
         self.seconds_to_ready = time.perf_counter() - start
         ports = json.loads((self.folder / "ready").read_text())
-        self.fix_port, self.feed_port, self.http_port = ports.values()
+        self.fix_port, self.feed_port, self.http_port = list(ports.values())[:3]
+        self.broker_port = ports.get("broker_port")
 
     def kill(self) -> None:
         with self.process:

@@ -107,7 +107,8 @@ class FeedClient:
 class Clients:
     """Opens connections to a server's ports, and closes them all at the end."""
 
-    def __init__(self, fix_port, feed_port, http_port):
+    def __init__(self, fix_port, feed_port, http_port, broker_port=None):
+        self.broker_port = broker_port
         self.fix_port, self.feed_port, self.http_port = fix_port, feed_port, http_port
         self._sockets = []
 
@@ -175,7 +176,7 @@ class Server(Clients):
         self._started, self._ended = Future(), Future()
         threading.Thread(target=self._run, args=[scenario], daemon=True).start()
         self._loop, self.runtime, ports = self._started.result(PATIENCE)
-        super().__init__(ports.fix_port, ports.feed_port, ports.http_port)
+        super().__init__(**ports.listening())
 
     def _run(self, scenario):
         def ready(runtime, ports):

@@ -31,11 +31,12 @@ from firmquote.api import (
     trades,
     venues,
 )
-from firmquote.api.guard import Guard, warn_if_exposed
-from firmquote.api.pace import Pace
 from firmquote.common.enum_names import word
+from firmquote.runtime.faults import Faults
 from firmquote.runtime.runtime import Runtime
 from firmquote.simulation.control.controls import RejectedError
+from firmquote.web.guard import Guard, warn_if_exposed
+from firmquote.web.pace import Pace
 
 _TOPICS = (
     *(market, books, bars, orders, spreads, members, accounts, clearing, trades, timeline, stream),
@@ -92,7 +93,7 @@ class _Api(FastAPI):
         return schema
 
 
-def build_api(runtime: Runtime) -> FastAPI:
+def build_api(runtime: Runtime, injected: Faults) -> FastAPI:
     scenario = runtime.simulation.scenario
     warn_if_exposed(scenario)
     # FastAPI's documentation pages load their scripts from the internet.
@@ -104,7 +105,7 @@ def build_api(runtime: Runtime) -> FastAPI:
         docs_url=None,
         redoc_url=None,
     )
-    api.state.runtime = runtime
+    api.state.runtime, api.state.faults = runtime, injected
     api.state.reads, api.state.streams = Pace(), Pace()
     # Not async, so it runs in a thread: it takes long to make, and reads nothing of the market.
     described = cache(lambda: JSONResponse(api.openapi()).body)

@@ -16,12 +16,12 @@ from exchange.orders import Order
 from exchange.prices import SECOND, format_price
 from exchange.rules.minimum import needed
 from firmquote.api import models, views
-from firmquote.api.chain_figures import ChainFigures, Figures
 from firmquote.api.live import Live, look, looking
 from firmquote.api.paging import Limit
 from firmquote.api.reading import InTurns, array, filled
 from firmquote.common.enum_names import word
 from firmquote.common.new_york import to_datetime
+from firmquote.web.chain_figures import ChainFigures, Figures
 
 router = APIRouter(tags=["market"])
 

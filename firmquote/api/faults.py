@@ -7,7 +7,7 @@ from pydantic import Field
 
 from firmquote.api.feed import line_numbered
 from firmquote.api.live import Live
-from firmquote.runtime.faults import MOST_FAULTS, Fault, FaultRequest, Faults
+from firmquote.runtime.faults import BROKER_KINDS, MOST_FAULTS, Fault, FaultRequest, Faults
 
 router = APIRouter(tags=["faults"])
 
@@ -18,10 +18,7 @@ class FaultState(FaultRequest):
 
 
 async def _faults(request: Request, runtime: Live) -> Faults:
-    state = request.app.state
-    if not hasattr(state, "faults"):
-        state.faults = Faults(runtime)
-    faults: Faults = state.faults
+    faults: Faults = request.app.state.faults
     return faults
 
 
@@ -41,11 +38,13 @@ def _find(faults: Faults, fault_id: int) -> Fault:
 
 @router.post("/faults")
 async def inject_fault(runtime: Live, faults: Injected, body: FaultRequest) -> FaultState:
-    """Aims a fault at one FIX member, who need not have logged on yet, or at one feed line."""
+    """Aims a fault at one member, who need not have logged on yet, or at one feed line."""
     if body.line is not None:
         line_numbered(runtime.feed.feed, body.line)
     if body.member in runtime.simulation.roster.reserved:
         raise HTTPException(409, f"{body.member} is a simulated trader, and has no FIX session")
+    if body.kind in BROKER_KINDS and runtime.simulation.scenario.server.broker_port is None:
+        raise HTTPException(409, f"{body.kind} is for the broker's API; --broker-port turns it on")
     if len(faults.by_id) >= MOST_FAULTS:
         raise HTTPException(409, f"the limit is {MOST_FAULTS} faults; DELETE /faults clears them")
     return _view(faults.inject(body))

@@ -1,17 +1,13 @@
 """How a handler reaches the market. Handlers are all async, to run on the market's thread."""
 
-from collections.abc import Callable, Iterator
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 from fastapi import Depends, Request
 
-from exchange.commands import Command
-from exchange.listing import Listing
 from firmquote.runtime.runtime import Runtime
-from firmquote.simulation.control.controls import Controls
+from firmquote.web.reach import act, look, looking, submit
 
-T = TypeVar("T")
-_LOOKS_AT_ONCE = 50
+__all__ = ["Live", "act", "look", "looking", "submit"]
 
 
 async def _current(request: Request) -> Runtime:
@@ -21,33 +17,3 @@ async def _current(request: Request) -> Runtime:
 
 
 Live = Annotated[Runtime, Depends(_current)]
-
-
-def act(runtime: Runtime, action: Callable[[Controls], T]) -> T:
-    """Returns once all that the action caused has been written."""
-    now = runtime.simulation
-    controls = Controls(now.market, now.crowd, now.roster, now.scenario)
-    results: list[T] = []
-    runtime.batch(lambda: results.append(action(controls)))
-    return results[0]
-
-
-def submit(runtime: Runtime, command: Command) -> None:
-    act(runtime, lambda controls: controls.market.submit(command))
-
-
-def look(runtime: Runtime, listings: list[Listing]) -> None:
-    """Has the simulated makers bring them up to date. Call before reading their quotes."""
-    crowd = runtime.simulation.crowd
-    if crowd.names:
-        runtime.batch(lambda: crowd.look(listings))
-
-
-def looking(runtime: Runtime, listings: list[Listing]) -> Iterator[Listing]:
-    """Each as it is looked at, a few at a time, for a long read."""
-    simulation = runtime.simulation
-    for first in range(0, len(listings), _LOOKS_AT_ONCE):
-        part = listings[first : first + _LOOKS_AT_ONCE]
-        if runtime.simulation is simulation:  # else a reset came between
-            look(runtime, part)
-        yield from part

@@ -12,8 +12,8 @@ from pydantic_core import to_json
 from exchange.events import Event
 from exchange.reasons import Reason, RefusalError
 from firmquote.api.live import Live
-from firmquote.api.pace import Pace
 from firmquote.runtime.runtime import Runtime
+from firmquote.web.pace import Pace
 
 T = TypeVar("T")
 Kept = TypeVar("Kept")

@@ -17,11 +17,11 @@ from exchange.events import Event, Quoted
 from exchange.listing import Listing
 from exchange.reasons import RefusalError
 from firmquote.api import explanations, views
-from firmquote.api.pace import Pace
 from firmquote.api.reading import Row
 from firmquote.api.timeline import TYPES, Filter
 from firmquote.common.new_york import to_datetime
 from firmquote.runtime.runtime import Runtime
+from firmquote.web.pace import Pace
 
 router = APIRouter()
 

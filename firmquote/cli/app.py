@@ -61,6 +61,12 @@ def serve(
     fix_port: Annotated[int | None, _option("FIX_PORT", "FIX port (9878); 0 picks one.")] = None,
     feed_port: Annotated[int | None, _option("FEED_PORT", "TCP feed port (9879).")] = None,
     http_port: Annotated[int | None, _option("HTTP_PORT", "HTTP port (9880).")] = None,
+    broker_port: Annotated[
+        int | None, _option("BROKER_PORT", "Serve the broker's API here (9881 in paper).")
+    ] = None,
+    free_ports: Annotated[
+        bool, typer.Option("--free-ports", help="Pick a free port for all that listens.")
+    ] = False,
     udp: Annotated[
         str | None, _option("UDP", "Also send line n to PORT + n.", metavar="ADDRESS:PORT")
     ] = None,
@@ -85,13 +91,22 @@ def serve(
 
     overrides = _given(
         seed=seed,
-        server=_given(host=host, fix_port=fix_port, feed_port=feed_port, http_port=http_port),
+        server=_given(
+            host=host,
+            fix_port=fix_port,
+            feed_port=feed_port,
+            http_port=http_port,
+            broker_port=broker_port,
+        ),
         clock=_given(mode=clock and clock.value, speed=speed, start=start),
         feed=_given(udp=udp),
         http=_given(token=token),
         storage=_given(data_dir=data_dir),
     )
-    if not launch(config, load_scenario(config, overrides), ready_file):
+    scenario = load_scenario(config, overrides)
+    if free_ports:
+        scenario = scenario.model_copy(update={"server": scenario.server.on_free_ports()})
+    if not launch(config, scenario, ready_file):
         raise typer.Exit(1)
 
 

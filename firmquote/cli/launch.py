@@ -8,7 +8,6 @@ import logging
 import shlex
 import signal
 import sys
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from shutil import which
@@ -30,7 +29,10 @@ def launch(name: str, scenario: Scenario, ready_file: Path | None) -> bool:
     fix = scenario.fix.connections * (2 if scenario.fix.tls_certificate else 1)
     others = fix + scenario.feed.connections + _OTHER_FILES
     http = scenario.http.connections
-    _allow_open_files(max(others + http, http * 5 // 2 + 1))  # HTTP keeps to two fifths
+    if scenario.server.broker_port is None:
+        _allow_open_files(max(others + http, http * 5 // 2 + 1))  # HTTP keeps to two fifths
+    else:
+        _allow_open_files(max(others + 2 * http, http * 5))  # and the broker's API to one
     _write_ready_file(ready_file, None)
     gc.disable()  # building or restoring a market makes many objects, and no garbage
     try:
@@ -99,7 +101,7 @@ def _write_ready_file(path: Path | None, ports: Ports | None) -> None:
             path.unlink(missing_ok=True)
         else:
             draft = path.with_name(path.name + ".new")
-            draft.write_text(json.dumps(asdict(ports)))
+            draft.write_text(json.dumps(ports.listening()))
             draft.replace(path)
     except OSError as error:
         raise UserError(f"--ready-file {path}: {error.strerror}") from None
@@ -114,12 +116,14 @@ def _notice(name: str, scenario: Scenario, runtime: Runtime, ports: Ports) -> st
         host = f"[{host}]"
     udp = f", and UDP to {scenario.feed.udp} + line" if scenario.feed.udp else ""
     tls = ", TLS" if scenario.fix.tls_certificate else ""
+    broker = f"  broker  http://{host}:{ports.broker_port}  (the key ID is a member's name)\n"
     return (
         f"Firmquote is running {name}: {len(directory.listings)} series on"
         f" {len(scenario.venues)} venues, seed {scenario.seed}, {scenario.clock.mode} clock\n"
         f"  FIX   {host}:{ports.fix_port}  (4.2 and 4.4, TargetCompID FIRMQUOTE{tls})\n"
         f"  feed  {host}:{ports.feed_port}  (OPRA binary over TCP{udp})\n"
         f"  HTTP  http://{host}:{ports.http_port}/  (the console; the API is at /openapi.json)\n"
+        f"{broker if ports.broker_port else ''}"
         f"Try, in another terminal:  {_program()} tail {next(iter(scenario.options), '')}{options}"
     )
 

@@ -5,22 +5,24 @@ import contextlib
 import socket
 import ssl
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import structlog
 import uvicorn
+from starlette.types import ASGIApp
 
 from feeds.udp import UdpPublisher
 from firmquote.api.app import build_api
-from firmquote.api.visits import Attended, HttpDoor, Stream
 from firmquote.common.errors import UserError
 from firmquote.runtime.doors import Door, Refusals, TcpDoor, TlsDoor
+from firmquote.runtime.faults import Faults
 from firmquote.runtime.listening import listen
 from firmquote.runtime.preflight import is_new
 from firmquote.runtime.runtime import Runtime
 from firmquote.runtime.tls import tls_context
 from firmquote.scenario import Feed, Fix, Scenario
 from firmquote.simulation.scenario_check import check_series, open_members
+from firmquote.web.visits import Attended, HttpDoor, Stream
 
 _log = structlog.get_logger()
 
@@ -30,6 +32,10 @@ class Ports:
     fix_port: int
     feed_port: int
     http_port: int
+    broker_port: int | None = None
+
+    def listening(self) -> dict[str, int]:
+        return {name: port for name, port in asdict(self).items() if port is not None}
 
 
 class _Http(uvicorn.Server):
@@ -57,27 +63,27 @@ async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> 
         fix = stack.enter_context(listen(settings.host, settings.fix_port, "fix"))
         feed = stack.enter_context(listen(settings.host, settings.feed_port, "feed"))
         web = stack.enter_context(listen(settings.host, settings.http_port, "http"))
-        ports = Ports(*(each.getsockname()[1] for each in (fix, feed, web)))
+        listeners = [fix, feed, web]
+        if (port := scenario.broker_port()) is not None:
+            listeners.append(stack.enter_context(listen(settings.host, port, "broker")))
+        ports = Ports(*(each.getsockname()[1] for each in listeners))
         runtime = Runtime(scenario, _udp(scenario.feed))
         stack.callback(runtime.close)
-        config = uvicorn.Config(
-            Attended(build_api(runtime)),
-            lifespan="off",
-            log_config=None,
-            log_level="error",
-            ws=Stream,
-            ws_max_size=scenario.http.largest_body,
-        )
-        config.load()
-        http = _Http(config)
-        http.lifespan = config.lifespan_class(config)
-        await http.startup([])
-        refusals = Refusals(runtime.limits_reached)
+        faults, refusals = Faults(runtime), Refusals(runtime.limits_reached)
+        servers = [await _start_http(Attended(build_api(runtime, faults)), scenario)]
         doors = [
             _fix_door(fix, refusals, runtime, tls),
             TcpDoor("feed", feed, refusals, runtime.feed.protocol),
-            HttpDoor(web, refusals, scenario.http, config, http.server_state),
+            HttpDoor(web, refusals, scenario.http, servers[0].config, servers[0].server_state),
         ]
+        if settings.broker_port is not None:
+            from firmquote.broker.app import build_broker  # most markets never load it
+
+            servers.append(http := await _start_http(build_broker(runtime, faults), scenario))
+            door = HttpDoor(
+                listeners[3], refusals, scenario.http, http.config, http.server_state, 1
+            )
+            doors.append(door)
         tasks = [asyncio.create_task(door.serve()) for door in doors]
         tasks.append(asyncio.create_task(runtime.keep_time()))
         try:
@@ -88,11 +94,28 @@ async def serve(scenario: Scenario, ready: Callable[[Runtime, Ports], None]) -> 
                 task.cancel()
             await asyncio.wait(tasks)
             runtime.close()
-            for listener in (fix, feed, web):
+            for listener in listeners:
                 listener.close()
-            config.timeout_graceful_shutdown = 1
-            await http.shutdown()
+            await asyncio.gather(*(server.shutdown() for server in servers))
     return not runtime.market.broken
+
+
+async def _start_http(app: ASGIApp, scenario: Scenario) -> _Http:
+    """With no socket of its own: a door hands it connections."""
+    config = uvicorn.Config(
+        app,
+        lifespan="off",
+        log_config=None,
+        log_level="error",
+        ws=Stream,
+        ws_max_size=scenario.http.largest_body,
+        timeout_graceful_shutdown=1,
+    )
+    config.load()
+    http = _Http(config)
+    http.lifespan = config.lifespan_class(config)
+    await http.startup([])
+    return http
 
 
 def _fix_door(

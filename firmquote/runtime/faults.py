@@ -1,5 +1,6 @@
 """The faults that are set, and the seeded choice of what each one strikes."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from random import Random
 from typing import Annotated, Final, Literal, Self
@@ -11,6 +12,8 @@ from firmquote.simulation import engine_settings
 
 MOST_FAULTS: Final = 1000
 _FEED_KINDS: Final = ("drop", "repeat", "reorder")
+_CALL_KINDS: Final = ("rate-limit", "server-error", "slow-answer", "lose-answer")
+BROKER_KINDS: Final = (*_CALL_KINDS, "drop-stream")
 
 Kind = Literal[
     "disconnect",
@@ -23,6 +26,11 @@ Kind = Literal[
     "drop",
     "repeat",
     "reorder",
+    "rate-limit",
+    "server-error",
+    "slow-answer",
+    "lose-answer",
+    "drop-stream",
 ]
 Count = Annotated[StrictInt, Field(ge=1)]
 
@@ -45,10 +53,16 @@ class FaultRequest(BaseModel):
         None,
         ge=0.001,
         le=86_400,
-        description="Wall time that a delay or silence lasts; by default until it is deleted",
+        description="Wall time of a delay, silence or slow answer; by default until it is deleted",
     )
     poss_dup: StrictBool | None = Field(
         None, description="Whether repeat-sequence marks its copy 43=Y; by default it does"
+    )
+    status: StrictInt | None = Field(
+        None, ge=500, le=599, description="Of a server-error; by default 500"
+    )
+    path: str | None = Field(
+        None, pattern=r"^/[!-~]{0,200}$", description="Only the broker's routes that begin so"
     )
     seed: StrictInt | None = Field(None, description="By default, the scenario's")
 
@@ -57,8 +71,12 @@ class FaultRequest(BaseModel):
         target, other = ("line", "member") if self.kind in _FEED_KINDS else ("member", "line")
         if getattr(self, target) is None or getattr(self, other) is not None:
             raise ValueError(f"{self.kind} is aimed at a {target}: give {target} and no {other}")
-        if self.seconds is not None and self.kind not in ("delay", "silence"):
-            raise ValueError("only delay and silence take seconds")
+        if self.seconds is not None and self.kind not in ("delay", "silence", "slow-answer"):
+            raise ValueError("only delay and silence take seconds, and the broker's slow-answer")
+        if self.status is not None and self.kind != "server-error":
+            raise ValueError("only server-error takes status")
+        if self.path is not None and self.kind not in BROKER_KINDS:
+            raise ValueError(f"only {', '.join(BROKER_KINDS)} take path")
         if self.poss_dup is not None and self.kind != "repeat-sequence":
             raise ValueError("only repeat-sequence takes poss_dup")
         return self
@@ -88,6 +106,9 @@ class Fault:
         self.spent = self.struck == self.request.count
         return True
 
+    def is_at_once(self) -> bool:
+        return self.request.after is None and self.request.probability == 1
+
     def pick(self, choices: int) -> int:
         return self._random.randrange(choices)
 
@@ -97,22 +118,40 @@ class Faults:
 
     def __init__(self, runtime: Runtime) -> None:
         self.by_id: dict[int, Fault] = {}
+        self.on_change: list[Callable[[], None]] = []
         self._runtime = runtime
         self._last_id = 0
         runtime.after_reset.append(self._forget)
 
     def _forget(self) -> None:
+        for fault in self.by_id.values():
+            fault.spent = fault.lifted = True
         self.by_id.clear()
         self._last_id = 0
+        self._tell()
+
+    def _tell(self) -> None:
+        for call in list(self.on_change):
+            call()
+
+    def aimed_at(self, member: str, path: str, *kinds: str) -> list[Fault]:
+        """Those that may yet strike at the broker's port."""
+        return [
+            fault
+            for fault in self.by_id.values()
+            if fault.kind in kinds and fault.request.member == member and not fault.spent
+            if path.startswith(fault.request.path or "")
+        ]
 
     def inject(self, request: FaultRequest) -> Fault:
         runtime = self._runtime
         self._last_id += 1
         fault = Fault(self._last_id, request, runtime.simulation.scenario.seed)
         self.by_id[fault.id] = fault
-        if (member := request.member) is not None:
-            at_once = request.after is None and request.probability == 1
-            runtime.batch(lambda: runtime.fix.inject(member, fault, at_once))
+        if request.kind in BROKER_KINDS:
+            self._tell()
+        elif (member := request.member) is not None:
+            runtime.batch(lambda: runtime.fix.inject(member, fault, fault.is_at_once()))
         elif request.line is not None:
             runtime.feed.inject(request.line, fault)
         return fault
@@ -122,4 +161,5 @@ class Faults:
         for fault in faults:
             fault.spent = fault.lifted = True
             del self.by_id[fault.id]
+        self._tell()
         self._runtime.batch(self._runtime.fix.review_faults)

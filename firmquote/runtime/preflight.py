@@ -25,7 +25,7 @@ def is_new(scenario: Scenario) -> bool:
 
 def _shared_ports(scenario: Scenario) -> Iterator[str]:
     taken: dict[int, str] = {}
-    for key in ("fix_port", "feed_port", "http_port"):
+    for key in ("fix_port", "feed_port", "http_port", "broker_port"):
         port = getattr(scenario.server, key)
         if port and taken.setdefault(port, key) != key:
             yield f"server.{key}: {taken[port]} is {port} too; choose another port"

@@ -14,6 +14,7 @@ class PortWatchers(Watchers):
         self._stocks = stocks
         # For each WebSocket that takes quotes, the roots and symbols that it wants; none is all.
         self.streams: dict[object, set[str]] = {}
+        self.named: dict[object, set[str]] = {}  # for each that wants those symbols alone
 
     def roots(self) -> Collection[str]:
         roots, listed = self._feed.watched_roots(), self._feed.feed.line_of
@@ -23,7 +24,8 @@ class PortWatchers(Watchers):
 
     def symbols(self) -> Collection[str]:
         subscribed = self._fix.gateway.market_data.by_symbol
-        if not self.streams:
+        if not (self.streams or self.named):
             return subscribed
         named = [name for names in self.streams.values() for name in sorted(names or self._stocks)]
+        named += [name for names in self.named.values() for name in sorted(names)]
         return dict.fromkeys([*subscribed, *named])

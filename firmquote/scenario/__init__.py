@@ -71,6 +71,11 @@ class Scenario(Section):
             raise ClashesError(clashes)
         return self
 
+    def broker_port(self) -> int | None:
+        """Whoever asks for a free HTTP port runs several servers, so a shipped port gives way."""
+        port, written = self.server.broker_port, self._as_written.get("server", {})
+        return 0 if port and self.server.http_port == 0 and "broker_port" not in written else port
+
     def series_by_rule(self) -> int:
         """At most this many are listed on the first day, besides those at $1 strikes."""
         return len(self.listings.series) + sum(o.series_by_rule() for o in self.options.values())

@@ -36,6 +36,7 @@ class Member(Section):
     position_notices: bool = False
     reenter: bool = False
     account: Account | None = None
+    options_level: int = Field(default=3, ge=0, le=3)
 
     @model_validator(mode="after")
     def _copies_a_firm(self) -> Self:

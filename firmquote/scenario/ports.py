@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import (
+    BeforeValidator,
     Field,
     model_validator,
 )
@@ -24,12 +25,23 @@ Timeout = Annotated[Decimal, Field(gt=0, le=3600)]
 MessageSize = Annotated[int, Field(ge=64), within_reach]  # less would admit no Logon
 
 
+def _false_is_off(value: object) -> object:
+    """TOML has no null."""
+    return None if value is False else value
+
+
 class Server(Section):
     host: str = "127.0.0.1"
     fix_port: Port = 9878
     feed_port: Port = 9879
     http_port: Port = 9880
+    broker_port: Annotated[Port | None, BeforeValidator(_false_is_off)] = None
     busy_poll: Decimal = Field(default=Decimal("0.0003"), ge=0, le=1)
+
+    def on_free_ports(self) -> Self:
+        broker = None if self.broker_port is None else 0
+        ports = {"fix_port": 0, "feed_port": 0, "http_port": 0, "broker_port": broker}
+        return self.model_copy(update=ports)
 
 
 class Fix(Section):

@@ -13,6 +13,7 @@ from firmquote.scenario import Scenario
 from firmquote.simulation import engine_settings
 from firmquote.simulation.control.controls import Controls
 from firmquote.simulation.control.predicaments import resume_pins
+from firmquote.simulation.blotter import Blotter
 from firmquote.simulation.control.script import Script
 from firmquote.simulation.counts import Counts
 from firmquote.simulation.dividend_days import plan_dividends
@@ -22,6 +23,7 @@ from firmquote.simulation.listings import Listings
 from firmquote.simulation.market import Market
 from firmquote.simulation.model.model import Model
 from firmquote.simulation.recorder import Recorder
+from firmquote.simulation.tape import Tape
 from firmquote.simulation.timeline import Timeline
 from firmquote.simulation.traders.crowd import Crowd
 from firmquote.simulation.trading_hours import TradingHours
@@ -51,10 +53,15 @@ class Simulation:
         )
         self.reporter = Reporter(self.exchange, scenario)
         self.values = Model(scenario, start)
+        has_broker = scenario.server.broker_port is not None
+        self.blotter = Blotter(self.exchange, has_broker, scenario.storage.finished_orders)
+        self.tape = Tape(scenario, self.exchange.directory, self.values, start)
         self.recorders: dict[str, Recorder] = {
             "listings": self.listings,
             "reports": self.reporter,
             "values": self.values,
+            "blotter": self.blotter,
+            "tape": self.tape,
         }
         self.counts = Counts()
         self.crowd = Crowd(market, scenario, self.values, self.listings)
@@ -81,6 +88,8 @@ class Simulation:
             self.counts,
         )
         market.listeners.append(self._fanout.hear)
+        if has_broker:
+            market.listeners += [self.blotter.hear, self.tape.hear]
         self._hours = TradingHours(market, scenario.clock, self.listings, simulated is not None)
         self._script = Script(market, self.crowd, self.roster, scenario)
 
@@ -95,6 +104,7 @@ class Simulation:
         self.market.advance(self.market.now)
 
     def resume(self) -> None:
+        self.blotter.resume(self.market.now)
         self._connect()
         if not self.values.restored:  # the folder is older than the model
             for symbol, stock in self.exchange.directory.stocks.items():

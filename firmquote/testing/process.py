@@ -56,7 +56,7 @@ class ServerProcess:
             "serve",
         ]
         command += [f"--config={settings.config}", f"--clock={settings.clock}", "--token="]
-        command += [f"--host={HOST}", "--fix-port=0", "--feed-port=0", "--http-port=0"]
+        command += [f"--host={HOST}", "--free-ports"]
         command += [f"--ready-file={ready}"]
         command += [] if settings.seed is None else [f"--seed={settings.seed}"]
         command += [] if settings.start is None else [f"--start={settings.start}"]

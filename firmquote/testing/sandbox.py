@@ -39,6 +39,8 @@ class Sandbox(Controller):
     def __init__(self, server: ServerProcess) -> None:
         super().__init__(HOST, server.ports["http_port"], token="")
         self.fix_port, self.feed_port = server.ports["fix_port"], server.ports["feed_port"]
+        if "broker_port" in server.ports:
+            self.broker_port = server.ports["broker_port"]
         self._server = server
         self._members: list[_Member] = []
         # Members that a fault keeps from hearing anything, by the fault's path.

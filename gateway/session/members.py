@@ -50,6 +50,7 @@ class Profile:
     auction_notices: bool = False
     reenter: bool = False
     open_orders: int = 1_000_000
+    options_level: int = 3
     margin: str = ""  # without one it has no account
     cash: int = 0
     broad_based: list[str] = field(default_factory=list)
@@ -144,6 +145,15 @@ class Roster:
             position_notices=_asked(logon, 9620, listed.position_notices),
             auction_notices=_asked(logon, 9605, listed.auction_notices or listed.role == MAKER),
         )
+
+    def profile_with(self, name: str, secret: str) -> Profile:
+        """For a door with one secret, which is the password."""
+        listed = self.profile_of(name)
+        if listed.password and not compare_digest(
+            listed.password.encode(), secret.encode(errors="replace")
+        ):
+            raise LogonRefusedError(f"wrong secret for {name}", "send the member's password")
+        return listed
 
     def _closest(self, name: str) -> Profile | None:
         """The exact name wins, and then the longest pattern."""

@@ -5,9 +5,9 @@ import pytest
 from structlog.testing import capture_logs
 from websockets.exceptions import InvalidStatus
 
-from firmquote.api.guard import warn_if_exposed
 from firmquote.common.errors import UserError
 from firmquote.scenario.loading import load_scenario
+from firmquote.web.guard import warn_if_exposed
 from tests.api.calls import get, listen, terms
 from tests.wire import HOST
 

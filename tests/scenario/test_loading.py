@@ -94,7 +94,7 @@ def test_an_unknown_encoding_is_not_guessed(data, expected):
         (
             "server.zzz = 1",
             "server.zzz: unknown key",
-            "use host, fix_port, feed_port, http_port, busy_poll",
+            "use host, fix_port, feed_port, http_port, broker_port, busy_poll",
         ),
         ("venues.PHXL.hold = 1", "venues.PHXL.opra_id: is missing", "did you mean PHLX?"),
         ("venues.nom.opra_id = 'A'", "venues.nom: must be up to 16 capital", "did you mean NOM?"),

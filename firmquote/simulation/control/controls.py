@@ -84,6 +84,10 @@ class Controls:
             self.market.submit(Admit(name, name, maker))
         return self.directory.members[name]
 
+    def admit(self, name: str) -> Member:
+        """For a door that builds its own commands."""
+        return self._member(name)
+
     def _member(self, name: str) -> Member:
         if name in (CUSTOMER, MAKER):
             return self.built_in(name, name == MAKER)

@@ -1,4 +1,4 @@
-"""The HTTP port's connections: how many there may be, and how long each may keep us waiting."""
+"""An HTTP port's connections: how many there may be, and how long each may keep us waiting."""
 
 import asyncio
 import socket
@@ -12,9 +12,10 @@ from uvicorn.protocols.http.h11_impl import H11Protocol
 from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
 from uvicorn.server import ServerState
 
-from firmquote.api.pace import Pace
 from firmquote.runtime.doors import KEPT_FOR_STORAGE, OPEN_FILES, Door, Refusals, most_files
 from firmquote.scenario.http import FEWEST_CONNECTIONS, Http
+from firmquote.web.guard import Wording, as_detail
+from firmquote.web.pace import Pace
 
 _GRACE_SECONDS: Final = 0.1  # a client has this long to speak before a newcomer takes its place
 _SWEEP_SECONDS: Final = 0.25
@@ -80,8 +81,11 @@ class HttpDoor(Door):
         settings: Http,
         config: uvicorn.Config,
         state: ServerState,
+        fifths: int = 2,
     ) -> None:
+        """`fifths` is its share of the files that the process may open."""
         super().__init__("HTTP", listener, refusals)
+        self._fifths = fifths
         self.visits: dict[socket.socket, Visit] = {}
         self.waiting: dict[Visit, float] = {}  # since when, the longest first
         self._settings = settings
@@ -91,7 +95,8 @@ class HttpDoor(Door):
 
     def places(self) -> int:
         """Where the system allows few files, most are left to FIX and the feed."""
-        return min(self._settings.connections, max(most_files() * 2 // 5, FEWEST_CONNECTIONS))
+        share = most_files() * self._fifths // 5
+        return min(self._settings.connections, max(share, FEWEST_CONNECTIONS))
 
     async def admit(self, sock: socket.socket, peer: str) -> None:
         while len(self.visits) >= self.places() and not self._make_room(_CONNECTIONS):
@@ -147,8 +152,9 @@ class HttpDoor(Door):
 class Attended:
     """Tells each visit when the server waits for it, and keeps places free for short calls."""
 
-    def __init__(self, app: ASGIApp) -> None:
+    def __init__(self, app: ASGIApp, wording: Wording = as_detail) -> None:
         self._app = app
+        self._wording = wording
         self._pace = Pace()
         self._staying: Counter[str] = Counter()
 
@@ -161,7 +167,7 @@ class Attended:
         if kind and self._staying[kind] >= most:
             visit.door.refusals.note(_CONNECTIONS, f"HTTP refused: too many {kind}", visit.peer)
             text = f"{most} {kind} are open, which is their share of {_CONNECTIONS}"
-            app = JSONResponse({"detail": text}, 429)
+            app = JSONResponse(self._wording(429, text), 429)
         has_body = is_stream
 
         async def attended_receive() -> Message:

@@ -1,6 +1,7 @@
 """Who may reach the routes: the token, pages from other origins, and the size of a body."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from fnmatch import fnmatchcase
 from hmac import compare_digest
@@ -22,6 +23,13 @@ _PRIVATE_NAMES: Final = ["localhost.", "*.localhost", "*.local", "*.internal"]
 _FOREIGN: Final = "a page from another origin may not use this API"
 _BEARER: Final = "bearer"
 _HEADERS: Final = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY"}
+
+
+Wording = Callable[[int, str], dict[str, object]]  # the body of a refusal, from its status and text
+
+
+def as_detail(status: int, text: str) -> dict[str, object]:
+    return {"detail": text}
 
 
 def warn_if_exposed(scenario: Scenario) -> None:
@@ -53,9 +61,14 @@ def _offered_token(scope: Scope) -> str:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, scenario: Scenario) -> None:
+    def __init__(
+        self, app: ASGIApp, scenario: Scenario, wording: Wording = as_detail, bearer: bool = True
+    ) -> None:
+        """Without `bearer` it asks for no token, for a door whose callers have keys."""
         self._app = app
-        self._token = scenario.http.token.encode()
+        self._wording = wording
+        self._token = scenario.http.token.encode() if bearer else b""
+        self._or_token = ", or set a token" if bearer else ""
         self._largest_body = scenario.http.largest_body
         names = [*_PRIVATE_NAMES, scenario.server.host, *scenario.http.hosts]
         self._names = [name.lower() for name in names]
@@ -71,7 +84,8 @@ class Guard:
         try:
             self._check(scope, Headers(scope=scope))
         except HTTPException as refusal:
-            answer = JSONResponse({"detail": refusal.detail}, refusal.status_code, refusal.headers)
+            body = self._wording(refusal.status_code, refusal.detail)
+            answer = JSONResponse(body, refusal.status_code, refusal.headers)
             await answer(scope, receive, send_marked)
         else:
             await self._app(scope, self._counted(receive), send_marked)
@@ -80,7 +94,7 @@ class Guard:
         host, path = headers.get("host", "").lower(), scope["path"]
         # A page that rebinds its name to this server has no token, so with one any name will do.
         if not self._token and host and not self._is_ours(host):
-            remedy = "add it to http.hosts in the scenario, or set a token"
+            remedy = f"add it to http.hosts in the scenario{self._or_token}"
             raise HTTPException(403, f"this server does not answer to the name {host}; {remedy}")
         origin = headers.get("origin")
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):

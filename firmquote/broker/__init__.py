@@ -1,0 +1,1 @@
+"""A broker's REST API and streams, in the dialect of Alpaca's, over the ordinary market."""

@@ -1,0 +1,160 @@
+"""Turns the broker's orders into the member's ordinary commands."""
+
+from decimal import Decimal
+from itertools import count
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from exchange.commands import MARKET, Contingency, NewOrder, ReplaceOrder
+from exchange.instruments import root_of
+from exchange.listing import Listing
+from exchange.prices import BUY, SELL
+from firmquote.broker import permissions, venues
+from firmquote.broker.calls import Call, Terms
+from firmquote.broker.errors import BrokerError, invalid
+from firmquote.broker.formats import named_id, read_price, read_quantity
+from firmquote.broker.order_views import TIMES_IN_FORCE, intent, status_of, type_of
+from firmquote.journal.commands import load_terms, store_terms
+from firmquote.simulation.control.controls import Controls, memo
+from firmquote.simulation.tickets import Ticket
+from firmquote.web.reach import act
+
+Side = Literal["buy", "sell"]
+Intent = Literal["buy_to_open", "buy_to_close", "sell_to_open", "sell_to_close"]
+Lasts = Literal["day", "gtc", "ioc", "fok", "opg", "cls"]
+# It may end up in a FIX field.
+ClientId = Annotated[str, Meta(pattern=r"\A[ -~]{1,128}\Z")]
+
+
+class OrderBody(Terms):
+    qty: Decimal
+    type: Literal["market", "limit", "stop", "stop_limit"]
+    time_in_force: Lasts
+    symbol: str = ""
+    side: Side | None = None
+    position_intent: Intent | None = None
+    limit_price: Decimal | None = None
+    stop_price: Decimal | None = None
+    client_order_id: ClientId | None = None
+    order_class: Literal["simple"] = "simple"
+    extended_hours: bool = False
+
+
+class ChangeBody(Terms):
+    qty: Decimal | None = None
+    time_in_force: Lasts | None = None
+    limit_price: Decimal | None = None
+    stop_price: Decimal | None = None
+    client_order_id: ClientId | None = None
+
+
+def _listing(call: Call, symbol: str) -> Listing:
+    if not symbol:
+        raise invalid("symbol is required")
+    return call.find(symbol) or call.directory.listing(symbol)  # which says why not
+
+
+def _side(call: Call, symbol: str, side: Side | None, stated: Intent | None) -> int:
+    if side is None and stated is None:
+        raise invalid("side or position_intent is required")
+    sign = BUY if (side or stated or "").startswith("buy") else SELL
+    inferred = intent(sign, sign * call.held(symbol) < 0)
+    if stated not in (None, inferred):
+        text = f"position intent mismatch in {symbol}, inferred: {inferred}, specified: {stated}"
+        raise invalid(text)
+    return sign
+
+
+def _check_prices(kind: str, body: OrderBody | ChangeBody, whole: bool) -> None:
+    for word, price in (("limit", body.limit_price), ("stop", body.stop_price)):
+        if price is not None and word not in kind:
+            raise invalid(f"a {kind} order takes no {word}_price")
+        if price is None and word in kind and whole:
+            raise invalid(f"a {kind} order needs a {word}_price")
+
+
+def _set_terms(terms: NewOrder, body: OrderBody | ChangeBody) -> None:
+    if body.qty is not None:
+        terms.quantity = read_quantity("qty", body.qty)
+    if body.limit_price is not None:
+        terms.price = read_price("limit_price", body.limit_price)
+    if body.stop_price is not None:
+        terms.contingency = terms.contingency or Contingency()
+        terms.contingency.stop = read_price("stop_price", body.stop_price)
+    if body.time_in_force is not None:
+        if root_of(terms.symbol) and body.time_in_force not in ("day", "gtc"):
+            raise invalid(f"time_in_force {body.time_in_force} is not for options; use day or gtc")
+        terms.time_in_force = TIMES_IN_FORCE[body.time_in_force]
+
+
+def _client_id(call: Call, asked: str | None) -> str:
+    def is_used(name: str) -> bool:
+        return name in call.page.by_client_id or call.member.has_used(name)
+
+    if asked is None:
+        numbers = count(call.simulation.exchange.matcher.last_order_id)
+        names = (named_id(f"{call.name} {call.now} {number}") for number in numbers)
+        return next(name for name in names if not is_used(name))
+    if is_used(asked):
+        raise invalid("client_order_id must be unique", code=40010001)
+    return asked
+
+
+def _admit(call: Call, controls: Controls) -> None:
+    most = call.simulation.scenario.fix.member_names
+    if call.name not in call.directory.members and len(call.directory.members) >= most:
+        raise BrokerError(403, f"too many members; fix.member_names allows {most}")
+    controls.admit(call.name)
+
+
+def place(call: Call, body: OrderBody) -> Ticket:
+    if body.extended_hours:
+        raise invalid("extended_hours is not served: the market has one session")
+    _check_prices(body.type, body, whole=True)
+
+    def send(controls: Controls) -> Ticket:
+        terms = NewOrder(call.name, _client_id(call, body.client_order_id), "", BUY, 0, MARKET)
+        listing = _listing(call, body.symbol)
+        terms.symbol = symbol = listing.instrument.symbol
+        terms.side, terms.memo = _side(call, symbol, body.side, body.position_intent), memo(symbol)
+        _set_terms(terms, body)
+        terms.short_sale = listing.is_stock and terms.side == SELL and call.held(symbol) <= 0
+        permissions.check(call, terms)
+        _admit(call, controls)
+        controls.crowd.look([listing])
+        venues.direct(terms, listing, call.directory)
+        controls.send(terms)
+        return call.simulation.blotter.page(call.name).by_client_id[terms.client_id]
+
+    return act(call.runtime, send)
+
+
+def _check_open(ticket: Ticket) -> None:
+    if not ticket.is_open():
+        raise invalid(f'order is already in "{status_of(ticket)}" state')
+
+
+def cancel(call: Call, ticket: Ticket) -> None:
+    def send(controls: Controls) -> None:
+        _check_open(ticket)
+        controls.cancel(call.name, ticket.client_id)
+
+    act(call.runtime, send)
+
+
+def replace(call: Call, ticket: Ticket, body: ChangeBody) -> Ticket:
+    _check_prices(type_of(ticket), body, whole=False)
+    if body == ChangeBody():
+        raise invalid("give qty, limit_price, stop_price, time_in_force or client_order_id")
+
+    def send(controls: Controls) -> Ticket:
+        _check_open(ticket)
+        terms = load_terms(store_terms(call.member.orders[ticket.client_id].terms))  # a copy
+        terms.client_id = _client_id(call, body.client_order_id)
+        _set_terms(terms, body)
+        permissions.check(call, terms, ticket)
+        controls.send(ReplaceOrder(ticket.client_id, terms))
+        return call.page.by_client_id.get(terms.client_id, ticket)  # or else it is pending
+
+    return act(call.runtime, send)
