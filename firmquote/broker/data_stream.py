@@ -42,7 +42,7 @@ class DataStream(Stream):
         super().__init__(runtime, faults, pace, socket)
         directory = self.simulation.exchange.directory
         self._directory = directory
-        self._of_options = socket.scope["path"].startswith(OPTION_PATHS)
+        self._of_options: bool = socket.scope["path"].startswith(OPTION_PATHS)
         self._as_json = socket.headers.get("content-type") == "application/json"
         self._wanted: dict[str, set[str]] = {"trades": set(), "quotes": set(), "bars": set()}
         self._quotes: dict[str, Json] = {}  # each symbol's latest
