@@ -1,8 +1,12 @@
 """A bot's side of the broker's port, in plain HTTP."""
 
 import json
+from contextlib import contextmanager
 from http.client import HTTPConnection
 from urllib.parse import urlencode
+
+from msgspec import msgpack
+from websockets.sync.client import connect
 
 from tests.wire import HOST, PATIENCE
 
@@ -54,3 +58,45 @@ def quote(server, symbol, bid, offer, venue="PHLX", size=10):
     server.http(
         "POST", "/quotes", {"symbol": symbol, "bid": bid, "offer": offer, "venue": venue} | sizes
     )
+
+
+def spread(price, *legs, qty=1):
+    """Each leg is a symbol and a side."""
+    written = [{"symbol": symbol, "side": side, "ratio_qty": 1.0} for symbol, side in legs]
+    return terms(None, None, qty, price, order_class="mleg", legs=written)
+
+
+def pick(row, keys):
+    return [row[key] for key in keys.split()]
+
+
+@contextmanager
+def trade_updates(server, key="BOT"):
+    """Gives a function that reads the next update."""
+    with connect(f"ws://{HOST}:{server.broker_port}/stream", proxy=None) as socket:
+        socket.send(json.dumps({"action": "authenticate", "data": {"key_id": key}}))
+        assert json.loads(socket.recv(PATIENCE))["data"]["status"] == "authorized"
+        socket.send(json.dumps({"action": "listen", "data": {"streams": ["trade_updates"]}}))
+        assert json.loads(socket.recv(PATIENCE))["stream"] == "listening"
+        yield lambda: json.loads(socket.recv(PATIENCE))["data"]
+
+
+class Data:
+    def __init__(self, socket):
+        self._socket, self._items = socket, []
+
+    def ask(self, **request):
+        self._socket.send(msgpack.encode(request))
+        return self.next()
+
+    def next(self):
+        self._items = self._items or msgpack.decode(self._socket.recv(PATIENCE))
+        return self._items.pop(0)
+
+
+@contextmanager
+def data_stream(server, path):
+    with connect(f"ws://{HOST}:{server.broker_port}{path}", proxy=None) as socket:
+        data = Data(socket)
+        assert data.next() == {"T": "success", "msg": "connected"}
+        yield data
