@@ -26,6 +26,7 @@ from exchange.directory import Directory
 from exchange.events import (
     Accepted,
     ChangeRejected,
+    Noted,
     OrdersCancelled,
     Pending,
     Rejected,
@@ -43,7 +44,7 @@ from exchange.rules.pip import Pip, check_start
 from exchange.rules.pip_allocation import Primary
 from exchange.rules.reserve import give_up_hidden
 from exchange.spreads.book import SpreadBook, SpreadOrder
-from exchange.spreads.checks import check_replacement
+from exchange.spreads.checks import check_replacement, sign_warning
 from exchange.spreads.registry import Spreads
 
 
@@ -93,7 +94,13 @@ class OrderDesk:
             arm(self.matcher, order, terms.contingency.stop)
         self.matcher.stamp(order)
         self.matcher.events.append(Accepted(order))
+        if terms.spread is not None:
+            self._note_sign(order)
         return order
+
+    def _note_sign(self, order: Order) -> None:
+        if text := sign_warning(order):
+            self.matcher.events.append(Noted(order, "multi-leg", text))
 
     def start_pip(self, request: StartPip) -> None:
         terms, directory = request.customer, self.directory
@@ -196,6 +203,8 @@ class OrderDesk:
                 self.matcher.retire(order)
             self.matcher.waiting.append(order)
         self.matcher.events.append(Replaced(order, old.client_id))
+        if terms.spread is not None:
+            self._note_sign(order)
 
     def _defer(self, order: Order, request: Command, request_id: str) -> None:
         self.matcher.withdraw(order)

@@ -141,6 +141,8 @@ def _check_net(terms: NewOrder, member: Member, book: SpreadBook, side: int) -> 
     if far is None:
         return
     cost = signed(side, far)
+    if cost < 0 < pays and _is_forgiving(terms) and not member.settings.collar:
+        return
     band = max(rule.band, abs(cost) * rule.band_percent // 100)
     band = min(band, member.settings.collar or band)
     if pays > cost + band:
@@ -151,6 +153,22 @@ def _check_net(terms: NewOrder, member: Member, book: SpreadBook, side: int) -> 
         )
         hint = _reversed(terms) if cost < 0 < pays else ""
         raise RefusalError(Reason.OUTSIDE_COLLAR, text + hint)
+
+
+def _is_forgiving(terms: NewOrder) -> bool:
+    return terms.spread is not None and terms.spread.forgiving
+
+
+def sign_warning(order: Order) -> str:
+    """For a forgiving order that offers to pay for a strategy which is worth a credit."""
+    terms = order.terms
+    if not isinstance(order, SpreadOrder) or not _is_forgiving(terms) or terms.price == MARKET:
+        return ""
+    far = national(order.spread_book.legs, order.side)
+    if far is None or not signed(order.side, far) < 0 < signed(terms.side, terms.price):
+        return ""
+    worth = f"the legs are worth a credit of {format_price(abs(far))}"
+    return f"{worth}, so a limit that offers to pay protects nothing{_reversed(terms)}"
 
 
 def _reversed(terms: NewOrder) -> str:

@@ -22,9 +22,10 @@ class Leg:
 class Spread:
     """The legs as they were written. An order to sell them takes the other side of each."""
 
-    def __init__(self, legs: list[Leg], expose: bool = False) -> None:
+    def __init__(self, legs: list[Leg], expose: bool = False, forgiving: bool = False) -> None:
         self.legs = legs
         self.expose = expose  # asks for an auction
+        self.forgiving = forgiving  # a price whose sign looks reversed is noted, and not refused
 
     def root(self) -> str:
         """What stands for the order where one symbol is wanted."""

@@ -14,7 +14,7 @@ from starlette.websockets import WebSocket
 
 from exchange.prices import SECOND
 from exchange.reasons import RefusalError
-from firmquote.broker import assets, bars, calendar, orders, quotes
+from firmquote.broker import account, activities, assets, bars, calendar, orders, positions, quotes
 from firmquote.broker.calls import Answer, Call, authenticate, read_query, route
 from firmquote.broker.data_stream import OPTION_PATHS, STOCK_PATHS, DataStream
 from firmquote.broker.errors import BrokerError, error_body, refused
@@ -27,7 +27,8 @@ from firmquote.web.guard import Guard
 from firmquote.web.pace import Pace
 from firmquote.web.visits import Attended, Visit
 
-TOPICS: Final = (assets, bars, calendar, orders, quotes)  # each adds its routes as it is imported
+# Each adds its routes as it is imported.
+TOPICS: Final = (account, activities, assets, bars, calendar, orders, positions, quotes)
 STREAMS: Final[dict[str, type[Stream]]] = {
     "/stream": TradeStream,
     **dict.fromkeys((*OPTION_PATHS, *STOCK_PATHS), DataStream),

@@ -86,7 +86,9 @@ def next_token(found: list[Listing], limit: int) -> str | None:
 
 
 def _style(call: Call, listing: Listing) -> str:
-    return "european"
+    rules = call.simulation.exchange.clearing.rules
+    early = rules.delivery and listing.instrument.root not in rules.european
+    return "american" if early else "european"
 
 
 def _name(listing: Listing) -> str:

@@ -1,8 +1,9 @@
 """Past bars, of stocks and of options."""
 
 import re
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from datetime import date, time, timedelta
+from functools import partial
 from typing import Annotated, Final, Literal
 
 from msgspec import Meta
@@ -30,6 +31,8 @@ _COUNTS: Final = {
 }
 _TOKEN: Final = re.compile(r"([^_]+)_([0-9]{1,19})")
 _AT_ONCE: Final = 50
+
+Reader = Callable[[int, int, int], list[Json]]  # from a start, an end and how many
 
 
 class BarsQuery(Terms):
@@ -66,11 +69,11 @@ def _timeframe(text: str) -> tuple[int, str]:
 
 
 async def _walk(
-    call: Call, instrument: Instrument, span: int, start: int, end: int, way: int, most: int
+    read: Reader, call: Call, start: int, end: int, way: int, most: int
 ) -> AsyncIterator[Json]:
     """Forwards, or with a `way` of -1 backwards."""
     step = min(most, _AT_ONCE)
-    while some := views.bars(call.simulation, instrument, span, start, end, way * step)[::way]:
+    while some := read(start, end, way * step)[::way]:
         for bar in some:
             yield bar
         reached = to_nanoseconds(some[-1]["t"])
@@ -95,15 +98,17 @@ async def _bars(
 ) -> list[Json]:
     (count, unit), way = _timeframe(query.timeframe), 1 if query.sort == "asc" else -1
     span = {"Min": count * MINUTE, "Hour": count * 60 * MINUTE}.get(unit, DAY)
+    adjusted = isinstance(query, StockBarsQuery) and query.adjustment in ("dividend", "all")
+    read = partial(views.bars, call.simulation, instrument, span, adjusted=adjusted)
     found: list[Json] = []
     if unit not in ("Week", "Month"):
-        async for bar in _walk(call, instrument, span, start, end, way, most):
+        async for bar in _walk(read, call, start, end, way, most):
             found.append(bar)
             if len(found) == most:
                 break
         return found
     periods: dict[int, list[Json]] = {}
-    async for bar in _walk(call, instrument, DAY, start, _period(end, count, unit)[1], 1, _AT_ONCE):
+    async for bar in _walk(read, call, start, _period(end, count, unit)[1], 1, _AT_ONCE):
         if (begins := _period(to_nanoseconds(bar["t"]), count, unit)[0]) >= start:
             periods.setdefault(begins, []).append(bar)
     return [views.joined(begins, days) for begins, days in periods.items()][::way][:most]

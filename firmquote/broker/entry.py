@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from itertools import count
-from typing import Annotated, Literal
+from typing import Annotated, Final, Literal
 
 from msgspec import Meta
 
@@ -10,6 +10,7 @@ from exchange.commands import MARKET, Contingency, NewOrder, ReplaceOrder
 from exchange.instruments import root_of
 from exchange.listing import Listing
 from exchange.prices import BUY, SELL
+from exchange.spreads.terms import Leg, Spread
 from firmquote.broker import permissions, venues
 from firmquote.broker.calls import Call, Terms
 from firmquote.broker.errors import BrokerError, invalid
@@ -27,6 +28,16 @@ Lasts = Literal["day", "gtc", "ioc", "fok", "opg", "cls"]
 ClientId = Annotated[str, Meta(pattern=r"\A[ -~]{1,128}\Z")]
 
 
+_MOST_LEGS: Final = 4
+
+
+class LegBody(Terms):
+    symbol: str
+    ratio_qty: Decimal
+    side: Side | None = None
+    position_intent: Intent | None = None
+
+
 class OrderBody(Terms):
     qty: Decimal
     type: Literal["market", "limit", "stop", "stop_limit"]
@@ -37,7 +48,8 @@ class OrderBody(Terms):
     limit_price: Decimal | None = None
     stop_price: Decimal | None = None
     client_order_id: ClientId | None = None
-    order_class: Literal["simple"] = "simple"
+    order_class: Literal["simple", "mleg"] = "simple"
+    legs: tuple[LegBody, ...] = ()
     extended_hours: bool = False
 
 
@@ -78,12 +90,13 @@ def _set_terms(terms: NewOrder, body: OrderBody | ChangeBody) -> None:
     if body.qty is not None:
         terms.quantity = read_quantity("qty", body.qty)
     if body.limit_price is not None:
-        terms.price = read_price("limit_price", body.limit_price)
+        terms.price = read_price("limit_price", body.limit_price, terms.spread is not None)
     if body.stop_price is not None:
         terms.contingency = terms.contingency or Contingency()
         terms.contingency.stop = read_price("stop_price", body.stop_price)
     if body.time_in_force is not None:
-        if root_of(terms.symbol) and body.time_in_force not in ("day", "gtc"):
+        has_options = terms.spread is not None or root_of(terms.symbol)
+        if has_options and body.time_in_force not in ("day", "gtc"):
             raise invalid(f"time_in_force {body.time_in_force} is not for options; use day or gtc")
         terms.time_in_force = TIMES_IN_FORCE[body.time_in_force]
 
@@ -108,6 +121,39 @@ def _admit(call: Call, controls: Controls) -> None:
     controls.admit(call.name)
 
 
+def _write_single(call: Call, controls: Controls, terms: NewOrder, body: OrderBody) -> None:
+    if body.legs:
+        raise invalid("legs need order_class mleg")
+    listing = _listing(call, body.symbol)
+    terms.symbol = symbol = listing.instrument.symbol
+    terms.side, terms.memo = _side(call, symbol, body.side, body.position_intent), memo(symbol)
+    terms.short_sale = listing.is_stock and terms.side == SELL and call.held(symbol) <= 0
+    _set_terms(terms, body)
+    controls.crowd.look([listing])
+    venues.direct(terms, listing, call.directory)
+
+
+def _write_spread(call: Call, controls: Controls, terms: NewOrder, body: OrderBody) -> None:
+    """Some SDKs add a side or the underlying's symbol to the whole; the legs say what is meant."""
+    if not 2 <= len(body.legs) <= _MOST_LEGS:
+        raise invalid(f"an mleg order has 2 to {_MOST_LEGS} legs, not {len(body.legs)}")
+    if "stop" in body.type:
+        raise invalid("an mleg order is market or limit")
+    legs: list[tuple[Leg, Listing]] = []
+    for sent in body.legs:
+        listing = _listing(call, sent.symbol)
+        symbol = listing.instrument.symbol
+        side = _side(call, symbol, sent.side, sent.position_intent)
+        legs.append((Leg(symbol, side, read_quantity("ratio_qty", sent.ratio_qty)), listing))
+    if body.symbol not in ("", legs[0][1].instrument.underlying) or body.position_intent:
+        raise invalid("in an mleg order, symbol and position_intent belong to the legs")
+    terms.spread = Spread([leg for leg, _ in legs], forgiving=True)
+    terms.symbol = terms.spread.root()
+    _set_terms(terms, body)
+    controls.crowd.look([listing for _, listing in legs])
+    venues.direct_spread(terms, legs, call.directory)
+
+
 def place(call: Call, body: OrderBody) -> Ticket:
     if body.extended_hours:
         raise invalid("extended_hours is not served: the market has one session")
@@ -115,15 +161,12 @@ def place(call: Call, body: OrderBody) -> Ticket:
 
     def send(controls: Controls) -> Ticket:
         terms = NewOrder(call.name, _client_id(call, body.client_order_id), "", BUY, 0, MARKET)
-        listing = _listing(call, body.symbol)
-        terms.symbol = symbol = listing.instrument.symbol
-        terms.side, terms.memo = _side(call, symbol, body.side, body.position_intent), memo(symbol)
-        _set_terms(terms, body)
-        terms.short_sale = listing.is_stock and terms.side == SELL and call.held(symbol) <= 0
+        if body.order_class == "mleg":
+            _write_spread(call, controls, terms, body)
+        else:
+            _write_single(call, controls, terms, body)
         permissions.check(call, terms)
         _admit(call, controls)
-        controls.crowd.look([listing])
-        venues.direct(terms, listing, call.directory)
         controls.send(terms)
         return call.simulation.blotter.page(call.name).by_client_id[terms.client_id]
 
@@ -151,6 +194,8 @@ def replace(call: Call, ticket: Ticket, body: ChangeBody) -> Ticket:
     def send(controls: Controls) -> Ticket:
         _check_open(ticket)
         terms = load_terms(store_terms(call.member.orders[ticket.client_id].terms))  # a copy
+        if terms.spread is not None and terms.side != BUY:
+            raise invalid("that spread was entered as a sale over FIX, so replace it there")
         terms.client_id = _client_id(call, body.client_order_id)
         _set_terms(terms, body)
         permissions.check(call, terms, ticket)

@@ -7,6 +7,7 @@ from exchange.reasons import Reason
 Json = dict[str, Any]
 
 _STATUSES: Final = {
+    Reason.BUYING_POWER: 403,
     Reason.NOT_AUTHORIZED: 403,
     Reason.TOO_MANY_ORDERS: 403,
     Reason.TOO_LARGE: 403,
@@ -34,4 +35,5 @@ def invalid(text: str, **more: Any) -> BrokerError:
 
 def refused(reason: Reason, text: str) -> BrokerError:
     """By the market."""
+    text = text.replace("not enough buying power", "insufficient buying power")  # bots look for it
     return BrokerError(_STATUSES.get(reason, 422), text)

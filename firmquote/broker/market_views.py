@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.instruments import Instrument, Series
 from exchange.listing import Listing
-from exchange.prices import BUY, SELL
+from exchange.prices import BUY, SECOND, SELL
 from exchange.venues import Venue
 from firmquote.broker.errors import Json
 from firmquote.broker.formats import number, utc
@@ -71,11 +71,21 @@ def bar(instrument: Instrument, prices: Bar, volume: int) -> Json:
 
 
 def bars(
-    simulation: Simulation, instrument: Instrument, span: int, start: int, end: int, most: int
+    simulation: Simulation,
+    instrument: Instrument,
+    span: int,
+    start: int,
+    end: int,
+    most: int,
+    adjusted: bool = False,
 ) -> list[Json]:
     """Oldest first; with a negative `most`, the last so many."""
     tape, now = simulation.tape, simulation.market.now
     found = tape.bars(instrument, span, start, end, now, most)
+    for it in found if adjusted else ():
+        factor = tape.dividend_factor(instrument.symbol, it.time + SECOND, now)
+        prices = (it.open, it.high, it.low, it.close)
+        it.open, it.high, it.low, it.close = (round(price * factor) for price in prices)
     return [bar(instrument, it, tape.volume(instrument, it.time, span, now)) for it in found]
 
 

@@ -1,8 +1,9 @@
 """What the broker lets an account send. Whether it can afford it is the market's to say."""
 
 from exchange.commands import NewOrder
-from exchange.instruments import root_of
+from exchange.instruments import SHARES_PER_CONTRACT, root_of
 from exchange.prices import BUY
+from exchange.spreads.terms import Leg
 from firmquote.broker.calls import Call
 from firmquote.broker.errors import BrokerError
 from firmquote.simulation.tickets import Ticket
@@ -43,10 +44,29 @@ def _check_level(call: Call, needed: int, what: str) -> None:
         raise BrokerError(403, f"{text} {level}")
 
 
+def _check_covered(call: Call, opening: list[Leg]) -> None:
+    cover = {True: 0, False: 0}  # contracts to spare, of calls and of puts
+    for leg in opening:
+        if root_of(leg.symbol):
+            cover[call.directory.listing(leg.symbol).series().call] += leg.side * leg.ratio
+        else:
+            cover[leg.side == BUY] += leg.ratio // SHARES_PER_CONTRACT
+    if min(cover.values()) < 0:
+        text = "each short leg must be covered within the same order"
+        raise BrokerError(403, f"account not eligible to trade uncovered option contracts: {text}")
+
+
 def check(call: Call, terms: NewOrder, old: Ticket | None = None) -> None:
     """`old` is the order that the terms would replace."""
     size = terms.quantity - (old.filled if old else 0)
-    if not _check_close(call, terms.symbol, terms.side, size, old) and root_of(terms.symbol):
+    if terms.spread is not None:
+        _check_level(call, 3, "trade spreads")
+        legs = terms.spread.legs
+        opening = [
+            it for it in legs if not _check_close(call, it.symbol, it.side, size * it.ratio, old)
+        ]
+        _check_covered(call, opening)
+    elif not _check_close(call, terms.symbol, terms.side, size, old) and root_of(terms.symbol):
         if terms.side == BUY:
             _check_level(call, 2, "buy options")
         else:

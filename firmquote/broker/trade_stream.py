@@ -7,9 +7,10 @@ import msgspec
 
 from exchange.events import Accepted, ChangeRejected, FillBusted, Filled, Replaced
 from exchange.prices import format_price
+from exchange.spreads.events import SpreadFilled
 from firmquote.broker.calls import Terms, authenticate
 from firmquote.broker.errors import BrokerError, Json
-from firmquote.broker.formats import named_id, stamp
+from firmquote.broker.formats import named_id, order_uuid, stamp
 from firmquote.broker.order_views import order_view, status_of
 from firmquote.broker.streams import Stream
 from firmquote.simulation.blotter import Update
@@ -51,6 +52,20 @@ def _execution(fill: Filled, leg: int) -> Json:
     }
 
 
+def _legs(update: Update, fill: SpreadFilled) -> Json:
+    ticket = update.ticket
+    symbols = [line.symbol for line in ticket.lines]
+    legs = []
+    for part in fill.parts:
+        assert isinstance(part, Filled)
+        leg = symbols.index(part.terms.symbol) + 1
+        about = {"order_id": order_uuid(ticket.order_id, ticket.version, leg)}
+        about |= {"symbol": part.terms.symbol, "timestamp": stamp(update.time)}
+        legs.append(_execution(part, leg) | about)
+    held = zip(symbols, map(str, update.positions), strict=True)
+    return {"legs": legs, "position_qtys": dict(held)}
+
+
 def _message(update: Update) -> Json:
     data: Json = {
         "event": _name(update),
@@ -59,7 +74,10 @@ def _message(update: Update) -> Json:
     }
     if isinstance(event := update.event, Filled):
         data |= _execution(event, 0)
-        data["position_qty"] = str(update.positions[0])
+        if isinstance(event, SpreadFilled):
+            data |= _legs(update, event)
+        else:
+            data["position_qty"] = str(update.positions[0])
     return {"stream": _UPDATES, "data": data}
 
 

@@ -5,10 +5,31 @@ from typing import Final
 from exchange.commands import NewOrder
 from exchange.directory import Directory
 from exchange.listing import Listing
+from exchange.spreads.terms import Leg
 from exchange.terms import TimeInForce
+from exchange.venues import Venue
 
 # SRCH routes again while it rests. ROUX leaves out dark venues, so that fills are at the NBBO.
 _STRATEGIES: Final = ("SRCH", "SEEK", "ROUX", "ROUT")
+
+
+def direct_spread(terms: NewOrder, legs: list[tuple[Leg, Listing]], directory: Directory) -> None:
+    """A spread does not route, so it goes where its legs cost least. Look first."""
+
+    def cost(venue: Venue) -> tuple[int, int]:
+        unquoted = net = 0
+        for leg, listing in legs:
+            book = listing.book_at(venue)
+            top = None if book is None else book.side(-leg.side)
+            if top is not None and top.firm and top.size:
+                net += leg.side * leg.ratio * top.price
+            else:
+                unquoted += 1
+        return unquoted, net
+
+    venues = [it for it in directory.venues.values() if it.complex is not None and not it.down]
+    if venues:
+        terms.venue = min(venues, key=cost).name
 
 
 def direct(terms: NewOrder, listing: Listing, directory: Directory) -> None:

@@ -124,7 +124,7 @@ def store_terms(terms: NewOrder) -> stored.NewOrder:
 
 def _store_spread(spread: Spread) -> stored.Spread:
     legs = [_LEG(leg.symbol, leg.side, leg.ratio, leg.memo) for leg in spread.legs]
-    return _SPREAD(legs, spread.expose)
+    return _SPREAD(legs, spread.expose, spread.forgiving)
 
 
 def _plain(member: int) -> int:
@@ -140,7 +140,7 @@ def load_terms(record: stored.NewOrder) -> NewOrder:
     terms.memo = record.memo
     if (spread := record.spread) is not None:
         legs = [Leg(leg.symbol, leg.side, leg.ratio, leg.memo) for leg in spread.legs]
-        terms.spread = Spread(legs, spread.expose)
+        terms.spread = Spread(legs, spread.expose, spread.forgiving)
     handling = record.handling
     if handling is not None:
         terms.post_only, terms.sweep = handling.post_only, handling.sweep

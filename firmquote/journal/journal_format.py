@@ -56,6 +56,7 @@ class Leg(Record):
 class Spread(Record):
     legs: list[Leg]
     expose: bool
+    forgiving: bool = False
 
 
 class NewOrder(Request, tag="D"):

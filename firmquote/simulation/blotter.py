@@ -1,4 +1,4 @@
-"""Members' orders with their times, kept past the day's end, for the broker's API to show."""
+"""Members' orders with their times, and their equity at each close, for the broker's API."""
 
 from collections.abc import Callable
 from typing import Any, Final
@@ -8,6 +8,7 @@ from exchange.events import (
     Accepted,
     Cancelled,
     ChangeRejected,
+    DayEnded,
     Event,
     FillBusted,
     FillCorrected,
@@ -16,11 +17,14 @@ from exchange.events import (
     Pending,
     Replaced,
 )
+from exchange.spreads.events import SpreadFilled
 from exchange.terms import Status
+from firmquote.common import new_york
 from firmquote.simulation.recorder import Recorder
 from firmquote.simulation.tickets import Line, Ticket, load_ticket, new_ticket
 
 _SHARE_AT_ONCE: Final = 16
+_MOST_CLOSES: Final = 2000
 
 
 def is_simulated(name: str) -> bool:
@@ -45,6 +49,7 @@ class Page:
         self.tickets: dict[tuple[int, int], Ticket] = {}  # by order ID and version
         self.by_client_id: dict[str, Ticket] = {}
         self.open: dict[int, Ticket] = {}
+        self.closes: dict[int, int] = {}  # its equity at each, by the day's ordinal
 
 
 class Blotter(Recorder):
@@ -70,7 +75,8 @@ class Blotter(Recorder):
             if isinstance(event, OrderEvent):
                 ticket = self._latest.get(event.order_id)
                 if ticket is not None:
-                    self._follow(ticket, event, events, at, now)
+                    if event.terms.leg is None:  # the whole order's event has its legs'
+                        self._follow(ticket, event, events, at, now)
                 elif isinstance(event, Accepted) and not is_simulated(event.terms.member):
                     ticket = new_ticket(event, 0, now)
                     for line in ticket.lines:
@@ -82,8 +88,24 @@ class Blotter(Recorder):
                 if ticket is not None and ticket.is_pending() and ticket.status is not event.status:
                     self._set_status(ticket, event.status, now)
                     self._tell(ticket, event, events, at, now)
+            elif isinstance(event, DayEnded):
+                self._close_day(new_york.to_datetime(now - 1).toordinal())
         if self._finished > self._most:
             self._forget()
+
+    def _close_day(self, day: int) -> None:
+        for name, member in self._directory.members.items():
+            if member.account is not None:
+                closes = self._page_for(name).closes
+                closes[day] = member.account.last_equity
+                if len(closes) > _MOST_CLOSES:
+                    del closes[next(iter(closes))]
+
+    def _page_for(self, member: str) -> Page:
+        page = self.pages.get(member)
+        if page is None:
+            page = self.pages[member] = Page()
+        return page
 
     def _follow(
         self, ticket: Ticket, event: OrderEvent, events: list[Event], at: int, now: int
@@ -110,9 +132,7 @@ class Blotter(Recorder):
             self._finished += 1
 
     def _file(self, ticket: Ticket) -> None:
-        page = self.pages.get(ticket.member)
-        if page is None:
-            page = self.pages[ticket.member] = Page()
+        page = self._page_for(ticket.member)
         page.tickets[ticket.order_id, ticket.version] = ticket
         page.by_client_id[ticket.client_id] = self._latest[ticket.order_id] = ticket
         if ticket.is_open():
@@ -129,7 +149,8 @@ class Blotter(Recorder):
             event = events[later]
             if isinstance(event, (Filled, FillBusted)):
                 terms = event.terms
-                if terms.member == ticket.member and terms.symbol == line.symbol:
+                mine = terms.member == ticket.member and terms.spread is None
+                if mine and terms.symbol == line.symbol and not _is_part(event, events[at]):
                     held -= terms.side * _size_moved(event)
         return held
 
@@ -172,11 +193,25 @@ class Blotter(Recorder):
 
     def state(self) -> dict[str, Any]:
         pages = self.pages.values()
-        return {"tickets": [ticket.state() for page in pages for ticket in page.tickets.values()]}
+        return {
+            "tickets": [ticket.state() for page in pages for ticket in page.tickets.values()],
+            "closes": {
+                name: [[day, equity] for day, equity in page.closes.items()]
+                for name, page in self.pages.items()
+            },
+        }
 
     def restore(self, state: dict[str, Any]) -> None:
-        for row in state["tickets"] if self.on else []:
+        if not self.on:
+            return
+        for name, rows in state["closes"].items():
+            self._page_for(name).closes = {row[0]: row[1] for row in rows}
+        for row in state["tickets"]:
             self._file(load_ticket(row))
+
+
+def _is_part(event: OrderEvent, whole: Event) -> bool:
+    return isinstance(whole, SpreadFilled) and event in whole.parts
 
 
 def _size_moved(event: OrderEvent) -> int:

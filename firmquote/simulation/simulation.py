@@ -11,9 +11,9 @@ from exchange.terms import Phase
 from feeds.feed import Feed
 from firmquote.scenario import Scenario
 from firmquote.simulation import engine_settings
+from firmquote.simulation.blotter import Blotter
 from firmquote.simulation.control.controls import Controls
 from firmquote.simulation.control.predicaments import resume_pins
-from firmquote.simulation.blotter import Blotter
 from firmquote.simulation.control.script import Script
 from firmquote.simulation.counts import Counts
 from firmquote.simulation.dividend_days import plan_dividends

@@ -123,6 +123,16 @@ class Tape(Recorder):
         before = int(whole * _share_by(float(begins - day.opens) / length))
         return int(whole * _share_by(float(ends - day.opens) / length)) - before
 
+    def dividend_factor(self, symbol: str, since: int, now: int) -> float:
+        """Takes out of a price of that time the dividends paid since."""
+        factor, values = 1.0, self._values
+        time = values.next_dividend(symbol, since)
+        while self._has_crowd and time <= now:
+            before = float(values.stock_price(symbol, time - 1))
+            factor *= 1.0 - float(values.dividend_at(symbol, time)) / before
+            time = values.next_dividend(symbol, time)
+        return factor
+
     def last_close(self, listing: Listing, now: int) -> tuple[int, int]:
         """When the last session ended, and the price then; zero if there is none."""
         number = self.clock.number_at(now)

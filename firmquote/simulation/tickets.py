@@ -2,7 +2,10 @@
 
 from typing import Any
 
+from exchange.commands import MARKET
 from exchange.events import OrderEvent
+from exchange.prices import BUY
+from exchange.spreads.events import SpreadBusted, SpreadFilled
 from exchange.terms import Status, TimeInForce
 
 
@@ -59,7 +62,15 @@ class Ticket:
     def take(self, event: OrderEvent) -> None:
         """The totals of its fills."""
         self.filled, self.notional = event.filled, event.notional
-        self.lines[0].filled, self.lines[0].notional = event.filled, event.notional
+        if event.terms.spread is not None and event.terms.side != BUY:
+            self.notional = -event.notional
+        parts = [event] if event.terms.spread is None else []
+        if isinstance(event, (SpreadFilled, SpreadBusted)):
+            parts = event.parts
+        for part in parts:
+            for line in self.lines:
+                if line.symbol == part.terms.symbol:
+                    line.filled, line.notional = part.filled, part.notional
 
     def state(self) -> list[Any]:
         """It is stored, so it only grows at the end."""
@@ -87,5 +98,9 @@ def new_ticket(event: OrderEvent, version: int, now: int) -> Ticket:
     ticket.stop = 0 if terms.contingency is None else terms.contingency.stop
     ticket.time_in_force, ticket.status = terms.time_in_force, event.status
     ticket.lines = [Line(terms.symbol, terms.side, 1)]
+    if terms.spread is not None:
+        way = 1 if terms.side == BUY else -1  # a ticket always buys its legs
+        ticket.lines = [Line(leg.symbol, way * leg.side, leg.ratio) for leg in terms.spread.legs]
+        ticket.price = terms.price if terms.price == MARKET else way * terms.price
     ticket.take(event)
     return ticket

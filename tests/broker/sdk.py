@@ -41,7 +41,9 @@ def read_listings(trading):
     assert trading.get_clock().is_open
     days = send.GetCalendarRequest(start=date(2027, 1, 4), end=date(2027, 1, 5))
     assert len(trading.get_calendar(days)) == 2
-    assert trading.get_asset("SPY") in trading.get_all_assets(send.GetAssetsRequest(status="active"))
+    assert trading.get_asset("SPY") in trading.get_all_assets(
+        send.GetAssetsRequest(status="active")
+    )
     query = send.GetOptionContractsRequest(underlying_symbols=["SPY"], type="put", style="american")
     first = trading.get_option_contracts(query)
     query.page_token = first.next_page_token
@@ -56,7 +58,11 @@ def read_stocks(data):
     trade = data.get_stock_latest_trade(ask.StockLatestTradeRequest(**both))["SPY"]
     bar = data.get_stock_latest_bar(ask.StockLatestBarRequest(**both))["SPY"]
     snapshot = data.get_stock_snapshot(ask.StockSnapshotRequest(**both))["SPY"]
-    assert (snapshot.latest_quote, snapshot.latest_trade, snapshot.minute_bar) == (quote, trade, bar)
+    assert (snapshot.latest_quote, snapshot.latest_trade, snapshot.minute_bar) == (
+        quote,
+        trade,
+        bar,
+    )
     since = {"timeframe": TimeFrame.Day, "start": datetime(2026, 12, 1), "adjustment": "all"}
     assert len(data.get_stock_bars(ask.StockBarsRequest(**both, **since)).df) == 2 * 35
     # It has no method for one stock's routes, so its transport and models are used apart.
@@ -86,7 +92,9 @@ def trade(trading, quote):
     new = trading.replace_order_by_id(order.id, send.ReplaceOrderRequest(qty=2, limit_price=0.6))
     assert trading.get_order_by_id(order.id).replaced_by == new.id
     trading.cancel_order_by_id(new.id)
-    trading.submit_order(send.StopOrderRequest(symbol="SPY", qty=1, side="buy", stop_price=600, **DAY))
+    trading.submit_order(
+        send.StopOrderRequest(symbol="SPY", qty=1, side="buy", stop_price=600, **DAY)
+    )
     assert [each.status for each in trading.cancel_orders()] == [200]
     with pytest.raises(APIError) as refusal:
         trading.submit_order(send.MarketOrderRequest(symbol="SPY", qty=1000, side="buy", **DAY))
@@ -156,7 +164,10 @@ async def stream(server, trading):
         heard = await listen(server, live.StockDataStream, path, channels, act)
         assert heard["bars"].volume > 0 and heard["trades"].symbol == "XYZ"
 
-    stream, updates = TradingStream(*KEYS, url_override=f"ws://{HOST}:{server.broker_port}/stream"), []
+    stream, updates = (
+        TradingStream(*KEYS, url_override=f"ws://{HOST}:{server.broker_port}/stream"),
+        [],
+    )
     await stream._start_ws()
     await stream._ws.send(json.dumps({"action": "listen", "data": {"streams": ["trade_updates"]}}))
     await stream._ws.recv()

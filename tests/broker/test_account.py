@@ -13,7 +13,9 @@ def test_the_account_and_positions_are_the_markets(server, bot):
     ]  # fmt: skip
     assert bot.get(f"/v2/positions/{position['asset_id']}") == position
     ours, theirs = bot.get("/v2/account"), server.http("GET", "/accounts/BOT")
-    assert pick(ours, "cash equity options_buying_power") == pick(theirs, "cash equity buying_power")
+    assert pick(ours, "cash equity options_buying_power") == pick(
+        theirs, "cash equity buying_power"
+    )
     assert bot.call("DELETE", f"/v2/positions/{PUT}", percentage=67)["qty"] == "2"
     assert bot.request("DELETE", f"/v2/positions/{PUT}", qty=2)[0] == 403
     assert bot.request("GET", f"/v2/positions/{CALL}")[0] == 404
@@ -30,11 +32,16 @@ def test_an_assignment_at_expiry_shows_in_activities_and_history(server, bot):
     ]  # fmt: skip
     assert pick(found[2], "date net_amount") == ["2027-01-15", "-5000.00"]
     assert bot.get("/v2/account/activities", page_size=1, page_token=found[2]["id"]) == [found[1]]
-    assert bot.get("/v2/account/activities", date="2027-01-15", activity_types="OPASN") == [found[1]]
+    assert bot.get("/v2/account/activities", date="2027-01-15", activity_types="OPASN") == [
+        found[1]
+    ]
     history = bot.get("/v2/account/portfolio/history")
     assert len(history["equity"]) == 13 and history["base_value"] == 100_000
     assert history["equity"][-1] == float(bot.get("/v2/account")["equity"])
-    assert "timeframe" in bot.request("GET", "/v2/account/portfolio/history", timeframe="5Min")[1]["message"]
+    assert (
+        "timeframe"
+        in bot.request("GET", "/v2/account/portfolio/history", timeframe="5Min")[1]["message"]
+    )
 
 
 def test_a_long_is_exercised_whole_or_left_to_expire(server, bot):

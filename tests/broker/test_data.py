@@ -21,8 +21,14 @@ def test_the_clock_and_calendar_know_weekends_holidays_and_half_days(market):
         False, "2027-01-19T09:30:00-05:00", "2027-01-19T16:00:00-05:00",
     ]  # fmt: skip
     days = bot.get("/v2/calendar", start="2026-11-25", end="2026-11-29")
-    assert [pick(it, "date close") for it in days] == [["2026-11-25", "16:00"], ["2026-11-27", "13:00"]]
-    assert bot.refusal(CALL, price=1) == (422, "the market is closed; it takes orders from pre-open")
+    assert [pick(it, "date close") for it in days] == [
+        ["2026-11-25", "16:00"],
+        ["2026-11-27", "13:00"],
+    ]
+    assert bot.refusal(CALL, price=1) == (
+        422,
+        "the market is closed; it takes orders from pre-open",
+    )
 
 
 def test_contracts_default_to_this_week_and_page_without_loss(server, bot):
@@ -67,7 +73,12 @@ def test_a_chain_has_the_control_apis_greeks_and_prices_are_fresh_after_a_skip(l
 @pytest.mark.parametrize(("timeframe", "count"), [("1Day", 31), ("1Week", 4), ("12Hour", 62)])
 def test_bars_page_across_symbols_either_way(living, timeframe, count):
     bot = living()
-    query = {"symbols": "XYZ,SPY", "timeframe": timeframe, "start": "2026-12-01", "end": "2026-12-31"}
+    query = {
+        "symbols": "XYZ,SPY",
+        "timeframe": timeframe,
+        "start": "2026-12-01",
+        "end": "2026-12-31",
+    }
     whole = bot.get("/v2/stocks/bars", **query)["bars"]
     assert [len(bars) for bars in whole.values()] == [count, count]
     for sort, way in (("asc", 1), ("desc", -1)):

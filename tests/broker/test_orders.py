@@ -173,7 +173,9 @@ def test_open_orders_from_before_the_port_was_on_are_found(market, tmp_path):
     order = {"member": "BOT", "symbol": CALL, "side": "buy", "quantity": 1, "price": "1"}
     old.http("POST", "/orders", order)
     old.stop()
-    assert [it["status"] for it in Bot(market(storage=storage)).call("DELETE", "/v2/orders")] == [200]
+    assert [it["status"] for it in Bot(market(storage=storage)).call("DELETE", "/v2/orders")] == [
+        200
+    ]
 
 
 def test_the_member_with_the_most_finished_orders_forgets_first(market):

@@ -32,7 +32,10 @@ def test_a_spreads_fill_is_one_update_with_its_legs(server, bot):
         new, fill = update(), update()
         server.http("POST", "/trades/1/bust")
         assert pick((bust := update())["order"], "status filled_qty") == ["canceled", "0"]
-    assert [leg["position_intent"] for leg in new["order"]["legs"]] == ["buy_to_open", "sell_to_open"]
+    assert [leg["position_intent"] for leg in new["order"]["legs"]] == [
+        "buy_to_open",
+        "sell_to_open",
+    ]
     assert pick(fill, "event price position_qtys") == ["fill", "2.20", {CALL: "2", HIGH_CALL: "-2"}]
     assert [leg["price"] for leg in fill["legs"]] == ["3.30", "1.10"]
     assert bust["event"] == "restated"
