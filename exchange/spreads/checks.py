@@ -138,11 +138,9 @@ def _check_net(terms: NewOrder, member: Member, book: SpreadBook, side: int) -> 
         text = f"it buys every leg, so it must pay at least {format_price(least)}"
         raise RefusalError(Reason.BAD_PRICE, text + (_reversed(terms) if pays < 0 else ""))
     far = national(book.legs, side)
-    if far is None:
+    if far is None or (_is_forgiving(terms) and not member.settings.collar):
         return
     cost = signed(side, far)
-    if cost < 0 < pays and _is_forgiving(terms) and not member.settings.collar:
-        return
     band = max(rule.band, abs(cost) * rule.band_percent // 100)
     band = min(band, member.settings.collar or band)
     if pays > cost + band:

@@ -25,7 +25,9 @@ class Spread:
     def __init__(self, legs: list[Leg], expose: bool = False, forgiving: bool = False) -> None:
         self.legs = legs
         self.expose = expose  # asks for an auction
-        self.forgiving = forgiving  # a price whose sign looks reversed is noted, and not refused
+        self.forgiving = (
+            forgiving  # the venue's band does not bind it, and a reversed sign is noted
+        )
 
     def root(self) -> str:
         """What stands for the order where one symbol is wanted."""

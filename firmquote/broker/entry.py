@@ -17,6 +17,7 @@ from firmquote.broker.errors import BrokerError, invalid
 from firmquote.broker.formats import named_id, read_price, read_quantity
 from firmquote.broker.order_views import TIMES_IN_FORCE, intent, status_of, type_of
 from firmquote.journal.commands import load_terms, store_terms
+from firmquote.simulation.blotter import is_simulated
 from firmquote.simulation.control.controls import Controls, memo
 from firmquote.simulation.tickets import Ticket
 from firmquote.web.reach import act
@@ -116,7 +117,8 @@ def _client_id(call: Call, asked: str | None) -> str:
 
 def _admit(call: Call, controls: Controls) -> None:
     most = call.simulation.scenario.fix.member_names
-    if call.name not in call.directory.members and len(call.directory.members) >= most:
+    members = call.directory.members
+    if call.name not in members and sum(not is_simulated(name) for name in members) >= most:
         raise BrokerError(403, f"too many members; fix.member_names allows {most}")
     controls.admit(call.name)
 

@@ -64,7 +64,10 @@ def _views(call: Call, listings: list[Listing]) -> list[Json]:
 def _view(call: Call, listing: Listing) -> Json:
     symbol = listing.instrument.symbol
     position, shares = call.member.positions[symbol], multiplier(symbol)
-    size, mark = position.net(), call.simulation.exchange.accounts.marks.of(listing.instrument)
+    size, marks = position.net(), call.simulation.exchange.accounts.marks
+    mark = (
+        listing.reference_price() if call.member.account is None else marks.of(listing.instrument)
+    )
     closed, close = call.simulation.tape.last_close(listing, call.now)
     value, cost = size * mark * shares, position.cost * shares
     today = _day_basis(call, symbol, closed, close or position.average_price()) * shares

@@ -240,7 +240,7 @@ def fault(
     settings: Settings = None,
     clear: Annotated[bool, Option("--clear", help="End every fault.")] = False,
 ) -> Call:
-    """Aim a fault at a FIX member or a feed line."""
+    """Aim a fault at a member or a feed line."""
     aim = _given(kind=kind, member=member, line=line, count=count, after=after)
     body = aim | _given(settings, probability=probability, seconds=seconds)
     if clear and body:

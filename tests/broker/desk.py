@@ -96,7 +96,7 @@ class Data:
 
 @contextmanager
 def data_stream(server, path):
-    with connect(f"ws://{HOST}:{server.broker_port}{path}", proxy=None) as socket:
+    with connect(f"ws://{HOST}:{server.broker_port}{path}", proxy=None, max_queue=None) as socket:
         data = Data(socket)
         assert data.next() == {"T": "success", "msg": "connected"}
         yield data

@@ -64,6 +64,15 @@ def test_a_member_without_an_account_is_told_how_to_get_one(start):
     assert status == 403 and "default_account" in answer["message"]
 
 
+def test_its_positions_follow_the_quotes_all_the_same(start):
+    bot = Bot(server := start(server={"broker_port": 0}))
+    quote(server, PUT, "2.00", "2.20", "ISE")
+    bot.order(PUT)
+    assert bot.get(f"/v2/positions/{PUT}")["current_price"] == "2.10"
+    quote(server, PUT, "3.00", "3.20", "ISE")
+    assert bot.get(f"/v2/positions/{PUT}")["unrealized_pl"] == "90.00"
+
+
 def test_a_seed_repeats_every_answer(living):
     def run(bot):
         found = [bot.order(CALL, qty=2), bot.order("SPY", price=499.9, time_in_force="gtc")]

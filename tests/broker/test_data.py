@@ -25,7 +25,7 @@ def test_the_clock_and_calendar_know_weekends_holidays_and_half_days(market):
         ["2026-11-25", "16:00"],
         ["2026-11-27", "13:00"],
     ]
-    assert bot.refusal(CALL, price=1) == (
+    assert bot.refusal("SPY", price=1) == (
         422,
         "the market is closed; it takes orders from pre-open",
     )

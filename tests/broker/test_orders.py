@@ -19,7 +19,7 @@ def test_an_order_takes_the_best_prices_wherever_they_are_and_the_rest_waits(ser
     order = bot.order(CALL, qty=5.0, price=1.3)
     assert pick(order, "status filled_qty filled_avg_price") == ["partially_filled", "4", "1.25"]
     server.advance(60)
-    quote(server, CALL, "1.00", "1.30", "CBOE")
+    quote(server, CALL, "1.00", "1.30", "NOM")
     order = bot.get(f"/v2/orders/{order['id']}")
     assert pick(order, "status created_at filled_at") == [
         "filled", "2027-01-04T15:00:00Z", "2027-01-04T15:01:00Z",
@@ -32,6 +32,21 @@ def test_a_stock_order_fills_at_the_nbbo(living, lasts):
     bot = living()
     offer = bot.get("/v2/stocks/SPY/quotes/latest")["quote"]["ap"]
     assert float(bot.order("SPY", qty="10", time_in_force=lasts)["filled_avg_price"]) == offer
+
+
+def test_orders_wait_for_a_cross_a_halts_end_or_the_makers(living):
+    bot = living(clock={"calendar": "new-york", "start": "2027-01-04T09:20:00"})
+    for lasts in ("opg", "cls"):
+        assert bot.order("SPY", time_in_force=lasts)["status"] == "new"
+    bot.server.http("POST", "/clock/skip", {"to": "2027-01-04T10:00:00"})
+    bot.server.http("POST", "/halts", {"scope": CALL})
+    assert bot.order(CALL, price=20)["status"] == "new"
+    bot.server.http("DELETE", f"/halts/{CALL}")
+    put = "SPY270115P00500000"
+    offer = bot.get("/v1beta1/options/quotes/latest", symbols=put)["quotes"][put]["ap"]
+    assert bot.order(put, price=round(offer - 0.01, 2))["status"] == "new"
+    bot.server.http("POST", "/clock/skip", {"to": "2027-01-04T17:00:00"})
+    assert [it["status"] for it in bot.get("/v2/orders", status="all")] == ["filled"] * 4
 
 
 def test_a_stop_waits_for_its_price(server, bot):

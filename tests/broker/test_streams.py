@@ -24,6 +24,19 @@ def test_a_member_hears_each_step_of_its_own_orders(server, bot):
     ]  # fmt: skip
 
 
+def test_a_change_waits_for_a_piece_that_is_at_another_venue(market):
+    server = market(venues={"NOM": {"routing": {"delay": 0.5}}})
+    bot = Bot(server)
+    quote(server, CALL, "1.00", "1.20", "ISE", 2)
+    with trade_updates(server) as update:
+        order = bot.order(CALL, qty=2, price=1.2)
+        change = bot.call("PATCH", f"/v2/orders/{order['id']}", {"qty": 3})
+        assert pick(change, "id status") == [order["id"], "pending_replace"]
+        server.advance(1)
+        assert [update()["event"] for _ in range(3)] == ["new", "pending_replace", "fill"]
+    assert bot.get("/v2/orders") == []
+
+
 def test_a_spreads_fill_is_one_update_with_its_legs(server, bot):
     quote(server, CALL, "3.20", "3.30")
     quote(server, HIGH_CALL, "1.10", "1.20")
