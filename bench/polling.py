@@ -1,4 +1,4 @@
-"""A month of five-minute polls at the broker's port, in `paper`: python bench/polling.py [ROUNDS]"""
+"""A month of five-minute polls at the broker's port: python bench/polling.py [ROUNDS]"""
 
 import json
 import os

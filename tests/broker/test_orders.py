@@ -39,7 +39,7 @@ def test_orders_wait_for_a_cross_a_halts_end_or_the_makers(living):
     for lasts in ("opg", "cls"):
         assert bot.order("SPY", time_in_force=lasts)["status"] == "new"
     bot.server.http("POST", "/clock/skip", {"to": "2027-01-04T10:00:00"})
-    bot.server.http("POST", "/halts", {"scope": CALL})
+    bot.server.http("POST", "/halts", {"symbol": CALL})
     assert bot.order(CALL, price=20)["status"] == "new"
     bot.server.http("DELETE", f"/halts/{CALL}")
     put = "SPY270115P00500000"
