@@ -12,6 +12,8 @@ from firmquote.api.fix_text import FixMessage, decode
 from firmquote.api.live import Live
 from firmquote.api.paging import AfterName, Limit
 from firmquote.api.reading import InTurns
+from firmquote.api.settling import Settling
+from firmquote.runtime.runtime import Runtime
 from gateway.session.session import Session
 
 router = APIRouter(tags=["members"])
@@ -108,7 +110,21 @@ async def messages(
     runtime: Live, reading: InTurns, member: str, limit: Annotated[int, Query(ge=1, le=200)] = 50
 ) -> Response:
     """A session's latest messages, decoded, oldest first. Passwords are masked."""
+    return await reading.answer_list(map(decode, _find(runtime, member).recent()[-limit:]))
+
+
+@router.post("/sessions/{member:path}/settle")
+async def settle(
+    runtime: Live, member: str, timeout: Annotated[float, Query(gt=0, le=60)] = 10
+) -> SessionState:
+    """Answers once the member has read all that it was sent, and its replies are dealt with."""
+    session = _find(runtime, member)
+    await Settling(runtime, session, timeout).wait()
+    return _session(session)
+
+
+def _find(runtime: Runtime, member: str) -> Session:
     session = runtime.simulation.gateway.sessions.get(member)
     if session is None:
         raise HTTPException(404, f"{member} has not logged on; GET /sessions lists who has")
-    return await reading.answer_list(map(decode, session.recent()[-limit:]))
+    return session

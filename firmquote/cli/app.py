@@ -10,11 +10,13 @@ import typer
 
 from firmquote import __version__
 from firmquote.cli import ctl, replay, report, salvage, scenarios
+from firmquote.cli.run import run
 from firmquote.cli.tail import tail
 from firmquote.common.errors import UserError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(tail)
+app.command(context_settings={"allow_interspersed_args": False})(run)
 app.add_typer(ctl.app, name="ctl")
 for module in (report, scenarios, replay, salvage):
     app.add_typer(module.app)
@@ -84,6 +86,7 @@ def serve(
     ready_file: Annotated[
         Path | None, _option("READY_FILE", "Write the ports here, as JSON, once all listen.")
     ] = None,
+    clock_tolerance: Annotated[int | None, typer.Option(hidden=True)] = None,  # for `run`
 ) -> None:
     """Run the exchange. Flags win over variables, and variables over the scenario."""
     from firmquote.cli.launch import launch
@@ -99,6 +102,7 @@ def serve(
             broker_port=broker_port,
         ),
         clock=_given(mode=clock and clock.value, speed=speed, start=start),
+        fix=_given(clock_tolerance=clock_tolerance),
         feed=_given(udp=udp),
         http=_given(token=token),
         storage=_given(data_dir=data_dir),

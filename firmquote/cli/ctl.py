@@ -392,6 +392,12 @@ def sessions() -> Call:
 
 
 @_command
+def settle(member: str) -> Call:
+    """Wait until a FIX member has read all it was sent, and its replies are dealt with."""
+    return Call("POST", ["sessions", member, "settle"])
+
+
+@_command
 def explain(order_id: int) -> Call:
     """Tell what happened to an order, and which rule decided each step."""
 

@@ -266,6 +266,10 @@ class Controller:
         body = {"member": member, "symbol": symbol, "quantity": quantity}
         return self._one("POST", "/assignments", body)
 
+    def settle(self, member: str, timeout: float = 10) -> Json:
+        """Waits until that FIX member has read all it was sent, and its replies are dealt with."""
+        return self._one("POST", f"/sessions/{_part(member)}/settle", timeout=timeout)
+
     def explain(self, order_id: int) -> Json:
         return self._one("GET", f"/orders/{_part(order_id)}/explain")
 

@@ -34,7 +34,8 @@ def duration(seconds: Decimal) -> int:
 
 def start_time(market: scenario.Scenario) -> int:
     start = market.clock.start
-    return to_nanoseconds(start) if start else time.time_ns()
+    # In whole microseconds, so that the time which the clock shows can start the same market.
+    return to_nanoseconds(start) if start else time.time_ns() // 1000 * 1000
 
 
 def _table(rows: list[tuple[Decimal, Decimal]]) -> venues.PriceTable:

@@ -30,6 +30,7 @@ class Settings:
     clock: str
     seed: int | None
     start: datetime | str | None = None
+    flags: tuple[str, ...] = ()
 
 
 def _environment(project: Path) -> dict[str, str]:
@@ -43,6 +44,7 @@ def _environment(project: Path) -> dict[str, str]:
 class ServerProcess:
     def __init__(self, settings: Settings, project: Path) -> None:
         """A scenario file is looked for in `project`."""
+        self.settings = settings
         self._folder = Path(tempfile.mkdtemp(prefix="firmquote-"))
         self._log, self._log_from = self._folder / "log", 0
         ready = self._folder / "ready.json"
@@ -57,7 +59,7 @@ class ServerProcess:
         ]
         command += [f"--config={settings.config}", f"--clock={settings.clock}", "--token="]
         command += [f"--host={HOST}", "--free-ports"]
-        command += [f"--ready-file={ready}"]
+        command += [f"--ready-file={ready}", *settings.flags]
         command += [] if settings.seed is None else [f"--seed={settings.seed}"]
         command += [] if settings.start is None else [f"--start={settings.start}"]
         with self._log.open("wb") as log:  # a pipe could fill, and stall the server

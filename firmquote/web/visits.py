@@ -161,7 +161,8 @@ class Attended:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         visit: Visit = scope["state"]["visit"]
         is_stream = scope["type"] == "websocket"
-        kind = "streams" if is_stream else "advances" * scope["path"].startswith("/clock/")
+        waits = scope["path"].startswith("/clock/") or scope["path"].endswith("/settle")
+        kind = "streams" if is_stream else "advances" * waits
         most = visit.door.places() // (2 if is_stream else 4)
         app = self._app
         if kind and self._staying[kind] >= most:

@@ -435,6 +435,8 @@ class Connection:
                 self._answer_test(session, message)
             else:
                 session.job = self._answer_test_after(owed, session, message)
+        elif kind == "0":
+            session.answered = message.get(112) or session.answered
         elif kind == "4":
             move_sequence(session, message, session.next_in)
         elif kind == "3":

@@ -80,6 +80,7 @@ class Session:
         self.unflushed: list[MessageLog] = []  # the list that its log joins with each line
         self.job: Job | None = None  # the rest of a request; its later messages wait for it
         self.held_up = 0  # how long the server may have kept its latest message waiting
+        self.answered = ""  # the TestReqID in its latest Heartbeat that had one
         self.next_in = 1
         self.next_out = 1
         self.last_sent = 0

@@ -1,7 +1,6 @@
 """Real multicast, inside a network namespace so that none of it leaves the test."""
 
 import json
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,17 +8,8 @@ from pathlib import Path
 import pytest
 
 from tests.feeds import multicast
+from tests.namespace import unshare
 from tests.wire import PATIENCE
-
-
-def unshare():
-    if not (shutil.which("unshare") and shutil.which("ip")):
-        pytest.skip("a network namespace needs Linux's unshare and ip commands")
-    for command in (["unshare", "--net"], ["unshare", "--net", "--map-root-user"]):
-        tried = subprocess.run([*command, "true"], capture_output=True, text=True)
-        if tried.returncode == 0:
-            return command
-    pytest.skip(f"cannot make a network namespace: {tried.stderr.strip()}")
 
 
 def test_two_receivers_hear_multicast_from_the_chosen_interface_with_its_ttl(tmp_path):

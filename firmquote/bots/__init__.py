@@ -1,0 +1,1 @@
+"""Outside bots, as processes that are pointed at one of our markets."""
