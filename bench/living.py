@@ -16,7 +16,7 @@ def _timed(server: Firmquote, method: str, path: str, body: object = None) -> fl
     return time.perf_counter() - start
 
 
-def _rest_ten_orders(server: Firmquote) -> None:
+def rest_ten_orders(server: Firmquote) -> None:
     """In the monthly expiries on the way and after it, a fifth or more from the market."""
     for expiry in ("270115", "270219", "270319"):
         for number, series in enumerate(["C00500000", "P00500000", "C00510000", "P00490000"]):
@@ -34,7 +34,7 @@ def skip() -> Figures:
     for name in ("default", "paper"):
         with Firmquote(f'extends = "{name}"\n{MANUAL}') as server:
             server.http("GET", "/chains/SPY")
-            _rest_ten_orders(server)
+            rest_ten_orders(server)
             took = _timed(server, "POST", "/clock/skip", {"seconds": 45 * 86_400})
             figures[f"45 days of {name} skipped s"] = took
     return figures

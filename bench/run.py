@@ -18,6 +18,7 @@ import footprint
 import living
 import neighbours
 import neighbours_http
+import launcher
 import speed
 import spreads
 from servers import ORDERMATCH, only_loopback
@@ -29,6 +30,7 @@ BENCHMARKS: list[Callable[[], speed.Figures]] = [
     *(footprint.restart, footprint.endurance, living.skip, living.paper, living.million),
     *(spreads.two_legs, spreads.resting_spreads),
     accounts.margin,
+    *(launcher.month, launcher.short_skip),
     *neighbours.BENCHMARKS,
     *(neighbours_http.http_clock, neighbours_http.http_orders, neighbours_http.http_series),
 ]
@@ -37,6 +39,7 @@ ONCE = (
     "restart",
     "endurance",
     "million",
+    "month",
     "mass_cancel",
     "big_chain",
 )  # long, and they hardly vary
@@ -68,6 +71,10 @@ def why_not(name: str) -> str:
         return "install Debian's libquickfix-doc and libquickfix17"
     if name == "peer" and not only_loopback():
         return "it listens on every address, and no network namespace could be made"
+    if name == "month" and not (find_spec("alpaca") and find_spec("time_machine")):
+        return "pip install alpaca-py time-machine"
+    if name == "month" and not only_loopback():
+        return "it runs a broker's SDK, and no network namespace could be made"
     if name == "liquibook" and find_spec("liquibook") is None:
         return "pip install liquibook"
     if name == "interpreted" and "INTERPRETED_PYTHON" not in os.environ:

@@ -26,6 +26,21 @@ async def main():
 
 asyncio.run(main())
 """
+PATIENT = """
+import socket, time
+from alpaca.trading import LimitOrderRequest, TradingClient
+
+def buy():
+    terms = {"symbol": "SPY270115C00500000", "qty": 1, "side": "buy", "time_in_force": "day"}
+    name = time.strftime("%H:%M", time.gmtime())
+    TradingClient().submit_order(LimitOrderRequest(**terms, limit_price=1, client_order_id=name))
+
+buy()
+while time.gmtime().tm_hour < 17:
+    time.sleep(0.01)
+buy()
+socket.gethostbyname("news.test")
+"""
 
 
 @pytest.fixture
@@ -81,6 +96,23 @@ def test_an_outside_fix_bot_has_acted_once_it_is_settled(project):
     assert "bidding" in timed_out.split("Firmquote bot")[1]
     for part in ("did not log on before the bot failed", "status 1", "no settings"):
         assert part in crashed
+
+
+def test_an_alpaca_bot_trades_in_the_fixtures_market_and_time(project, tmp_path):
+    pytest.importorskip("alpaca")
+    pytest.importorskip("time_machine")
+    (tmp_path / "blank_broker.toml").write_text('extends = "blank"\nserver.broker_port = 9881')
+    (tmp_path / "patient.py").write_text(PATIENT)
+    output = project("""
+        @pytest.mark.firmquote("blank_broker.toml")
+        def test_buys_at_noon(firmquote):
+            bot = firmquote.spawn([sys.executable, "patient.py"], member="MINE")
+            first = firmquote.wait_for_order("MINE")
+            firmquote.advance(to="2027-01-04T12:00:00")
+            firmquote.wait_for_order("MINE", after=first["id"], client_id="17:00")
+            assert bot.wait() == 1 and "safety catch refused news.test" in bot.output
+    """)
+    assert "1 passed" in output, output
 
 
 def test_a_bot_and_its_children_end_with_the_test_or_a_killed_pytest(project, tmp_path):
