@@ -202,13 +202,16 @@ class Crowd(Lookout):
             self._following.follow(terms.symbol)
             self.desk.later(200, 1200, partial(self._makers.refill, maker.venue, terms.symbol))
 
-    def _each_tick(self) -> None:
+    def _mind_strikes(self) -> None:
         now, values = self.desk.market.now, self.desk.values
         for symbol, stock in self._directory.stocks.items():
             price = values.stock_price(symbol, now)
             # Strikes follow the stock's quotes, and must not wait for someone to look.
             if not self._listings.covers(symbol, price, _NEAR_A_NEW_STRIKE + price // 50_000):
                 self.look([stock])
+
+    def _each_tick(self) -> None:
+        self._mind_strikes()
         self._following.keep_up()
         self._spreads.keep_up()
         self.rounds.each_tick()
@@ -260,7 +263,7 @@ class Crowd(Lookout):
     def end_skip(self) -> None:
         if self.desk.skipping:
             self.desk.end_skip()
-            self.look(list(self._directory.stocks.values()))
+            self._mind_strikes()
             self.catch_up()
             self._marking.review_all()
 
