@@ -15,10 +15,10 @@ from statistics import median
 import accounts
 import engines
 import footprint
+import launcher
 import living
 import neighbours
 import neighbours_http
-import launcher
 import speed
 import spreads
 from servers import ORDERMATCH, only_loopback
