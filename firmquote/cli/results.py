@@ -1,19 +1,24 @@
 """How a bot did, as `firmquote run` prints it."""
 
+import json
 from collections import Counter
+from contextlib import closing
+from http.client import HTTPConnection, HTTPException
 from typing import Final
 
+from firmquote.bots.shim.plan import Plan
 from firmquote.client import ControlError, Controller
 from firmquote.client.controller import Json
 from firmquote.common.text_file import printable
 
 _SHOWN: Final = 20
+_PAGE: Final = 500
 _MOST_REJECTS: Final = 1000
 _NO_SUCH_MEMBER: Final = 404
 
 
-def results(market: Controller, member: str) -> str:
-    orders = market.orders(member)
+def results(market: Controller, plan: Plan) -> str:
+    member, orders = plan.member, _orders(market, plan)
     rejects = market.timeline(member=member, types="reject", limit=_MOST_REJECTS)
     counts = Counter(order["status"] for order in orders)
     by_status = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
@@ -49,9 +54,34 @@ def _latest(lines: list[str]) -> list[str]:
     return [f"  {line}" for line in [*earlier, *lines[-_SHOWN:]]]
 
 
+def _orders(market: Controller, plan: Plan) -> list[Json]:
+    """From the broker's port, which unlike the exchange remembers earlier days' orders."""
+    market.clear_faults()  # one may be aimed at that port
+    keys = {"APCA-API-KEY-ID": plan.member, "APCA-API-SECRET-KEY": plan.secret}
+    orders: list[Json] = []
+    with closing(HTTPConnection(market.host, plan.ports["broker_port"], timeout=60)) as broker:
+        while True:
+            after = orders[-1]["id"] if orders else ""
+            query = f"status=all&direction=asc&limit={_PAGE}&after_order_id={after}"
+            try:
+                broker.request("GET", f"/v2/orders?{query}", headers=keys)
+                answer = broker.getresponse()
+                page = json.load(answer)
+            except (OSError, HTTPException) as error:
+                raise ControlError(f"no answer from the broker's port: {error}") from None
+            if answer.status != 200:
+                raise ControlError(f"cannot list the orders: {page['message']}", answer.status)
+            orders += page
+            if len(page) < _PAGE:
+                return orders
+
+
 def _order(order: Json) -> str:
-    price = "market" if order["price"] is None else order["price"]
-    legs = ", ".join(f"{leg['side']} {leg['ratio']} {leg['symbol']}" for leg in order["legs"] or [])
-    what = f"of ({legs})" if legs else order["symbol"]
-    text = f"{order['side']} {order['quantity']} {what} at {price}: {order['status']}"
-    return f"{text}, {order['filled']} at {order['average_price']}" if order["filled"] else text
+    legs = [f"{leg['side']} {leg['ratio_qty']} {leg['symbol']}" for leg in order["legs"] or []]
+    what = f"{order['side']} {order['qty']} {order['symbol']}"
+    if legs:
+        what = f"{order['qty']} of ({', '.join(legs)})"
+    stop = f", stop {order['stop_price']}" if order["stop_price"] else ""
+    text = f"{what} at {order['limit_price'] or 'market'}{stop}: {order['status']}"
+    average = order["filled_avg_price"]
+    return text if average is None else f"{text}, {order['filled_qty']} at {average}"

@@ -105,9 +105,10 @@ class Trial:
             raise UserError(str(error)) from None
         try:
             market = Controller(HOST, server.ports["http_port"], token="")
+            self._plan = self._plan._replace(ports=server.ports)
             self._announce(market)
-            status = self._attend(self._start(command, server), market)
-            print(f"\n{results(market, _MEMBER)}", end="", flush=True)
+            status = self._attend(self._start(command), market)
+            print(f"\n{results(market, self._plan)}", end="", flush=True)
         except ControlError as error:
             last_words = server.log().rpartition("\n")[2]
             raise UserError(printable(f"{error}. The market's log ends: {last_words}")) from None
@@ -122,14 +123,13 @@ class Trial:
         reach = ", ".join(["loopback", *self._plan.allowed])
         _say(f"the bot's Python may reach only {reach}. This is a safety catch, not a sandbox")
 
-    def _start(self, command: list[str], server: ServerProcess) -> BotProcess:
+    def _start(self, command: list[str]) -> BotProcess:
         # The bot has a session of its own, so these reach it only through us.
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:  # by nohup
                 signal.signal(number, lambda number, _: self._signals.append(number))
-        plan = self._plan._replace(ports=server.ports)
         try:
-            return BotProcess(command, environment(plan, os.environ))
+            return BotProcess(command, environment(self._plan, os.environ))
         except (OSError, ValueError) as error:
             why = getattr(error, "strerror", None) or error
             raise UserError(printable(f"cannot start {command[0]}: {why}")) from None

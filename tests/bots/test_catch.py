@@ -68,7 +68,7 @@ def test_no_way_of_connecting_or_resolving_gets_out(reach):
         refused("10.9.0.1", socket.create_connection, ("::ffff:10.9.0.1", 8000))
         refused("127.0.0.1:7497", socket.create_connection, ("localhost", 7497))
         tls = ssl.create_default_context()
-        refused("api.alpaca", tls.wrap_socket, socket.socket(), server_hostname="api.alpaca.markets")
+        refused(host, tls.wrap_socket, socket.socket(), server_hostname=host)
 
         socket.create_connection(("localhost", 6379)).sendall(b"PING")
         socket.create_connection(("data.test", 8000))

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from firmquote.cli.trial import first_moment
+from firmquote.cli.trial import Trial, first_moment
+from firmquote.common.errors import UserError
 from firmquote.scenario.loading import load_scenario
 from tests.e2e.process import SCRIPT, environment, run
 from tests.namespace import isolated
@@ -36,6 +37,7 @@ def test_the_example_lives_through_an_expiry_the_same_way_twice(launch):
     assert first.stdout == second.stdout
     assert first.stdout.startswith("2027-01-04: selling AAPL270108P")
     assert "2027-01-09: " in first.stdout and "BOT at 2027-01-10 00:00:00" in first.stdout
+    assert " filled\n  sell 1 AAPL270108P" in first.stdout  # though its day is long over
     assert "the console is at http://127.0.0.1:" in first.stderr
 
 
@@ -143,16 +145,16 @@ def test_ctrl_c_ends_both_and_a_missing_time_machine_is_named(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("flag", "words"),
+    ("until", "hosts", "words"),
     [
-        ("--allow-host=paper-api.alpaca.markets", "is a broker's"),
-        ("--until=friday", "--until: write a New York time"),
-        ("--until=2020-01-01", "must be after the start"),
+        (None, ["paper-api.alpaca.markets"], "--allow-host: .* is a broker's"),
+        ("friday", [], "--until: write a New York time"),
+        ("2020-01-01", [], "must be after the start"),
     ],
 )
-def test_a_bad_flag_is_named(launch, flag, words):
-    result = launch("", flag)
-    assert result.returncode == 1 and words in result.stderr and "Traceback" not in result.stderr
+def test_a_bad_flag_is_named_before_anything_starts(until, hosts, words):
+    with pytest.raises(UserError, match=words):
+        Trial("blank", None, None, until, False, hosts)
 
 
 @pytest.mark.parametrize(
