@@ -18,6 +18,7 @@ from firmquote.scenario.fields import (
     no_stock,
     not_one_of,
 )
+from firmquote.scenario.history import History
 from firmquote.scenario.http import Http
 from firmquote.scenario.listings import Listings, Options, Stock
 from firmquote.scenario.members import Account, Member, Traders
@@ -49,6 +50,7 @@ class Scenario(Section):
     feed: Feed = Field(default_factory=Feed)
     erroneous_trades: ErroneousTrades = Field(default_factory=ErroneousTrades)
     traders: Traders | None = None
+    history: History = Field(default_factory=History)
     http: Http = Field(default_factory=Http)
     storage: Storage = Field(default_factory=Storage)
     reports: Reports = Field(default_factory=Reports)

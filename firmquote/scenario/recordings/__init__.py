@@ -1,0 +1,1 @@
+"""Reads recorded market data into an index on disk. `recording.py` is the way in."""

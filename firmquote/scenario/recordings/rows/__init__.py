@@ -1,0 +1,1 @@
+"""What runs for each row of a recording, and so is compiled."""
