@@ -14,7 +14,8 @@ from setuptools.errors import BaseError, CCompilerError
 
 PACKAGES = ["exchange", "feeds", "gateway", "firmquote"]
 # All that runs for each message or each simulated quote. A new module in these is compiled too.
-COMPILED_FOLDERS = "exchange feeds gateway firmquote/journal firmquote/runtime firmquote/simulation"
+COMPILED_FOLDERS = """exchange feeds gateway firmquote/journal firmquote/runtime
+    firmquote/simulation firmquote/scenario/recordings/rows"""
 # Within those, what runs rarely or leans on pydantic, msgspec or Decimal.
 INTERPRETED = {
     "gateway/wire": "quickfix_xml.py",

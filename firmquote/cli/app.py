@@ -76,6 +76,10 @@ def serve(
         str | None,
         _option("START", "Market time at first: 2027-01-04T10:00:00, or now.", metavar="TIME"),
     ] = None,
+    history: Annotated[
+        list[Path] | None,
+        _option("HISTORY", "Recorded quotes to trade: a file or folder. Repeatable."),
+    ] = None,
     seed: Annotated[int | None, _option("SEED", "Seed of the simulated traders.")] = None,
     data_dir: Annotated[
         Path | None, _option("DATA_DIR", "Keep a journal here, and carry on from it.")
@@ -99,6 +103,7 @@ def serve(
             broker_port=broker_port,
         ),
         clock=_given(mode=clock and clock.value, speed=speed, start=start),
+        history=_given(files=history or None),
         feed=_given(udp=udp),
         http=_given(token=token),
         storage=_given(data_dir=data_dir),

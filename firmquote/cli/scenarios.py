@@ -15,18 +15,31 @@ app = typer.Typer()
 
 @app.command()
 def check(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Scenario files.")],
+    files: Annotated[
+        list[str] | None, typer.Argument(metavar="FILE...", help="Scenario files.")
+    ] = None,
+    history: Annotated[
+        list[Path] | None, typer.Option(help="Recorded quotes: a file or folder. Repeatable.")
+    ] = None,
 ) -> None:
-    """Name each mistake in a scenario, with its remedy. Opens no port and writes nothing."""
+    """Name each mistake in a scenario, with its remedy. Opens no port and changes no file."""
     from firmquote.runtime.preflight import obstacles
     from firmquote.scenario.loading import load_scenario
     from firmquote.scenario.mistakes import ScenarioError
     from firmquote.simulation.scenario_check import check_scenario
 
+    if not (files or history):
+        raise typer.BadParameter("name a scenario, or a recording with --history")
     status = 0
-    for name in files:
+    for name in files or ["default"]:
         try:
-            scenario = load_scenario(name)
+            scenario = load_scenario(name, {"history": {"files": history}} if history else None)
+            if scenario.history.files:
+                from firmquote.scenario.recordings.recording import open_recording
+                from firmquote.scenario.recordings.summary import summary
+
+                for line in summary(open_recording(scenario.history.files, scenario.history)):
+                    print(printable(f"{name}: history: {line}"), flush=True)
             lines, stream = check_scenario(name, scenario, obstacles(scenario)), sys.stdout
         except UserError as error:
             lines = error.mistakes if isinstance(error, ScenarioError) else [str(error)]

@@ -1,6 +1,8 @@
 """Text as editors and spreadsheets save it."""
 
 import codecs
+import io
+from typing import IO
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,6 +21,17 @@ def decode(data: bytes, fallback: str = "") -> str:
             raise
         text = data.removeprefix(codecs.BOM_UTF8).decode(fallback, "replace")
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def streamed(file: IO[bytes], start: bytes, fallback: str) -> IO[str]:
+    """For a file too long to hold, whose encoding its `start` has to tell."""
+    encoding = _encoding(start)
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(start)
+    except UnicodeError:
+        if not start.startswith(codecs.BOM_UTF8) and encoding == "utf-8-sig":
+            encoding = fallback
+    return io.TextIOWrapper(file, encoding, "replace")
 
 
 def _encoding(data: bytes) -> str:

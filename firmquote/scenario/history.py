@@ -9,6 +9,7 @@ from pydantic import AfterValidator
 
 from firmquote.scenario.clock import TimeOfDay
 from firmquote.scenario.fields import Root, Section
+from firmquote.scenario.listings import DateOrder
 
 
 def _zone(name: str) -> str:
@@ -22,7 +23,7 @@ def _zone(name: str) -> str:
 class History(Section):
     files: list[Path] = []
     # The rest is for CSV files.
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    date_order: DateOrder | None = None
     decimal_mark: Literal[".", ","] | None = None
     time_zone: Annotated[str, AfterValidator(_zone)] = "America/New_York"
     daily_at: TimeOfDay = time(16)  # when a row with a date and no time is known

@@ -173,6 +173,11 @@ def _read_with_ancestors(path: Path) -> Layers:
             table = tree.get(name)
             if isinstance(table, dict) and isinstance(table.get(key), str):
                 table[key] = str(_beside(path.parent, table[key]))
+        history = tree.get("history")
+        if isinstance(history, dict) and isinstance(files := history.get("files"), list):
+            history["files"] = [
+                str(_beside(path.parent, each)) if isinstance(each, str) else each for each in files
+            ]
         layers.append((str(path), tree))
         parent = tree.pop("extends", None)
         if parent is None:

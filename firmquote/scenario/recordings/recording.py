@@ -31,7 +31,6 @@ __all__ = [
     "open_recording",
 ]
 
-_INDEX_OF = {"SPXW": "SPX", "NDXP": "NDX", "RUTW": "RUT", "VIXW": "VIX"}
 _LETTERS = ["", *map(chr, range(1, 128))]
 
 
@@ -52,12 +51,11 @@ class Recording:
         self.stocks = [symbol for symbol, each in self._instruments.items() if not each.is_series]
         # Each root's stock, which may have no prices.
         self.roots = {
-            root: found.stock_of.get(root) or _INDEX_OF.get(root, root)
+            root: found.stock_name(root)
             for root in dict.fromkeys(symbol[:-15] for symbol in self.series)
         }
         self.european = found.european  # the roots that the recording says are
-        # By the series' quotes and trades, because stocks trade for longer hours.
-        days = found.series_days.found or found.stock_days.found
+        days = found.days()
         self.days = [TradingDay(day, each.first, each.last) for day, each in sorted(days.items())]
         self.span = (self.days[0].first, self.days[-1].last)
         self.findings = Findings(

@@ -46,7 +46,11 @@ class Findings(NamedTuple):
     rows: int
     skipped: dict[str, Tally]  # by cause
     kept: dict[str, Tally]  # dirty rows that are used, by cause
-    left_out: list[str]  # files in a folder that are no recordings
+    left_out: list[str]  # files in a folder or zip that are no recordings, each with why
+
+
+class UnknownFormatError(ValueError):
+    """The file is no recording, which is no mistake in a folder."""
 
 
 class RecordingError(UserError):

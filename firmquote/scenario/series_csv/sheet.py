@@ -1,47 +1,42 @@
 """Finds the table in a CSV file: its encoding, separator, header and columns."""
 
-import csv
 import io
 import re
-import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
 from firmquote.common.text_file import decode, undecodable
 from firmquote.scenario.fields import near_miss
+from firmquote.scenario.series_csv.layout import (
+    SERIES_HEADINGS,
+    Line,
+    SheetError,
+    cell_at,
+    clean,
+    columns_of,
+    heading,
+    is_remark,
+    likeliest_header,
+    numbered,
+    top_lines,
+)
 from firmquote.scenario.series_csv.spellings import dates, strikes
 
 
 class Row(NamedTuple):
     number: int
-    cells: dict[str, str]  # by the names in _HEADINGS
+    cells: dict[str, str]  # by the names in SERIES_HEADINGS
     symbols: list[str]  # what it has in each column of OSI symbols, the `symbol` column first
 
 
 PARTS = ("expiry", "type", "strike")
 OSI_LIKE = re.compile(r"[^\s,;|]+ *[0-9]{6}[CP][0-9]{8}", re.IGNORECASE)
 
-# In order of preference, and without spaces or punctuation.
-_HEADINGS = {
-    "symbol": "osi osisymbol occsymbol optionsymbol contractsymbol symbol ticker localsymbol",
-    "root": "root optionroot rootsymbol class",
-    "stock": "underlying underlyingsymbol underlier stock",
-    "expiry": "expiry expiration expirydate expirationdate expdate exp expires maturity",
-    "type": "callput putcall callorput putorcall cp pc right optiontype type",
-    "strike": "strike strikeprice exerciseprice",
-}
-_SEPARATORS = ",;\t|"
-_ROWS_ABOVE_HEADER = 50
 _NO_SERIES = ("", "-", "--", "\u2014", "n/a", "na")  # where a strike has only its call or its put
 _SYMBOL_LIKE = re.compile(r"[^\s,;|]+ *[0-9]{6}[CP][0-9.]+", re.IGNORECASE)
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _WANTED = "name the columns root, expiry, type and strike, or have a symbol column of OSI symbols"
-
-
-class SheetError(Exception):
-    """The file as a whole cannot be read."""
 
 
 class Sheet:
@@ -54,34 +49,23 @@ class Sheet:
         except UnicodeDecodeError as error:
             raise SheetError(undecodable(error)) from None
         self._separator, self._header_row, self._header = self._find_header()
-        self._columns = _columns(self._header)
+        self._columns = columns_of(self._header, SERIES_HEADINGS)
         self._check_title_rows()
         self._body = [
-            (number, cells, [_clean(cell) for cell in cells])
+            (number, cells, [clean(cell) for cell in cells])
             for number, cells in islice(self._read(self._separator), self._header_row, None)
         ]
 
     def _read(self, separator: str) -> Iterator[tuple[int, list[str]]]:
-        """Numbered as a spreadsheet shows them."""
-        number = 0
-        reader = csv.reader(io.StringIO(self._text), delimiter=separator, skipinitialspace=True)
-        try:
-            for number, cells in enumerate(reader, 1):
-                yield number, cells
-        except csv.Error as error:
-            raise SheetError(f"row {number + 1}: {error}; close its quotation mark") from None
+        return numbered(io.StringIO(self._text), separator)
 
-    def _find_header(self) -> tuple[str, int, list[str]]:
-        """The row that names the most columns. A bare list of OSI symbols needs none."""
-        top = [
-            (separator, number, [_clean(cell) for cell in cells])
-            for separator in _SEPARATORS
-            for number, cells in islice(self._read(separator), _ROWS_ABOVE_HEADER)
-        ]
+    def _find_header(self) -> Line:
+        """A bare list of OSI symbols needs none."""
+        top = top_lines(self._text)
         if not any(any(cells) for _, _, cells in top):
             raise SheetError(f"the file is empty; {_WANTED}")
-        best = max(top, key=lambda row: (len(_columns(row[2])), len(row[2]) > 1))
-        if _columns(best[2]):
+        best = likeliest_header(top, SERIES_HEADINGS)
+        if columns_of(best[2], SERIES_HEADINGS):
             return best
         for separator, number, cells in top:
             if any(map(OSI_LIKE.fullmatch, cells)) and not any(map(_holds_several, cells)):
@@ -91,10 +75,10 @@ class Sheet:
     def _check_title_rows(self) -> None:
         """What is above the header is skipped, so a series there would be lost."""
         for number, raw in islice(self._read(self._separator), self._header_row):
-            cells = [_clean(cell) for cell in raw]
+            cells = [clean(cell) for cell in raw]
             if not cells or cells[0].startswith("#"):
                 continue
-            named = {name: _at(cells, column) for name, column in self._columns.items()}
+            named = {name: cell_at(cells, column) for name, column in self._columns.items()}
             spelled = dates(named.get("expiry", "")) and strikes(named.get("strike", ""))
             if spelled or any(map(_SYMBOL_LIKE.fullmatch, cells)):
                 raise SheetError(
@@ -121,9 +105,9 @@ class Sheet:
         header = {name: self._header[column] for name, column in self._columns.items()}
         kept = []
         for number, raw, cells in self._body:
-            named = {name: _at(cells, column) for name, column in self._columns.items()}
+            named = {name: cell_at(cells, column) for name, column in self._columns.items()}
             filled = any(named.values()) or any(map(OSI_LIKE.fullmatch, cells))
-            if filled and (named != header or not header) and not _is_remark(raw[0], named):
+            if filled and (named != header or not header) and not is_remark(raw[0], named):
                 self._check_cells(number, raw)
                 kept.append((number, named, cells))
         columns = self._symbol_columns([cells for _, _, cells in kept])
@@ -132,7 +116,7 @@ class Sheet:
             Row(
                 number,
                 named,
-                [s for at in columns if (s := _at(cells, at)).lower() not in _NO_SERIES],
+                [s for at in columns if (s := cell_at(cells, at)).lower() not in _NO_SERIES],
             )
             for number, named, cells in kept
         ]
@@ -145,7 +129,7 @@ class Sheet:
     def _check_repeats(self, symbol_columns: list[int]) -> None:
         if len(symbol_columns) > 1:
             return  # each half of a chain may have its own
-        headings = [_heading(cell) for cell in self._header]
+        headings = [heading(cell) for cell in self._header]
         for name, column in self._columns.items():
             if headings.count(headings[column]) > 1:
                 raise SheetError(f"row {self._header_row}: two columns give the {name}; remove one")
@@ -165,37 +149,6 @@ class Sheet:
             )
 
 
-def _at(cells: list[str], column: int) -> str:
-    return cells[column] if column < len(cells) else ""
-
-
 def _holds_several(cell: str) -> bool:
     """A row that was split at the wrong separator."""
     return not OSI_LIKE.fullmatch(cell) and OSI_LIKE.search(cell) is not None
-
-
-def _is_remark(first: str, row: dict[str, str]) -> bool:
-    if first.startswith("#"):
-        return not re.fullmatch(r"#[A-Z/0]+[!?]?", first)  # #N/A and #REF! are a formula's errors
-    return _heading(first) in ("total", "grandtotal") and not row.get("type")
-
-
-def _clean(cell: str) -> str:
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell).translate(_INVISIBLE)
-    cell = cell.strip()
-    # Two ways to stop a spreadsheet from reformatting a cell.
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.strip("'")
-
-
-def _heading(cell: str) -> str:
-    return re.sub(r"\(.*\)|[\W_]", "", cell.lower())
-
-
-def _columns(header: list[str]) -> dict[str, int]:
-    headings = [_heading(cell) for cell in header]
-    found = {
-        name: [headings.index(each) for each in spellings.split() if each in headings]
-        for name, spellings in _HEADINGS.items()
-    }
-    return {name: columns[0] for name, columns in found.items() if columns}

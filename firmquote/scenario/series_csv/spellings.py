@@ -8,6 +8,7 @@ from exchange.prices import DOLLAR, MAX_PRICE
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = (".", ",")
+TYPES = {"C": True, "CALL": True, "CALLS": True, "P": False, "PUT": False, "PUTS": False}
 
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
@@ -55,20 +56,29 @@ def _date(year: str, month: str, day: str) -> date | None:
     return found if 2000 <= found.year <= 2099 else None
 
 
-def strikes(cell: str) -> dict[str, int]:
+def numbers(cell: str) -> dict[str, Decimal]:
+    """With no minus sign."""
     text = re.sub(r"^(US ?\$|USD|\$) *| *(USD|\$)$", "", cell.upper()).removeprefix("+")
-    found = {mark: _strike(text, mark) for mark in DECIMAL_MARKS}
+    found = {mark: _number(text, mark) for mark in DECIMAL_MARKS}
+    return {mark: number for mark, number in found.items() if number is not None}
+
+
+def _number(text: str, mark: str) -> Decimal | None:
+    group = "[, '\u2019]" if mark == "." else "[. '\u2019]"
+    whole = f"[0-9]{{0,19}}|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}}){{1,2}}"
+    match = re.fullmatch(rf"({whole})(?:[{mark}]([0-9]*))?(E[+-]?0?[0-9])?", text)
+    if match is None or not (match[1] or match[2]):
+        return None
+    return Decimal(f"0{re.sub(group, '', match[1])}.{match[2] or 0}{match[3] or ''}")
+
+
+def strikes(cell: str) -> dict[str, int]:
+    found = {mark: _strike(number) for mark, number in numbers(cell).items()}
     return {mark: strike for mark, strike in found.items() if strike}
 
 
-def _strike(text: str, mark: str) -> int:
+def _strike(value: Decimal) -> int:
     """Zero if it is none."""
-    group = "[, '\u2019]" if mark == "." else "[. '\u2019]"
-    whole = f"[0-9]{{0,9}}|[1-9][0-9]?{group}[0-9]{{3}}"
-    match = re.fullmatch(rf"({whole})(?:[{mark}]([0-9]*))?(E[+-]?0?[0-9])?", text)
-    if match is None:
-        return 0
-    value = Decimal(f"0{re.sub(group, '', match[1])}.{match[2] or 0}{match[3] or ''}")
-    rounded = value.quantize(_THOUSANDTH)
+    rounded = min(value, Decimal(MAX_PRICE)).quantize(_THOUSANDTH)
     fits = abs(value - rounded) < _FLOAT_NOISE and rounded * DOLLAR <= MAX_PRICE
     return int(rounded * DOLLAR) if fits else 0

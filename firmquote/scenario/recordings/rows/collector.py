@@ -13,6 +13,7 @@ _MOST_SIZE: Final = 2**31 - 1
 _EARLIEST: Final = 946_702_800 * SECOND  # 2000 to 2090, as with the clock's start
 _LATEST: Final = 3_818_466_000 * SECOND
 _PACK: Final = ROW.pack
+_INDEX_OF: Final = {"SPXW": "SPX", "NDXP": "NDX", "RUTW": "RUT", "VIXW": "VIX"}
 
 
 class Instrument:
@@ -64,8 +65,9 @@ class Collector:
         self.stock_of: dict[str, str] = {}  # by root, where the recording says
         self.european: set[str] = set()
         self.class_ticks: dict[str, Ticks] = {}
-        self.series_days = Days()
-        self.stock_days = Days()
+        self._series_days = Days()
+        self._stock_days = Days()
+        self._empty_days = Days()
         self.file = ""
         self.row = 0
         self.rows = 0
@@ -91,6 +93,9 @@ class Collector:
             ticks = self.class_ticks.setdefault(symbol[:-15], Ticks(5 * CENT, 10 * CENT))
             self.instruments[symbol] = Instrument(self._shelf, ticks, True)
         return self.instruments[symbol]
+
+    def stock_name(self, root: str) -> str:
+        return self.stock_of.get(root) or _INDEX_OF.get(root, root)
 
     def stock(self, symbol: str) -> Instrument:
         if symbol not in self.instruments:
@@ -119,7 +124,10 @@ class Collector:
             self.kept.count("one-sided" if bid or offer else "empty", self.file, self.row)
         row = _PACK(moment, bid, offer, bid_size, offer_size, bid_venue, offer_venue)
         self._add(instrument.quotes, moment, row)
-        (self.series_days if instrument.is_series else self.stock_days).see(moment)
+        if bid or offer:
+            (self._series_days if instrument.is_series else self._stock_days).see(moment)
+        else:
+            self._empty_days.see(moment)
 
     def venue_quote(
         self,
@@ -130,13 +138,15 @@ class Collector:
         bid_size: int,
         offer_size: int,
         venue: int,
-    ) -> None:
-        """One venue's own quote. The reader gives the NBBO too."""
-        if self._usable(instrument, moment, bid, offer, bid_size, offer_size):
-            if venue not in instrument.venues:
-                instrument.venues[venue] = Track(self._shelf)
-            row = _PACK(moment, bid, offer, bid_size, offer_size, venue, venue)
-            self._add(instrument.venues[venue], moment, row)
+    ) -> bool:
+        """One venue's own quote, and whether it is kept. The reader gives the NBBO too."""
+        if not self._usable(instrument, moment, bid, offer, bid_size, offer_size):
+            return False
+        if venue not in instrument.venues:
+            instrument.venues[venue] = Track(self._shelf)
+        row = _PACK(moment, bid, offer, bid_size, offer_size, venue, venue)
+        self._add(instrument.venues[venue], moment, row)
+        return True
 
     def trade(self, instrument: Instrument, moment: int, price: int, size: int) -> None:
         self.bar(instrument, moment, price, price, price, price, size, 0)
@@ -160,7 +170,7 @@ class Collector:
             self.skip("size out of range")
         else:
             self._add(instrument.trades, end, _PACK(end, close, size, first, high, low, seconds))
-            (self.series_days if instrument.is_series else self.stock_days).see(end)
+            (self._series_days if instrument.is_series else self._stock_days).see(end)
 
     def open_interest(self, instrument: Instrument, moment: int, contracts: int) -> None:
         if not _EARLIEST <= moment < _LATEST:
@@ -169,6 +179,10 @@ class Collector:
             self.skip("size out of range")
         else:
             self._add(instrument.open_interest, moment, _PACK(moment, contracts, 0, 0, 0, 0, 0))
+
+    def days(self) -> dict[date, Day]:
+        """By the series' prices, because stocks and empty quotes come before the open too."""
+        return self._series_days.found or self._stock_days.found or self._empty_days.found
 
     def finish(self, shelf: Shelf) -> None:
         self._spill()
