@@ -18,6 +18,7 @@ import footprint
 import living
 import neighbours
 import neighbours_http
+import recordings
 import speed
 import spreads
 from servers import ORDERMATCH, only_loopback
@@ -29,6 +30,7 @@ BENCHMARKS: list[Callable[[], speed.Figures]] = [
     *(footprint.restart, footprint.endurance, living.skip, living.paper, living.million),
     *(spreads.two_legs, spreads.resting_spreads),
     accounts.margin,
+    recordings.recording,
     *neighbours.BENCHMARKS,
     *(neighbours_http.http_clock, neighbours_http.http_orders, neighbours_http.http_series),
 ]
@@ -39,6 +41,7 @@ ONCE = (
     "million",
     "mass_cancel",
     "big_chain",
+    "recording",
 )  # long, and they hardly vary
 RATIOS = [
     ("10,000 resting spreads messages/s", "0 resting spreads messages/s"),

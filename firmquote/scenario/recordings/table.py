@@ -14,7 +14,7 @@ from firmquote.scenario.recordings.rows.table_rows import Meanings, TableRows
 from firmquote.scenario.recordings.source import Source
 from firmquote.scenario.recordings.stamps import Dates, Stamps
 from firmquote.scenario.recordings.venue_codes import csv_venues
-from firmquote.scenario.series_csv import layout
+from firmquote.scenario.series_csv import layout, spellings
 from firmquote.scenario.series_csv.layout import Line, SheetError, cell_at, clean, heading
 from firmquote.scenario.series_csv.sheet import OSI_LIKE, PARTS
 
@@ -106,6 +106,8 @@ class _Table:
         rows = list(layout.numbered(io.StringIO(text), self.separator))[self._header_row :]
         whole = rows[:-1] or rows  # the start may end within a row
         self._sample = [cells for _, cells in whole if not self.is_no_record(cells)]
+        if any(map(spellings.numbers, self.sample("stock")[:1])):  # its price, and not its name
+            self.columns["stock_price"] = self.columns.pop("stock")
 
     def _check_columns(self) -> None:
         columns = self.columns
