@@ -301,6 +301,14 @@ class MarkStock(Command):
 
 
 @dataclass
+class NoteSale(Command):
+    """A sale outside this market, which elects stops as one of its own would."""
+
+    symbol: str
+    price: int
+
+
+@dataclass
 class ChangeTicks(Command):
     root: str
     small: int

@@ -45,10 +45,13 @@ class Directory:
             raise RefusalError(Reason.UNKNOWN_VENUE, text)
         return venue
 
+    def default_for(self, listing: Listing) -> Venue:
+        return self._default_stock_venue if listing.is_stock else self.default_venue
+
     def book_for(self, listing: Listing, name: str) -> Book:
         """No name means the default venue."""
         if not name:
-            venue = self._default_stock_venue if listing.is_stock else self.default_venue
+            venue = self.default_for(listing)
         elif (named := self.venues.get(name)) is None:
             raise self._wrong_venue(f"unknown venue {name}", listing)
         else:

@@ -24,6 +24,7 @@ from exchange.commands import (
     MarkStock,
     MassQuote,
     NewOrder,
+    NoteSale,
     OpenMarket,
     PayDividend,
     Pin,
@@ -55,6 +56,7 @@ from exchange.rules.busts import correct
 from exchange.rules.midpoint import follow_midpoint
 from exchange.rules.routing import receive
 from exchange.rules.sliding import follow_away_prices, slide_back
+from exchange.rules.stops import note_sale
 from exchange.settings import change_ticks, change_venue, set_directed_list, set_routing_table
 from exchange.spreads import trading
 from exchange.spreads.busts import bust_with_legs, check_correctable
@@ -185,6 +187,8 @@ class Exchange:
             self.day.list_stock(command)
         elif isinstance(command, MarkStock):
             self.day.mark(command)
+        elif isinstance(command, NoteSale):
+            note_sale(self.matcher, self.directory.listing(command.symbol), command.price)
         elif isinstance(command, ChangeTicks):
             change_ticks(self.directory, command)
         elif isinstance(command, StartDay):

@@ -24,6 +24,12 @@ def wait_for_election(arrival: Arrival) -> bool:
     return True
 
 
+def note_sale(matcher: Matcher, listing: Listing, price: int) -> None:
+    if listing.unseen is not None:
+        listing.unseen.note_sale(price)
+        matcher.stirred[listing] = None
+
+
 def elect(matcher: Matcher, listings: list[Listing]) -> bool:
     """Releases the stops that the market has reached, in entry order. True if there were any."""
     elected: list[tuple[Order, str]] = []

@@ -222,6 +222,11 @@ class MarkStock(Request):
     volatility: float = 0.0
 
 
+class NoteSale(Request):
+    symbol: str
+    price: int
+
+
 class ChangeTicks(Request):
     root: str
     small: int
@@ -311,7 +316,7 @@ AnyRequest = (
     | CancelOrders | AskStatus | Admit | Retain | Withdraw | ListSeries | ListStock | MarkStock
     | ChangeTicks | SetRoutingTable | ChangeVenue | SetDirectedList | StartDay | OpenMarket
     | EndDay | Halt | Resume | BustTrade | CorrectTrade | CarryOn
-    | Exercise | Assign | PayDividend | Pin
+    | Exercise | Assign | PayDividend | Pin | NoteSale
 )  # fmt: skip
 
 

@@ -23,6 +23,7 @@ from firmquote.runtime.polling import Polling
 from firmquote.runtime.watchers import PortWatchers
 from firmquote.scenario import Scenario
 from firmquote.scenario.clock import LAST_YEAR
+from firmquote.scenario.recorded_market import remarks
 from firmquote.simulation import engine_settings
 from firmquote.simulation.simulation import Simulation
 from gateway.server import TICK, FixServer
@@ -53,6 +54,8 @@ class Runtime:
             self._store = MarketStore(scenario.storage.data_dir, scenario)
             self.simulation = self._store.open(start)
         self.market = self.simulation.market
+        for remark in remarks(scenario):
+            _log.warning(remark)
         # Called after a reset, which replaces the simulation and so drops its listeners.
         self.after_reset: list[Callable[[], None]] = []
         self.fix = FixServer(self.simulation.gateway, self._fix_turn)

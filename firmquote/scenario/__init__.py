@@ -57,6 +57,7 @@ class Scenario(Section):
     script: list[Cue] = []
     # What the user's own files and flags say, with the shipped scenario under them by name alone.
     _as_written: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _recording: Any = PrivateAttr(default=None)  # see recorded_market.py
 
     @field_validator("options")
     @classmethod

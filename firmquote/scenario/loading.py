@@ -19,6 +19,7 @@ from firmquote.scenario.fields import near_miss, no_stock
 from firmquote.scenario.keys import Location
 from firmquote.scenario.listings import SeriesFile
 from firmquote.scenario.mistakes import Mistake, ScenarioError, Tree, mistakes_in, value_at
+from firmquote.scenario.recorded_market import recording_in, with_recording
 from firmquote.scenario.series_csv import read_series
 
 _PACKAGE = Path(__file__).parents[1]
@@ -54,16 +55,19 @@ def load_scenario(name: str, overrides: Tree | None = None) -> Scenario:
     layers = _read_with_ancestors(_find(name, Path()))
     layers.append(("a flag or FIRMQUOTE_ variable", deepcopy(overrides or {})))
     tree = reduce(_merge, (layer for _, layer in layers))
-    series, in_csv = _read_csv(name, layers, tree)
-    scenario, mistakes = _validate(_with_series(tree, series))
-    if scenario is None or in_csv:
-        mistakes += _clashes_behind(mistakes, layers)
-        lines = [f"{_source(name, layers, each.location)}: {each}" for each in mistakes]
-        raise ScenarioError(lines + in_csv)
     own = [
         {"extends": Path(source).stem} if Path(source).parent == SHIPPED else layer
         for source, layer in layers
     ]
+    if (recording := recording_in(tree)) is not None:
+        tree = with_recording(tree, reduce(_merge, own), recording)
+    series, in_csv = _read_csv(name, layers, tree)
+    scenario, mistakes = _validate(_with_series(tree, series))
+    if scenario is None or in_csv:
+        mistakes += _clashes_behind(mistakes, layers) if recording is None else []
+        lines = [f"{_source(name, layers, each.location)}: {each}" for each in mistakes]
+        raise ScenarioError(lines + in_csv)
+    scenario._recording = recording
     scenario._as_written = _with_series(reduce(_merge, own), series)
     return scenario
 

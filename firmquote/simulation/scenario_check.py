@@ -11,6 +11,7 @@ from firmquote.common.errors import UserError
 from firmquote.scenario import Scenario
 from firmquote.scenario.clock import LAST_YEAR
 from firmquote.scenario.mistakes import ScenarioError
+from firmquote.scenario.recorded_market import remarks
 from firmquote.simulation.engine_settings import duration, start_time
 from firmquote.simulation.simulation import Simulation
 from gateway.session.members import DROP_COPY
@@ -37,7 +38,7 @@ def check_scenario(name: str, scenario: Scenario, known: list[str]) -> list[str]
         mistakes += str(error).splitlines()
     if mistakes:
         raise ScenarioError([f"{name}: {each}" for each in mistakes])
-    warnings += [*open_members(scenario), *_out_of_reach(simulation)]
+    warnings += [*remarks(scenario), *open_members(scenario), *_out_of_reach(simulation)]
     warnings += [
         f"{each['cue']}: {each['event']}: {each['why']}" for each in logged if "cue" in each
     ]

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from exchange.commands import CarryOn, Retain, Withdraw
+from exchange.commands import CarryOn, ListStock, Retain, Withdraw
 from exchange.engine import Exchange
 from exchange.events import Event
 from exchange.instruments import Series
-from exchange.prices import SECOND
+from exchange.prices import CENT, SECOND
 from exchange.terms import Phase
 from feeds.feed import Feed
 from firmquote.scenario import Scenario
@@ -19,13 +19,16 @@ from firmquote.simulation.counts import Counts
 from firmquote.simulation.dividend_days import plan_dividends
 from firmquote.simulation.event_fanout import EventFanout
 from firmquote.simulation.gather.reporter import Reporter
+from firmquote.simulation.history.recorded import Recorded
 from firmquote.simulation.listings import Listings
 from firmquote.simulation.market import Market
 from firmquote.simulation.model.model import Model
+from firmquote.simulation.model.values import Values
 from firmquote.simulation.recorder import Recorder
 from firmquote.simulation.tape import Tape
 from firmquote.simulation.timeline import Timeline
 from firmquote.simulation.traders.crowd import Crowd
+from firmquote.simulation.trading_calendar import Calendar
 from firmquote.simulation.trading_hours import TradingHours
 from gateway.application.gateway import Gateway
 from gateway.session.members import BUILT_IN
@@ -47,12 +50,17 @@ class Simulation:
         self.exchange = Exchange(venues, engine_settings.default_venues(scenario), start)
         self.exchange.clearing.rules = engine_settings.build_clearing_rules(scenario)
         self.market = market = Market(self.exchange, start)
-        self.listings = Listings(market, scenario)
+        self.values: Values
+        if scenario.history.files:
+            self.values = recorded = Recorded(scenario, start, venues)
+            self.calendar: Calendar = recorded.days
+        else:
+            self.values, self.calendar = Model(scenario, start), Calendar(scenario.clock)
+        self.listings = Listings(market, scenario, self.values)
         self.feed = feed or Feed(
             self.listings.roots, engine_settings.build_feed_settings(scenario.feed)
         )
         self.reporter = Reporter(self.exchange, scenario)
-        self.values = Model(scenario, start)
         has_broker = scenario.server.broker_port is not None
         self.blotter = Blotter(self.exchange, has_broker, scenario.storage.finished_orders)
         self.tape = Tape(scenario, self.exchange.directory, self.values, start)
@@ -90,18 +98,26 @@ class Simulation:
         market.listeners.append(self._fanout.hear)
         if has_broker:
             market.listeners += [self.blotter.hear, self.tape.hear]
-        self._hours = TradingHours(market, scenario.clock, self.listings, simulated is not None)
+        self._hours = TradingHours(market, self.calendar, self.listings, simulated is not None)
         self._script = Script(market, self.crowd, self.roster, scenario)
 
     def begin(self) -> None:
         self._connect()
         for stock in engine_settings.build_stocks(self.scenario):
+            if self.values.exact:
+                self._price_as_recorded(stock)
             self.market.submit(stock)
         plan_dividends(self.market, self.values)
         self._hours.begin()
         self.crowd.begin()
         self._script.begin(self.start, self.start - 1)
         self.market.advance(self.market.now)
+
+    def _price_as_recorded(self, stock: ListStock) -> None:
+        symbol = stock.stock.symbol
+        stock.price = max(round(self.values.stock_price(symbol, self.start) / CENT), 1) * CENT
+        if self.scenario.stocks[symbol].previous_close is None:
+            stock.previous_close = self.values.previous_close(symbol, self.start) or stock.price
 
     def resume(self) -> None:
         self.blotter.resume(self.market.now)

@@ -304,10 +304,10 @@ def restarted(simulation):
     """A new simulation on the old one's exchange, with only what a data folder would hold."""
     stored = simulation.scenario.model_dump(mode="json")
     market = Market(simulation.exchange, simulation.market.now)
-    listings = Listings(market, Scenario.model_validate(stored))
+    listings = Listings(market, Scenario.model_validate(stored), simulation.values)
     listings.restore(json.loads(json.dumps(simulation.listings.state())))
     market.listeners.append(listings.hear)
-    hours = TradingHours(market, simulation.scenario.clock, listings)
+    hours = TradingHours(market, simulation.calendar, listings)
     return SimpleNamespace(market=market, exchange=simulation.exchange, hours=hours)
 
 

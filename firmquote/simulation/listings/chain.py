@@ -88,6 +88,12 @@ class Chain:
             expiry = self._listed[day] = Expiry(day)
         return expiry
 
+    def name(self, series: list[SeriesParts]) -> None:
+        """More to list, as the user's own are."""
+        if series:
+            self._named = self._named + sorted(series)
+            self._named_left = self._named_left + sorted(series)
+
     def named_series(self, room: int) -> list[Series]:
         """The user's own series that are not listed yet."""
         new: list[Series] = []

@@ -22,6 +22,7 @@ from firmquote.scenario import Scenario
 from firmquote.simulation.listings.chain import Chain, build_chains
 from firmquote.simulation.listings.penny_pilot import PennyPilot
 from firmquote.simulation.market import Market
+from firmquote.simulation.model.values import Values
 from firmquote.simulation.recorder import Recorder
 
 
@@ -40,7 +41,8 @@ class Watch:
 class Listings(Recorder):
     """All it stores is the Penny Pilot's volumes. What is listed, it reads from the exchange."""
 
-    def __init__(self, market: Market, scenario: Scenario) -> None:
+    def __init__(self, market: Market, scenario: Scenario, values: Values) -> None:
+        self._values = values
         self.roots = list(scenario.options)
         self._market = market
         self._directory = market.exchange.directory
@@ -55,8 +57,9 @@ class Listings(Recorder):
     def prepare(self, day: date) -> None:
         """Sets the ticks and lists the series of a day that has not started."""
         new: list[Series] = []
-        ticks = self._pilot.ticks_on(day)
+        ticks, arrivals = self._pilot.ticks_on(day), self._values.new_series(day)
         for chain in self._chains:
+            chain.name(arrivals.get(chain.root, []))
             self._turn_to(day, chain, ticks[chain.root])
             old, due = chain.ticks, ticks[chain.root]
             if (old.small, old.large) != (due.small, due.large):

@@ -67,7 +67,6 @@ class Underlying:
 class Model(Values):
     def __init__(self, scenario: Scenario, start: int) -> None:
         super().__init__(start, (scenario.traders or Traders()).interest_rate)
-        self.restored = False
         self._seed: int = scenario.seed
         self._european: set[str] = scenario.european_roots()
         self._still = start if scenario.traders is None else NEVER

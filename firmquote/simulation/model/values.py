@@ -4,8 +4,9 @@ from datetime import date
 from typing import Final
 
 from exchange.instruments import Instrument, Series
-from exchange.prices import SECOND
+from exchange.prices import BUY, SECOND
 from exchange.timers import NEVER
+from firmquote.scenario.listings import SeriesParts
 from firmquote.simulation.recorder import Recorder
 
 TICK: Final = SECOND // 2
@@ -20,6 +21,34 @@ class Bar:
         self.close = last
 
 
+class Interest:
+    """One side of an exact quote. `venue` is OPRA's letter for where it is, or empty."""
+
+    def __init__(self, time: int, price: int, size: int, venue: str) -> None:
+        self.time = time
+        self.price = price
+        self.size = size
+        self.venue = venue
+
+
+class Print:
+    """A sale in the world outside, or all those from `begins` to `time`."""
+
+    def __init__(self, begins: int, time: int, high: int, low: int, last: int, size: int) -> None:
+        self.begins = begins
+        self.time = time
+        self.high = high
+        self.low = low
+        self.last = last
+        self.size = size
+
+    def furthest(self, side: int, since: int) -> int:
+        """The highest or, for SELL, lowest price that is sure to have traded since then."""
+        if since > self.begins:
+            return self.last
+        return self.high if side == BUY else self.low
+
+
 class Values(Recorder):
     """Answers depend on the time and on what users have set, never on what was asked before."""
 
@@ -27,6 +56,8 @@ class Values(Recorder):
         self.start = start
         self.rate = rate  # of interest, for a year
         self.revision = 0  # rises whenever something is set
+        self.restored = False
+        self.exact = False  # it gives the very quotes and sales, and not only values
 
     def tick_of(self, now: int) -> int:
         """Values are constant within a tick, unless something is set or the series expires."""
@@ -38,6 +69,31 @@ class Values(Recorder):
     def stock_price(self, symbol: str, now: int) -> int:
         """Not rounded to a cent."""
         raise NotImplementedError
+
+    def eve(self, close: int) -> int:
+        """The last moment whose values belong to the day that ends then."""
+        return close - 1
+
+    def closing_price(self, symbol: str, close: int) -> int:
+        return self.stock_price(symbol, self.eve(close))
+
+    def previous_close(self, symbol: str, now: int) -> int:
+        """Of exact values: zero if they begin with this day."""
+        raise NotImplementedError
+
+    def shown(self, symbol: str, side: int, now: int) -> list[Interest]:
+        """Of exact values: that side's quotes, best first, less what makers have traded of them."""
+        raise NotImplementedError
+
+    def prints(self, symbol: str, after: int, until: int) -> list[Print]:
+        return []
+
+    def next_change(self, symbol: str, now: int) -> int:
+        return self.time_of(self.tick_of(now) + 1)
+
+    def new_series(self, day: date) -> dict[str, list[SeriesParts]]:
+        """By root, those to be listed by that day that it has not given before."""
+        return {}
 
     def value(self, series: Series, now: int) -> int:
         raise NotImplementedError

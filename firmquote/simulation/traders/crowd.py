@@ -34,6 +34,8 @@ from exchange.rules.pip import PIP
 from exchange.spreads.events import SpreadExposed
 from exchange.terms import Status
 from firmquote.scenario import Scenario, Traders
+from firmquote.simulation.history.mirror import LegLenders, Mirror
+from firmquote.simulation.history.vigil import Vigil
 from firmquote.simulation.listings import Listings
 from firmquote.simulation.market import Lookout, Market
 from firmquote.simulation.model.values import Values
@@ -66,11 +68,19 @@ class Crowd(Lookout):
         self._listings = listings
         self._ignored = {*STAGE_MAKERS, STAGE_CUSTOMER}
         settings = scenario.traders or Traders()
-        self._makers = makers = Makers(desk, settings.near_only)
+        passing = passers_by.PassersBy(desk, self._ignored)
+        if values.exact:
+            mirror = Mirror(desk, self._ignored)
+            makers: Makers = mirror
+            self._following: Following = Vigil(desk, mirror, passing)
+            self._spreads: SpreadMakers = LegLenders(desk, mirror, self._ignored)
+        else:
+            makers = Makers(desk, settings.near_only)
+            self._following = Following(desk, makers, passing)
+            self._spreads = SpreadMakers(desk, makers, self._ignored)
+        self._makers = makers
         makers.at_work = False
-        self._following = Following(desk, makers, passers_by.PassersBy(desk, self._ignored))
         self.rounds = Rounds(desk, makers, settings)
-        self._spreads = SpreadMakers(desk, makers, self._ignored)
         self._accounts = market.exchange.accounts
         self._marking = Marking(desk)
         self._picker = Picker(desk, makers)
@@ -78,7 +88,7 @@ class Crowd(Lookout):
 
     def begin(self) -> None:
         self.resume()
-        if self.names:
+        if self.names and not self.desk.values.exact:
             self._improvers.set_lists()
 
     def resume(self) -> None:
@@ -94,11 +104,8 @@ class Crowd(Lookout):
         desk.market.lookout = self
         desk.market.listeners.append(self._hear)
         desk.each_tick(self._each_tick)
-        if self._directory.stocks:
-            trade = partial(investor.trade_a_stock, desk, makers)
-            desk.now_and_then(settings.stock_trade_interval, trade)
-        takers.Takers(desk, makers, self._picker).begin(settings)
-        self._improvers.begin(settings)
+        if not desk.values.exact:  # such quotes already show what customers did
+            self._start_customers(settings)
         self.names += [
             *makers.by_name,
             investor.NAME,
@@ -112,7 +119,16 @@ class Crowd(Lookout):
                 for symbol in symbols_in(order.terms):
                     self._following.follow(symbol)
         makers.take_over(self._following.listings())
+        self._following.wake()
         self.rounds.catch_up()
+
+    def _start_customers(self, settings: Traders) -> None:
+        desk, makers = self.desk, self._makers
+        if self._directory.stocks:
+            trade = partial(investor.trade_a_stock, desk, makers)
+            desk.now_and_then(settings.stock_trade_interval, trade)
+        takers.Takers(desk, makers, self._picker).begin(settings)
+        self._improvers.begin(settings)
 
     def look(self, listings: list[Listing]) -> None:
         """Call before reading their quotes."""
@@ -132,9 +148,12 @@ class Crowd(Lookout):
         """A real member, a test or the calendar is about to act."""
         if isinstance(command, NewOrder):
             self.look_at(symbols_in(command))
+            self._makers.expect(command)
         elif isinstance(command, ReplaceOrder):
             order = self._directory.members[command.terms.member].find(command.original_id)
-            self.look_at([] if order is None else symbols_in(order.terms))
+            if order is not None:
+                self.look_at(symbols_in(order.terms))
+                self._makers.expect(order.terms)
         elif isinstance(command, StartPip):
             self.look_at([command.customer.symbol])
         elif isinstance(command, MassQuote):
@@ -152,10 +171,11 @@ class Crowd(Lookout):
     def _before_upheaval(self, command: Command) -> None:
         desk, stocks = self.desk, list(self._directory.stocks.values())
         self.look(self._following.listings())
+        self._following.wake()
         if isinstance(command, OpenMarket):
             self.look(stocks)
         elif isinstance(command, EndDay) and not desk.paused:
-            self._mark_stocks(desk.market.now - 1)
+            self._mark_stocks(True)
             if self._exercises:
                 exercise_what_pays(desk, self.names, command.next_day)
         elif isinstance(command, ChangeVenue) and command.name in self._directory.venues:
@@ -166,10 +186,13 @@ class Crowd(Lookout):
                 self._makers.doubt_everything()
                 desk.market.schedule(desk.market.now, self.catch_up)
 
-    def _mark_stocks(self, time: int) -> None:
+    def _mark_stocks(self, closing: bool) -> None:
         """So that the close is the path's, however long ago the last sale was."""
+        values, now = self.desk.values, self.desk.market.now
         for symbol in self._directory.stocks:
-            price = self.desk.values.stock_price(symbol, time)
+            price = (
+                values.closing_price(symbol, now) if closing else values.stock_price(symbol, now)
+            )
             self.desk.send(MarkStock(symbol, max(round(price / CENT), 1) * CENT))
 
     def _hear(self, events: list[Event], now: int) -> None:
@@ -198,6 +221,7 @@ class Crowd(Lookout):
                 self._following.follow(leg.symbol)
         elif maker is None or terms.client_id != terms.symbol:  # so not a simulated quote
             self._following.follow(terms.symbol)
+            self._following.hear(event)
         elif isinstance(event, Filled) or (isinstance(event, Cancelled) and not _expired(event)):
             self._following.follow(terms.symbol)
             self.desk.later(200, 1200, partial(self._makers.refill, maker.venue, terms.symbol))
@@ -234,10 +258,11 @@ class Crowd(Lookout):
         if paused and not desk.paused:
             desk.paused_at = desk.market.now
             if self.names:
-                self._mark_stocks(desk.market.now)
+                self._mark_stocks(False)
         resumes, desk.paused = desk.paused and not paused, paused
         if resumes and self.names:
             self._makers.resume()
+            self._following.wake()
             self.catch_up()
             if desk.skipping:
                 self._plan_skip()

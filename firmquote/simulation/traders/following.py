@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Final
 
+from exchange.events import OrderEvent
 from exchange.listing import Listing
 from exchange.orders import Order
 from exchange.prices import SECOND
@@ -28,6 +29,12 @@ class Following:
 
     def follow(self, symbol: str) -> None:
         self._last_active[symbol] = self._desk.market.now
+
+    def hear(self, event: OrderEvent) -> None:
+        """Of an order in a symbol that is followed."""
+
+    def wake(self) -> None:
+        """Orders that could not trade may be about to."""
 
     def listings(self) -> list[Listing]:
         """Forgets those that have expired, or have only makers' quotes left."""

@@ -76,7 +76,7 @@ class Makers:
         now = desk.moment()
         tick, revision = desk.values.tick_of(now), desk.values.revision
         moved: list[Listing] = []
-        for listing in _with_other_legs(listings):
+        for listing in with_other_legs(listings):
             known = self._known(listing)
             doubted = known.epoch != self._epoch
             if doubted or known.tick != tick or known.revision != revision:
@@ -88,6 +88,9 @@ class Makers:
         self._widen([listing for listing in moved if listing.spreads])
         for first in range(0, len(moved), _SERIES_AT_ONCE):
             self._quote(moved[first : first + _SERIES_AT_ONCE], None)
+
+    def expect(self, terms: NewOrder) -> None:
+        """An order is about to arrive, or to be changed. Its symbols are up to date."""
 
     def _known(self, listing: Listing) -> Quoted:
         symbol = listing.instrument.symbol
@@ -107,7 +110,7 @@ class Makers:
                 reachable = listing.is_stock or maker.venue.complex is not None
                 if quote is None or known.mark is None or not reachable or maker.venue.down:
                     continue
-                bid, offer = _standing(quote.bid), _standing(quote.offer)
+                bid, offer = standing(quote.bid), standing(quote.offer)
                 new_bid = maker.side(BUY, known.mark, ticks, known.salt)
                 new_offer = maker.side(SELL, known.mark, ticks, known.salt)
                 lower, higher = (
@@ -130,7 +133,7 @@ class Makers:
             mark = known.mark
             assert mark is not None
             if STAGE_MAKERS[0] in self._directory.members:
-                self._strike_stage(listing, mark)
+                self._strike_stage(listing, mark.bid, mark.offer)
             if listing.is_stock and not self._of_stocks:
                 self._desk.send(
                     MarkStock(symbol, (mark.bid + mark.offer) // 2 // CENT * CENT or CENT)
@@ -142,8 +145,8 @@ class Makers:
                 offer, offer_size = maker.side(SELL, mark, ticks, known.salt)
                 book = listing.book_at(maker.venue)
                 quote = None if book is None else book.quotes.get(maker.name)
-                was_bid, was_bid_size = _standing(None if quote is None else quote.bid)
-                was_offer, was_offer_size = _standing(None if quote is None else quote.offer)
+                was_bid, was_bid_size = standing(None if quote is None else quote.bid)
+                was_offer, was_offer_size = standing(None if quote is None else quote.offer)
                 if was_offer_size and was_offer <= mark.bid:
                     entry = QuoteEntry(symbol, symbol, was_bid, was_bid_size, offer, offer_size)
                     first.setdefault(maker, []).append(entry)
@@ -159,7 +162,7 @@ class Makers:
                 if maker in entries:
                     self._desk.send(MassQuote(maker.name, "Q", maker.venue.name, entries[maker]))
 
-    def _strike_stage(self, listing: Listing, mark: Mark) -> None:
+    def _strike_stage(self, listing: Listing, best_bid: int, best_offer: int) -> None:
         """Pulls what a situation that is over has left in the makers' way."""
         symbol = listing.instrument.symbol
         if any(book.episode or (book.venue.name, symbol) in self._absent for book in listing.books):
@@ -168,8 +171,8 @@ class Makers:
             for name in STAGE_MAKERS:
                 quote = book.quotes.get(name)
                 if quote is not None:
-                    bid, offer = _standing(quote.bid)[0], _standing(quote.offer)[0]
-                    if bid >= mark.offer or 0 < offer <= mark.bid:
+                    bid, offer = standing(quote.bid)[0], standing(quote.offer)[0]
+                    if bid >= best_offer or 0 < offer <= best_bid:
                         self._desk.send(CancelQuotes(name, "Z", [symbol], book.venue.name))
 
     def _is_away(self, maker: Maker, symbol: str) -> bool:
@@ -234,7 +237,7 @@ class Makers:
             self._desk.send(terms)
 
 
-def _with_other_legs(listings: list[Listing]) -> list[Listing]:
+def with_other_legs(listings: list[Listing]) -> list[Listing]:
     """Legs move together, so that a look at one of them cannot fill a spread."""
     found = [listing for listing in listings if listing.spreads]
     if not found:
@@ -249,5 +252,5 @@ def _with_other_legs(listings: list[Listing]) -> list[Listing]:
     return list(everything)
 
 
-def _standing(order: Order | None) -> tuple[int, int]:
+def standing(order: Order | None) -> tuple[int, int]:
     return (0, 0) if order is None else (order.terms.price, order.open)

@@ -14,8 +14,9 @@ from exchange.commands import (
     StartPip,
 )
 from exchange.instruments import Instrument
+from firmquote.simulation.model.values import TICK
 from firmquote.simulation.traders.desk import Desk
-from firmquote.simulation.traders.quoting import Mark
+from firmquote.simulation.traders.quoting import midpoint
 
 _TICKS_PER_REVIEW: Final = 120  # a minute
 
@@ -47,7 +48,9 @@ class Marking:
         elif isinstance(command, SetAccount):
             self.value([accounts[command.member]], list(command.positions), desk.moment())
         elif isinstance(command, EndDay):
-            self.value(list(accounts.values()), [], min(desk.moment(), desk.market.now - 1))
+            self.value(
+                list(accounts.values()), [], min(desk.moment(), desk.values.eve(desk.market.now))
+            )
 
     def _before_order(self, name: str, symbols: list[str]) -> None:
         account = self._accounts.by_name.get(name)
@@ -79,7 +82,7 @@ class Marking:
         self.review(list(self._accounts.by_name.values()))
 
     def each_tick(self) -> None:
-        if self._desk.values.tick_of(self._desk.market.now) % _TICKS_PER_REVIEW == 0:
+        if (self._desk.market.now - self._desk.start) // TICK % _TICKS_PER_REVIEW == 0:
             self.review_all()
 
     def hear(self) -> None:
@@ -131,8 +134,7 @@ class Marking:
         symbol = instrument.symbol
         if symbol not in self._priced:
             self._priced.add(symbol)
-            mark = Mark(self._desk.values, instrument, self._now)
-            price = (mark.bid + mark.offer) // 2
+            price = midpoint(self._desk.values, instrument, self._now)
             if self._accounts.marks.given.get(symbol, -1) != price:
                 self._prices[symbol] = price
 

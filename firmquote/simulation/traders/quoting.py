@@ -50,6 +50,16 @@ class Mark:
         return self.bid == other.bid and self.offer == other.offer and self.depth == other.depth
 
 
+def midpoint(values: Values, instrument: Instrument, now: int) -> int:
+    """Of the makers' best bid and offer."""
+    if not values.exact:
+        mark = Mark(values, instrument, now)
+        return (mark.bid + mark.offer) // 2
+    if isinstance(instrument, Series):
+        return values.value(instrument, now)
+    return values.stock_price(instrument.symbol, now)
+
+
 class Maker:
     """`layer` is how many ticks behind the best it quotes. One that `strays` is at times more."""
 

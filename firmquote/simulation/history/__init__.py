@@ -1,0 +1,1 @@
+"""A recording as the market. docs/history.md describes it."""
