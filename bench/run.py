@@ -18,6 +18,7 @@ import footprint
 import living
 import neighbours
 import neighbours_http
+import real_day
 import recordings
 import speed
 import spreads
@@ -31,6 +32,7 @@ BENCHMARKS: list[Callable[[], speed.Figures]] = [
     *(spreads.two_legs, spreads.resting_spreads),
     accounts.margin,
     recordings.recording,
+    real_day.real_day,
     *neighbours.BENCHMARKS,
     *(neighbours_http.http_clock, neighbours_http.http_orders, neighbours_http.http_series),
 ]

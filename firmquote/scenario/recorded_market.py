@@ -1,10 +1,8 @@
 """What a recording decides in a scenario: its stocks, classes, calendar and start."""
 
-import hashlib
 from datetime import datetime, time
 from decimal import Decimal
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from pydantic import ValidationError
 
@@ -15,11 +13,9 @@ from firmquote.scenario import Scenario
 from firmquote.scenario.history import History
 from firmquote.scenario.listings import split_symbol
 from firmquote.scenario.mistakes import Tree, value_at
-from firmquote.scenario.recordings.formats import files_in
 from firmquote.scenario.recordings.recording import Recording, open_recording
 
 _FINEST_FIRST = ["penny", "penny-pilot", "ordinary"]
-_fingerprints: WeakKeyDictionary[Recording, str] = WeakKeyDictionary()
 
 
 def recording_in(tree: Tree) -> Recording | None:
@@ -36,18 +32,6 @@ def recording_of(scenario: Scenario) -> Recording:
         scenario._recording = open_recording(scenario.history.files, scenario.history)
     recording: Recording = scenario._recording
     return recording
-
-
-def fingerprint(scenario: Scenario) -> str:
-    """Of the files' content, so that a copy of them is the same recording."""
-    recording = recording_of(scenario)
-    if recording not in _fingerprints:
-        whole = hashlib.sha256()
-        for found in files_in(scenario.history.files):
-            with found[0].open("rb") as file:
-                whole.update(hashlib.file_digest(file, "sha256").digest())
-        _fingerprints[recording] = whole.hexdigest()
-    return _fingerprints[recording]
 
 
 def with_recording(tree: Tree, own: Tree, recording: Recording) -> Tree:

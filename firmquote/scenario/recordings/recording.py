@@ -4,8 +4,10 @@ Series and stocks are asked alike, and a symbol that it lacks has no records. A 
 `after < time <= until`, so spans that join neither repeat a record nor miss one.
 """
 
+import hashlib
 import weakref
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 
 from exchange.prices import CENT, Ticks
@@ -36,7 +38,7 @@ _LETTERS = ["", *map(chr, range(1, 128))]
 
 class Recording:
     def __init__(self, found: Collector, formats: dict[str, int], left_out: list[str]) -> None:
-        shelf = Shelf()
+        self._shelf = shelf = Shelf()
         weakref.finalize(self, shelf.close)
         found.finish(shelf)
         self._instruments = {
@@ -105,6 +107,14 @@ class Recording:
 
     def stock_ticks(self, symbol: str) -> Ticks:
         return self._of(symbol).ticks
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the records, so that neither a copy nor a note in their folder counts as a change."""
+        whole = hashlib.sha256(" ".join(self._instruments).encode())
+        for start in range(0, self._shelf.size, 1 << 20):
+            whole.update(self._shelf.read(start, 1 << 20))
+        return whole.hexdigest()
 
     def _of(self, symbol: str) -> Instrument:
         return self._instruments.get(symbol, self._nothing)

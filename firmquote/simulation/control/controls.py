@@ -180,11 +180,14 @@ class Controls:
         ours = [each for each in self.directory.members if each.startswith(BUILT_IN)]
         self.send(commands.Assign(name, unpadded(symbol), quantity, ours + self.crowd.names))
 
-    def move_stock(self, symbol: str, request: actions.StockPrice) -> None:
+    def check_movable(self, symbol: str) -> None:
         if self.scenario.history.files:
             self.directory.stock(symbol)
             text = f"{symbol} follows the recording in history.files, so it cannot be set"
             raise RejectedError(Reason.UNSUPPORTED, f"{text}; skip to another time instead")
+
+    def move_stock(self, symbol: str, request: actions.StockPrice) -> None:
+        self.check_movable(symbol)
         new = 0 if request.price is None else price(request.price)
         self.market.submit(commands.MarkStock(symbol, new, True, request.volatility or 0.0))
         self.crowd.move_stock(symbol)

@@ -51,6 +51,7 @@ class Predicament:
         shorts = [each for each in self._candidates if self._held(each) < 0]
         short = (shorts or self._candidates)[0]
         series = short.series()
+        controls.check_movable(series.underlying)
         if series.strike % CENT:
             text = f"no stock closes between cents, as the strike of {series.symbol} is"
             raise RejectedError(Reason.UNSUPPORTED, text)

@@ -12,7 +12,7 @@ from firmquote.common import new_york
 from firmquote.common.errors import UserError
 from firmquote.scenario import Scenario, Traders
 from firmquote.scenario.listings import SeriesParts, split_symbol
-from firmquote.scenario.recorded_market import fingerprint, recording_of
+from firmquote.scenario.recorded_market import recording_of
 from firmquote.scenario.recordings.records import Quote
 from firmquote.simulation.history.days import RecordedDays
 from firmquote.simulation.history.parity import Parity
@@ -36,7 +36,6 @@ class Recorded(Values):
     def __init__(self, scenario: Scenario, start: int, venues: list[Venue]) -> None:
         super().__init__(start, (scenario.traders or Traders()).interest_rate)
         self.exact = True
-        self._scenario = scenario
         self._recording = recording = recording_of(scenario)
         self.days = RecordedDays(scenario.clock, recording.days)
         self._makers = {maker.name for maker in makers_for(venues, [])}
@@ -222,10 +221,10 @@ class Recorded(Values):
 
     def state(self) -> dict[str, Any]:
         used = {key: [stamp, size] for key, (stamp, size) in self._used.items()}
-        return {"files": fingerprint(self._scenario), "used": used}
+        return {"files": self._recording.digest, "used": used}
 
     def restore(self, state: dict[str, Any]) -> None:
-        if state["files"] != fingerprint(self._scenario):
+        if state["files"] != self._recording.digest:
             raise UserError(
                 "history.files: the recording has changed since the data folder was made;"
                 " put the same files back, or use an empty folder"

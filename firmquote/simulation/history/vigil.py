@@ -61,10 +61,14 @@ class Vigil(Following):
         values, now, unseen = self._desk.values, self._desk.market.now, listing.unseen
         change = values.next_change(listing.instrument.symbol, now)
         ends = [book.episode.due for book in listing.books if book.episode is not None]
-        if ends or listing.spreads or listing.pegged or listing.watched:
+        fills = self._mirror.fills
+        bids, offers = fills.orders(listing, BUY), fills.orders(listing, SELL)
+        # What these trade at may depend on the record before the one that reaches them.
+        tangled = unseen is not None and len(bids + offers) > 0
+        if ends or tangled or listing.spreads or listing.pegged or listing.watched:
             return min([change] + [each for each in ends if each > now])
-        low = max([0] + [order.limit for order in self._mirror.fills.orders(listing, BUY)])
-        high = min([NEVER] + [order.limit for order in self._mirror.fills.orders(listing, SELL)])
+        low = max([0] + [order.limit for order in bids])
+        high = min([NEVER] + [order.limit for order in offers])
         if unseen is not None:
             low = max(low, unseen.nearest_stop(SELL))
             high = min(high, unseen.nearest_stop(BUY) or NEVER)

@@ -77,7 +77,7 @@ def test_a_spread_fills_when_its_legs_quotes_reach_it_together(replay, how, defa
     rows += [f"{CALL} 10:01:00 0.80 0.90", f"{HIGHER} 10:01:00 0.20 0.30"]
     rows += [f"{CALL} 10:02:00 1.00 1.20", f"{HIGHER} 10:02:00 0.60 0.70"]
     server = replay(rows, default_venue=default_venue)
-    order(server, "buy", 2, "0.60", None, legs=VERTICAL)
+    order(server, None, 2, "0.60", None, legs=VERTICAL)
     go(server, "10:03:00", how)
     assert sorted(fills(server)) == ["10:02:00 2 at 0.60", "10:02:00 2 at 1.20"]
     assert (nbbo(server), nbbo(server, HIGHER)) == ("10 1.00 1.20 8", "8 0.60 0.70 10")
@@ -86,7 +86,7 @@ def test_a_spread_fills_when_its_legs_quotes_reach_it_together(replay, how, defa
 @pytest.mark.parametrize("terms", [{"time_in_force": "ioc"}, {"expose": True}])
 def test_a_marketable_spread_meets_legs_that_are_shown_elsewhere(replay, terms):
     server = replay([FIRST, f"{HIGHER} 10:00:00 0.50 0.60"])
-    order(server, "buy", 2, "0.70", None, legs=VERTICAL, **terms)
+    order(server, None, 2, "0.70", None, legs=VERTICAL, **terms)
     server.advance(5)
     assert sorted(each.partition(" ")[2] for each in fills(server)) == ["2 at 0.50", "2 at 1.20"]
     assert server.http("GET", f"/nbbo/{CALL}")["offer_venues"] == ["NOM"]

@@ -142,14 +142,13 @@ def test_a_saturday_expiry_settles_at_fridays_recorded_close(replay):
 
 def test_a_stock_cannot_be_set(replay):
     server = replay(ROWS)
-    order(server, "sell", 1)
     for method, path, body in [
         ("PUT", "/stocks/ABC", {"price": "60"}),
         ("POST", "/situations/pinned-strike", {"member": "BOT", "symbol": CALL}),
     ]:
         status, answer = server.request(method, path, body)
         assert status in (409, 422) and "history.files" in str(answer)
-    go(server, "2024-03-18T10:00:00")
+    assert fills(server) == []
 
 
 @pytest.mark.parametrize(
