@@ -11,6 +11,7 @@ from firmquote.simulation.trading_calendar import Calendar
 
 _MINUTE: Final = 60 * SECOND
 _LATE: Final = 15 * _MINUTE  # some classes trade for this long after their stocks
+_STRAGGLING: Final = 5 * _MINUTE  # quotes are still being pulled for a while after a close
 
 
 class RecordedDays(Calendar):
@@ -33,7 +34,9 @@ class RecordedDays(Calendar):
         close = self.stocks_close(day)
         if recorded.first >= close:  # closing quotes alone, which a bot must be able to meet
             close = min(close + _LATE, new_york.at(day, time.max))
-        return pre_open, opening, max(close, min(recorded.last, close + _LATE))
+        elif recorded.last > close + _STRAGGLING:
+            close = min(recorded.last, close + _LATE)
+        return pre_open, opening, close
 
     def stocks_close(self, day: date) -> int:
         recorded = self._days.get(day)

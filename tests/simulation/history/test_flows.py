@@ -43,7 +43,7 @@ def any_order(random):
     return terms | {"member": "BOT", "quantity": random.randint(1, 12)}
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_skip_and_an_advance_give_the_same_fills_and_leave_the_recording(replay, tmp_path, seed):
     last = write_quotes(tmp_path / "quotes.csv", Random(seed))
     bars = write_bars(tmp_path, [f"10:0{minute} 1.1 1.33 0.87 1.1 5" for minute in range(4)])

@@ -118,7 +118,10 @@ def test_bars_and_volume_know_a_minute_when_it_has_ended(replay, tmp_path):
     shares = write_bars(tmp_path, ["10:00 50 53 49 51 900", "10:01 51 60 40 52 900"], stock=True)
     contracts = write_bars(tmp_path, ["10:00 1.05 1.05 1.05 1.05 6", "10:01 1 1 1 1 5"])
     server = replay(ROWS, shares, contracts)
-    for time, bar, volume in [("10:01:59", "53.00 49.00 51.00", 6), ("10:02", "60.00 40.00 52.00", 11)]:
+    for time, bar, volume in [
+        ("10:01:59", "53.00 49.00 51.00", 6),
+        ("10:02", "60.00 40.00 52.00", 11),
+    ]:
         go(server, time)
         [found] = server.http("GET", "/stocks/ABC/bars?timeframe=5Min")
         assert "{time} {open} {high} {low} {close}".format(**found).endswith(

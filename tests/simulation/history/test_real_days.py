@@ -27,15 +27,17 @@ def goog(lean):
 
 
 def standing(rows, millisecond):
-    """Bid, its size, offer and its size. A bar is known a minute after its stamp."""
-    quote = [None, 0, None, 0]
+    """Bid, size, offer and size. A bar is known when it ends, and a blank side is unchanged."""
+    quote, bid, offer = [None, 0, None, 0], [None, 0], [None, 0]
     for row in rows:
         cells = row.split(",")
         if int(cells[0]) + 60_000 > millisecond:
             break
-        bid, offer = (Decimal(cells[at] or 0) / 10_000 or None for at in (4, 9))
-        if not (bid and offer and bid >= offer):
-            quote = [bid, int(cells[5]) if bid else 0, offer, int(cells[10]) if offer else 0]
+        for side, close, size in ((bid, *cells[4:6]), (offer, *cells[9:11])):
+            if close:
+                side[:] = Decimal(close) / 10_000, int(size)
+        if not (bid[0] and offer[0] and bid[0] >= offer[0]):
+            quote = bid + offer
     return quote
 
 
