@@ -63,7 +63,7 @@ class Simulation:
         self.reporter = Reporter(self.exchange, scenario)
         has_broker = scenario.server.broker_port is not None
         self.blotter = Blotter(self.exchange, has_broker, scenario.storage.finished_orders)
-        self.tape = Tape(scenario, self.exchange.directory, self.values, start)
+        self.tape = Tape(scenario, self.exchange.directory, self.values, self.calendar)
         self.recorders: dict[str, Recorder] = {
             "listings": self.listings,
             "reports": self.reporter,

@@ -13,6 +13,7 @@ from firmquote.simulation.model.draws import key_of, normal
 from firmquote.simulation.model.values import Bar, Values
 from firmquote.simulation.model.variance_clock import DAY, VarianceClock
 from firmquote.simulation.recorder import Recorder
+from firmquote.simulation.trading_calendar import Calendar
 
 MINUTE: Final = 60 * SECOND
 _FRESH: Final = 2 * SECOND
@@ -33,9 +34,9 @@ class Print:
 
 class Tape(Recorder):
     def __init__(
-        self, scenario: Scenario, directory: Directory, values: Values, start: int
+        self, scenario: Scenario, directory: Directory, values: Values, calendar: Calendar
     ) -> None:
-        self.clock = VarianceClock(scenario.clock, start)
+        self.clock = VarianceClock(calendar, values.start)
         self._values = values
         self._directory = directory
         self._seed: int = scenario.seed
@@ -75,6 +76,10 @@ class Tape(Recorder):
     def last_sale(self, listing: Listing, now: int) -> Print | None:
         """Look first. The crowd trades only where someone looks, so its last sale may be old."""
         last = self._last.get(listing.instrument.symbol)
+        outside = self._values.last_print(listing.instrument.symbol, now)
+        if outside is not None:
+            newer = last is None or outside.time > last.time
+            return Print(outside.time, outside.last, outside.size, 0, "") if newer else last
         if self._has_crowd and (last is None or now - last.time > _FRESH):
             bid, offer = listing.best(BUY), listing.best(SELL)
             if bid and offer:
@@ -87,8 +92,8 @@ class Tape(Recorder):
     def bars(
         self, instrument: Instrument, span: int, start: int, end: int, now: int, most: int
     ) -> list[Bar]:
-        """As `Values.bars`. A series' are its values at its stock's four prices."""
-        if not isinstance(instrument, Series):
+        """As `Values.bars`. In the model, a series' are its values at its stock's four prices."""
+        if self._values.exact or not isinstance(instrument, Series):
             return self._values.bars(instrument.symbol, span, start, end, now, most)
         if not self._has_crowd:
             return []
@@ -111,6 +116,10 @@ class Tape(Recorder):
         """The outside world's, in the bar that begins then. A day's bars add up to its own."""
         if not self._has_crowd:
             return 0
+        begins, ends = self._traded_between(time, span, now)
+        if self._values.exact:
+            sales = self._values.prints(instrument.symbol, begins - 1, min(ends, now))
+            return sum([each.size for each in sales if begins <= each.begins < ends])
         number = self.clock.number_at(time)
         day = self.clock.day(number)
         if isinstance(instrument, Series):
@@ -118,7 +127,6 @@ class Tape(Recorder):
         else:
             luck = exp(0.3 * normal(key_of(self._seed, f"{instrument.symbol} volume"), number))
             whole = float(self._volumes.get(instrument.symbol, 0) * _SHARES_FOR_A_CONTRACT) * luck
-        begins, ends = self._traded_between(time, span, now)
         length = float(day.closes - day.opens)
         before = int(whole * _share_by(float(begins - day.opens) / length))
         return int(whole * _share_by(float(ends - day.opens) / length)) - before
@@ -138,9 +146,12 @@ class Tape(Recorder):
         number = self.clock.number_at(now)
         if now < self.clock.day(number).closes or not self.clock.day(number).trades:
             number = self.clock.last_session(number - 1)
-        time = self.clock.day(number).closes - 1
+        time = self._values.eve(self.clock.day(number).closes)
         if listing.is_stock:
             return time, listing.previous_close
+        underlying = listing.instrument.underlying
+        if self._values.exact and not self._values.previous_close(underlying, now):
+            return time, 0
         return time, to_cent(self._values.value(listing.series(), time)) if self._has_crowd else 0
 
     def state(self) -> dict[str, Any]:

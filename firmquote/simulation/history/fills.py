@@ -6,7 +6,7 @@ from exchange.orders import Order
 from exchange.prices import BUY, SELL, beyond, reaches
 from exchange.rules.minimum import MOST_TRIED, meeting_price, needed
 from exchange.terms import Capacity, Phase, TimeInForce
-from firmquote.simulation.model.values import Print
+from firmquote.simulation.model.values import Sales
 from firmquote.simulation.traders import passers_by
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.makers import standing
@@ -68,13 +68,13 @@ class Fills:
                 return True
         return False
 
-    def by_print(self, listing: Listing, sale: Print) -> None:
+    def by_print(self, listing: Listing, sale: Sales) -> None:
         for side in (BUY, SELL):
             left = sale.size
             while taken := self._by_print(listing, side, sale, left):
                 left -= taken
 
-    def _by_print(self, listing: Listing, side: int, sale: Print, size: int) -> int:
+    def _by_print(self, listing: Listing, side: int, sale: Sales, size: int) -> int:
         for price, order in self._tradable(listing, side):
             trigger = order.trigger
             since = trigger.since if trigger is not None and trigger.parked else order.since
@@ -83,7 +83,7 @@ class Fills:
                 return taken
         return 0
 
-    def elect(self, listing: Listing, sale: Print) -> None:
+    def elect(self, listing: Listing, sale: Sales) -> None:
         symbol = listing.instrument.symbol
         since = self.stop_placed.get(symbol, 0)
         for side in (BUY, SELL):

@@ -13,13 +13,14 @@ from firmquote.common.errors import UserError
 from firmquote.scenario import Scenario, Traders
 from firmquote.scenario.listings import SeriesParts, split_symbol
 from firmquote.scenario.recorded_market import recording_of
-from firmquote.scenario.recordings.records import Quote
+from firmquote.scenario.recordings.records import Quote, Trade
+from firmquote.simulation.history.bars import Bars
 from firmquote.simulation.history.days import RecordedDays
 from firmquote.simulation.history.parity import Parity
 from firmquote.simulation.history.underlying import Underlying, around
 from firmquote.simulation.model import activity
 from firmquote.simulation.model.dividends import Dividends
-from firmquote.simulation.model.values import Bar, Interest, Print, Values
+from firmquote.simulation.model.values import Bar, Interest, Sales, Values
 from firmquote.simulation.model.variance_clock import DAY
 from firmquote.simulation.traders.quoting import makers_for
 
@@ -153,12 +154,13 @@ class Recorded(Values):
             best.price -= CENT
         return [best]
 
-    def prints(self, symbol: str, after: int, until: int) -> list[Print]:
-        return [
-            Print(t.time - t.seconds * SECOND, t.time, t.high, t.low, t.price, t.size)
-            for t in self._recording.trades(symbol, after, min(until, self.days.ends))
-            if t.size
-        ]
+    def prints(self, symbol: str, after: int, until: int) -> list[Sales]:
+        trades = self._recording.trades(symbol, after, min(until, self.days.ends))
+        return [_sales(trade) for trade in trades if trade.size]
+
+    def last_print(self, symbol: str, now: int) -> Sales | None:
+        trade = self._recording.last_trade(symbol, now)
+        return None if trade is None else _sales(trade)
 
     def next_change(self, symbol: str, now: int) -> int:
         if now > self.days.ends:
@@ -202,7 +204,8 @@ class Recorded(Values):
         return self._recording.open_interest(series.symbol, now) or 0
 
     def bars(self, symbol: str, span: int, start: int, end: int, now: int, most: int) -> list[Bar]:
-        return self._stocks[symbol].bars(span, start, end, now, most)
+        bars = Bars(symbol, self._recording, self.days, self._stocks.get(symbol))
+        return bars.between(span, start, end, now, most)
 
     def hear(self, events: list[Event], now: int) -> None:
         for event in events:
@@ -231,6 +234,11 @@ class Recorded(Values):
             )
         self.restored = True
         self._used = {key: (row[0], row[1]) for key, row in state["used"].items()}
+
+
+def _sales(trade: Trade) -> Sales:
+    begins = trade.time - trade.seconds * SECOND
+    return Sales(begins, trade.time, trade.high, trade.low, trade.price, trade.size)
 
 
 def _interest(quote: Quote, side: int, usual: int) -> Interest | None:

@@ -15,6 +15,7 @@ from firmquote.simulation.model.path import Anchor, Path
 from firmquote.simulation.model.surface import Shape, Surface
 from firmquote.simulation.model.values import TICK, Bar, Values
 from firmquote.simulation.model.variance_clock import DAY, YEAR, YEAR_STEPS, VarianceClock
+from firmquote.simulation.trading_calendar import Calendar
 
 _SIGMAS: Final = 4.0
 _LONGEST_REACH: Final = 0.1  # the root of the most years that one quiet spell lasts
@@ -70,7 +71,7 @@ class Model(Values):
         self._seed: int = scenario.seed
         self._european: set[str] = scenario.european_roots()
         self._still = start if scenario.traders is None else NEVER
-        self._clock = VarianceClock(scenario.clock, start)
+        self._clock = VarianceClock(Calendar(scenario.clock), start)
         self._stocks: dict[str, Underlying] = {}
         for symbol, stock in scenario.stocks.items():
             path = Path(symbol, stock, scenario.seed, self._clock, start)

@@ -31,7 +31,7 @@ class Interest:
         self.venue = venue
 
 
-class Print:
+class Sales:
     """A sale in the world outside, or all those from `begins` to `time`."""
 
     def __init__(self, begins: int, time: int, high: int, low: int, last: int, size: int) -> None:
@@ -85,8 +85,11 @@ class Values(Recorder):
         """Of exact values: that side's quotes, best first, less what makers have traded of them."""
         raise NotImplementedError
 
-    def prints(self, symbol: str, after: int, until: int) -> list[Print]:
+    def prints(self, symbol: str, after: int, until: int) -> list[Sales]:
         return []
+
+    def last_print(self, symbol: str, now: int) -> Sales | None:
+        return None
 
     def next_change(self, symbol: str, now: int) -> int:
         return self.time_of(self.tick_of(now) + 1)
@@ -145,7 +148,7 @@ class Values(Recorder):
     def bars(self, symbol: str, span: int, start: int, end: int, now: int, most: int) -> list[Bar]:
         """Those that begin from `start` to `end`, as far as they have got by `now`.
 
-        With a negative `most`, the last so many.
+        With a negative `most`, the last so many. Only exact values have those of a series.
         """
         raise NotImplementedError
 

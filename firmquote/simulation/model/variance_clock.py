@@ -5,7 +5,7 @@ from typing import Final
 
 from exchange.prices import SECOND
 from firmquote.common import new_york
-from firmquote.scenario import Clock
+from firmquote.simulation.trading_calendar import Calendar
 
 YEAR_STEPS: Final = 1 << 27  # so that a tick of a session is at least two steps
 DAY: Final = 86_400 * SECOND
@@ -23,17 +23,16 @@ _NEW_YORK_DAYS: Final = 243.0
 class Day:
     """From just after one midnight to the next. On a day off, the session has no length."""
 
-    def __init__(self, day: date, clock: Clock) -> None:
+    def __init__(self, day: date, calendar: Calendar) -> None:
         self.begins = self.opens = self.closes = new_york.at(day, time())
         self.ends = new_york.at(day + new_york.ONE_DAY, time())
         self.first_step = 0
-        if clock.calendar == "always-open":
+        if calendar.always_open:
             self.closes = self.ends
             shares = [_TURN_OF_DAY / 365, (1 - _TURN_OF_DAY) / 365, 0.0]
-        elif new_york.is_trading_day(day):
-            self.opens, full = new_york.at(day, clock.open), new_york.at(day, clock.close)
-            early = new_york.at(day, clock.half_day_close) if new_york.is_half_day(day) else full
-            self.closes = min(early, full)
+        elif calendar.trades_on(day):
+            _, self.opens, self.closes = calendar.times(day)
+            full = new_york.at(day, calendar.clock.close)
             session = _SESSION * (self.closes - self.opens) / (full - self.opens)
             shares = [share / _NEW_YORK_DAYS for share in (_MORNING, session, _EVENING)]
         else:
@@ -68,15 +67,15 @@ def _part(whole: int, some: int, of: int) -> int:
 class VarianceClock:
     """Counts steps of equal variance. Days are numbered from the one in which the market starts."""
 
-    def __init__(self, clock: Clock, start: int) -> None:
-        self._clock = clock
+    def __init__(self, calendar: Calendar, start: int) -> None:
+        self._calendar = calendar
         self._first = new_york.to_datetime(start).date().toordinal()
         self._later = [self._make(0)]
         self._earlier = [self._later[0]]
         self._numbers: dict[date, int] = {}
 
     def _make(self, number: int) -> Day:
-        return Day(date.fromordinal(self._first + number), self._clock)
+        return Day(date.fromordinal(self._first + number), self._calendar)
 
     def day(self, number: int) -> Day:
         later, earlier = self._later, self._earlier
