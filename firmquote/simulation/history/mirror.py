@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Final
 
-from exchange.commands import MarkStock, NewOrder
+from exchange.commands import MARKET, MarkStock, NewOrder
 from exchange.events import AuctionAnnounced
 from exchange.listing import Listing
 from exchange.prices import BUY, CENT, MAX_PRICE, SELL, reaches
@@ -139,10 +139,26 @@ class Mirror(Makers):
 
     def expect(self, terms: NewOrder) -> None:
         spread = terms.spread
+        if spread is None:
+            venue = self._directory.venues.get(terms.venue)
+            if (
+                venue is not None
+                and venue.quote_exhaust is not None
+                and self._takes_unplaced(terms)
+            ):
+                self.lend(self.series([terms.symbol]), venue, 0)  # where bots expect the best price
+            return
         venues = self._desk.market.exchange.spreads.venues
         venue = next((each for each in venues if terms.venue in ("", each.name)), None)
-        if spread is not None and venue is not None:
+        if venue is not None:
             self.lend(self.series([leg.symbol for leg in spread.legs]), venue, 0)
+
+    def _takes_unplaced(self, terms: NewOrder) -> bool:
+        """Whether it reaches a quote whose venue the record does not name."""
+        shown = self._desk.values.shown(terms.symbol, -terms.side, self._desk.moment())
+        if not shown or shown[0].venue or self._desk.phase() is not Phase.OPEN:
+            return False
+        return terms.price == MARKET or reaches(terms.side, terms.price, shown[0].price)
 
     def series(self, symbols: list[str]) -> list[Listing]:
         listed = self._directory.listings

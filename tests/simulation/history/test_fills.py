@@ -41,6 +41,13 @@ def test_an_order_sent_to_a_venue_without_the_quote_meets_it_soon(replay, how):
     assert fills(server) == ["10:00:00.500000 4 at 1.20"] and nbbo(server) == "10 1.00 1.20 6"
 
 
+def test_an_order_that_names_phlx_meets_a_quote_of_no_venue(replay):
+    server = replay([FIRST])
+    assert order(server, "buy", 4, venue="PHLX")["status"] == "filled"
+    assert nbbo(server) == "10 1.00 1.20 6"
+    assert server.http("GET", f"/nbbo/{CALL}")["offer_venues"] == ["NOM"]
+
+
 @both_ways
 def test_only_a_sale_through_an_order_and_after_it_fills_it(replay, tmp_path, how):
     bars = ["10:00 1.15 1.15 1 1.15 50", "10:01 1.1 1.1 1.1 1.1 50", "10:02 1.2 1.2 1.05 1.2 3"]

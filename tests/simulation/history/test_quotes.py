@@ -4,9 +4,11 @@ from decimal import Decimal
 
 import pytest
 
+from firmquote.client.feed.pcap import PcapWriter
 from firmquote.common.errors import UserError
 from firmquote.scenario.loading import load_scenario
 from firmquote.simulation.scenario_check import check_scenario
+from tests.client.feed import blocks
 from tests.simulation.history.files import (
     CALL,
     HIGHER,
@@ -72,6 +74,21 @@ def test_a_named_venue_shows_its_side_and_the_default_one_any_other(replay, tmp_
         answer = server.http("GET", f"/nbbo/{CALL}")
         assert (nbbo(server), answer["bid_venues"], answer["offer_venues"]) == expected
         server.advance(1)
+
+
+def test_a_capture_gives_each_venue_its_own_quote_and_size(replay, tmp_path):
+    with (tmp_path / "day.pcap").open("wb") as file:
+        writer = PcapWriter(file)
+        writer.write(1, blocks.block(1, blocks.quote(125, 130, venue="Q")), 0)
+        writer.write(1, blocks.block(2, blocks.quote(120, 135, venue="X", indicator="A")), 0)
+    server = replay([], tmp_path / "day.pcap")
+    server.advance(1)
+    [symbol] = [each["symbol"] for each in server.http("GET", "/instruments")]
+    order(server, "buy", 3, "1.35", symbol, venue="PHLX", sweep=True)
+    server.advance(5)
+    quotes = server.http("GET", f"/nbbo/{symbol}")["quotes"]
+    shown = ["{venue} {bid} {offer} {offer_size}".format(**each) for each in quotes]
+    assert shown == ["NOM 1.25 1.30 20", "PHLX 1.20 1.35 17"]
 
 
 @pytest.mark.parametrize(("bid", "allowed"), [("1.00", False), ("1.01", True)])
