@@ -19,6 +19,8 @@ import launcher
 import living
 import neighbours
 import neighbours_http
+import real_day
+import recordings
 import speed
 import spreads
 from servers import ORDERMATCH, only_loopback
@@ -31,6 +33,8 @@ BENCHMARKS: list[Callable[[], speed.Figures]] = [
     *(spreads.two_legs, spreads.resting_spreads),
     accounts.margin,
     *(launcher.month, launcher.short_skip),
+    recordings.recording,
+    real_day.real_day,
     *neighbours.BENCHMARKS,
     *(neighbours_http.http_clock, neighbours_http.http_orders, neighbours_http.http_series),
 ]
@@ -42,6 +46,7 @@ ONCE = (
     "month",
     "mass_cancel",
     "big_chain",
+    "recording",
 )  # long, and they hardly vary
 RATIOS = [
     ("10,000 resting spreads messages/s", "0 resting spreads messages/s"),
