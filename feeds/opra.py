@@ -18,6 +18,7 @@ START_OF_DAY: Final = "C"
 END_OF_DAY: Final = "J"
 RESET: Final = "K"
 LINE_INTEGRITY: Final = "N"
+BACKUP_SITE: Final = "P"
 START_OF_OPEN_INTEREST: Final = "L"
 END_OF_OPEN_INTEREST: Final = "M"
 START_OF_SUMMARIES: Final = "E"
@@ -29,6 +30,7 @@ _SHORT_QUOTE: Final = Struct(">BBBBII9sHHHH")
 _LONG_QUOTE: Final = Struct(">BBBBII14sBiIiI")
 _APPENDAGE: Final = Struct(">BBiI")
 _LAST_SALE: Final = Struct(">IBiI4x")
+_MAPPING: Final = Struct(">5s8sH128x")
 _SUMMARY: Final = Struct(">IIBiiiiiBqii")
 
 _SPACE: Final = ord(" ")
@@ -41,7 +43,7 @@ _LARGEST_STRIKE: Final = 999_999
 _LONGEST_TEXT: Final = 200
 # The denominator code of each unit that a raw value may count in.
 _CODES: Final = {DOLLAR: ord("I"), 1000: ord("A"), CENT: ord("B"), 10: ord("C"), 1: ord("D")}
-_FIXED_SIZES: Final = {_SHORT: 29, _LONG: 43, ord("a"): 43, ord("d"): 30, ord("f"): 72}
+_FIXED_SIZES: Final = dict(zip(b"qkadfR", [29, 43, 43, 30, 72, 155], strict=True))
 _APPENDED: Final = {ord(letter): 10 for letter in "CGKMNP"} | {ord("O"): 20}
 _STRIKE_UNITS: Final = [CENT, 10, 1000, DOLLAR]
 _LONG_KEY: Final = Struct(">5sx3sBI")
@@ -129,6 +131,11 @@ def last_sale(
 def open_interest(key: SeriesKey, participant: int, contracts: int, transaction: int) -> bytes:
     count = min(contracts, LAST_SEQUENCE).to_bytes(4)
     return _header(participant, "d", " ", transaction) + key.long + count
+
+
+def mapping(key: SeriesKey, line: int) -> bytes:
+    """Unlike the other long messages, it has no reserved byte after the root."""
+    return _header(OPRA, "R", "A", 0) + _MAPPING.pack(key.long[:5], key.long[6:], line)
 
 
 def summary(key: SeriesKey, day: Summary, transaction: int) -> bytes:
