@@ -1,9 +1,10 @@
 """Where each line goes by UDP: OPRA's address plan, moved to the user's own base address."""
 
-from ipaddress import IPv4Address
+from ipaddress import AddressValueError, IPv4Address
 from typing import Final
 
 MAPPING_LINE: Final = 220
+LINES: Final = [*range(1, 97), MAPPING_LINE]
 # Line 220 has the group and port that line 105 would.
 _MAPPING_PLACE: Final = 105
 _RESENT_GROUPS: Final = 127
@@ -26,5 +27,12 @@ def resent(base: Address, line: int) -> Address:
 
 def _moved(base: Address, groups: int, ports: int) -> Address:
     """A plain host keeps its address: its neighbours are other machines."""
-    host = IPv4Address(base[0])
-    return str(host + groups if host.is_multicast else host), base[1] + ports
+    host, port = base
+    return str(IPv4Address(host) + groups) if is_group(host) else host, port + ports
+
+
+def is_group(host: str) -> bool:
+    try:
+        return IPv4Address(host).is_multicast
+    except AddressValueError:  # a name
+        return False

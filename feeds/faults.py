@@ -6,7 +6,7 @@ from feeds import opra
 from feeds.line import Line
 
 _CATEGORY: Final = opra.BLOCK_HEADER_SIZE + 1
-# Line integrity follows the wall clock, and a restart cannot be resent.
+# Line integrity follows the wall clock, and a restart empties the history.
 _SPARED: Final = [f"H{k}".encode() for k in (opra.LINE_INTEGRITY, opra.RESET, opra.START_OF_DAY)]
 
 

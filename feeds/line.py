@@ -55,9 +55,10 @@ class Line:
         """Start of day or reset. Earlier numbers would be ambiguous, so their history goes."""
         self.finish_block()
         self.last_sequence = sequence
-        self.finished.append(opra.block([opra.control(kind)], sequence, time))
-        self._kept = []
-        self._kept_from = sequence + 1
+        data = opra.block([opra.control(kind)], sequence, time)
+        self.finished.append(data)
+        self._kept = [data] if kind == opra.RESET else []  # a start of day is never resent
+        self._kept_from = sequence + 1 - len(self._kept)
 
     def finish_block(self) -> None:
         if not self._messages:

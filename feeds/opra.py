@@ -55,12 +55,16 @@ class SeriesKey:
 
     def __init__(self, series: Series) -> None:
         expiry, strike, root = series.expiry, series.strike, series.root.encode()
-        month = (ord("A") if series.call else ord("M")) + expiry.month - 1
+        month = month_code(series)
         expiration = (month << 16 | expiry.day << 8 | (expiry.year - 2000)).to_bytes(3)
         unit = _strike_unit(strike)
         self.long = _LONG_KEY.pack(root.ljust(5), expiration, _CODES[unit], strike // unit)
         fits = len(root) <= 4 and strike % 1000 == 0 and strike // 1000 <= _LARGEST_SHORT
         self.short = _SHORT_KEY.pack(root.ljust(4), expiration, strike // 1000) if fits else b""
+
+
+def month_code(series: Series) -> int:
+    return (ord("A") if series.call else ord("M")) + series.expiry.month - 1
 
 
 def _strike_unit(strike: int) -> int:

@@ -10,9 +10,9 @@ import structlog
 from exchange.prices import SECOND
 from feeds.faults import FaultyLine, FeedFault
 from feeds.feed import Feed
-from feeds.line import framed
+from feeds.line import Line, framed
 from feeds.subscription import Subscription
-from feeds.udp import UdpPublisher
+from feeds.udp import Stream, UdpPublisher
 
 _log: Final = structlog.get_logger()
 _INTEGRITY_INTERVAL: Final = 5 * SECOND  # OPRA promises one at least every ten
@@ -23,13 +23,14 @@ class FeedServer:
     def __init__(self, feed: Feed, udp: UdpPublisher | None) -> None:
         self.feed = feed
         self.udp = udp
+        self.streams: list[Stream] = [] if udp is None else udp.streams
         self.subscribers: list[Subscriber] = []
         self.awaiting_flush: set[Subscriber] = set()
         self.blocks_sent = 0
         self.limits_reached: Counter[str] = Counter()
         # Has those roots quoted for a snapshot, a part at each step.
         self.prepare: Callable[[list[str]], Iterator[bool]] | None = None
-        self._faulty: dict[int, FaultyLine] = {}
+        self._faulty: dict[tuple[int, str], FaultyLine] = {}  # by line and stream, "" for all
         self._integrity_due: int | None = None
 
     def protocol(self) -> asyncio.Protocol:
@@ -40,15 +41,31 @@ class FeedServer:
         self.limits_reached.clear()
         self._faulty.clear()
         self._integrity_due = None
+        self.use_site(False)
+
+    def use_site(self, backup: bool) -> None:
+        for stream in self.streams:
+            stream.use_site(backup)
 
     def watched_roots(self) -> list[str]:
         if self.udp is not None:
-            return list(self.feed.line_of)
+            return list(self.feed.lines_of)
         lines = {number for each in self.subscribers for number in each.subscription.lines}
         return self.feed.roots_on(lines) if lines else []
 
-    def inject(self, line: int, fault: FeedFault) -> None:
-        self._faulty.setdefault(line, FaultyLine()).faults.append(fault)
+    def inject(self, line: int, fault: FeedFault, stream: str = "") -> None:
+        self._faulty.setdefault((line, stream), FaultyLine()).faults.append(fault)
+
+    def _struck(self, line: Line, stream: str, blocks: list[bytes]) -> list[bytes]:
+        if self._faulty and (faulty := self._faulty.get((line.number, stream))) is not None:
+            blocks = faulty.carry(line, blocks, self.feed.now)
+            if faulty.is_clear():
+                del self._faulty[line.number, stream]
+        return blocks
+
+    def republish(self, line: int, blocks: list[bytes]) -> None:
+        for stream in self.streams:
+            stream.resend(line, blocks)
 
     def tick(self, wall_time: int, market_time: int) -> None:
         """Line integrity follows the wall clock, so a stopped market still shows it is alive."""
@@ -66,15 +83,11 @@ class FeedServer:
         for line in self.feed.lines:
             if line.is_quiet() and not self._faulty:
                 continue
-            blocks = line.take()
-            if self._faulty and (faulty := self._faulty.get(line.number)) is not None:
-                blocks = faulty.carry(line, blocks, self.feed.now)
-                if faulty.is_clear():
-                    del self._faulty[line.number]
+            blocks = self._struck(line, "", line.take())
+            for stream in self.streams:
+                stream.send(line.number, self._struck(line, stream.name, blocks))
             if blocks:
                 self.blocks_sent += len(blocks)
-                if self.udp is not None:
-                    self.udp.send(line.number, blocks)
                 if self.subscribers:
                     frames[line.number] = framed(line.number, blocks)
         if frames:
@@ -99,7 +112,7 @@ class Subscriber:
 
     def __init__(self, server: FeedServer) -> None:
         self._server = server
-        self.subscription = Subscription(server.feed)
+        self.subscription = Subscription(server.feed, server.republish)
         self._commands: deque[bytes] = deque()
         self._largest_write = 0
         self._preparing: Iterator[bool] | None = None

@@ -4,26 +4,26 @@ from typing import Final
 
 from exchange.instruments import Series
 from feeds import opra
-from feeds.bbo import SeriesBbo
 from feeds.line import Line
+from feeds.mapping import MappedBbo
 
 _SERIES_PER_PART: Final = 500
 
 
 class Snapshot:
-    def __init__(self, bbos: dict[Series, SeriesBbo], roots: set[str], now: int) -> None:
+    def __init__(self, bbos: dict[Series, MappedBbo], lines: set[int], now: int) -> None:
         self.done = False
         self._owed = bbos.copy()
         self._series = list(bbos)
         self._at = 0
-        self._roots = roots
+        self._lines = lines
         self._now = now
         self._zero = Line(0, 0)
 
     def keep(self, series: Series) -> None:
         """Takes the series' quotes, unless it has. Call before they change."""
         bbo = self._owed.pop(series, None)
-        if bbo is not None and series.root in self._roots:
+        if bbo is not None and bbo.line.number in self._lines:
             for message in bbo.snapshot():
                 self._zero.add(message, self._now)
 

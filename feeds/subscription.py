@@ -1,5 +1,6 @@
 """The text commands of one TCP subscriber. No I/O."""
 
+from collections.abc import Callable
 from typing import Final
 
 from feeds import opra
@@ -12,8 +13,12 @@ _USAGE: Final = "send SUBSCRIBE *, SUBSCRIBE ROOT ..., or RESEND line first last
 
 
 class Subscription:
-    def __init__(self, feed: Feed) -> None:
+    def __init__(
+        self, feed: Feed, republish: Callable[[int, list[bytes]], None] | None = None
+    ) -> None:
+        """`republish` is given the line and the blocks of each answer to a RESEND."""
         self.feed = feed
+        self._republish = republish
         self.lines: set[int] = set()
         # The command that gives the next part of a long RESEND or snapshot.
         self.follow_up = b""
@@ -58,15 +63,15 @@ class Subscription:
         return self._lines_of(roots)
 
     def _lines_of(self, roots: list[str]) -> list[Line]:
-        wanted = [self.feed.line_of.get(root) for root in roots]
+        wanted = {line for root in roots for line in self.feed.lines_of.get(root, [])}
         return [line for line in self.feed.lines if "*" in roots or line in wanted]
 
     def _subscribe(self, roots: list[str]) -> bytes:
         feed = self.feed
-        unknown = [root for root in roots if root != "*" and root not in feed.line_of]
+        unknown = [root for root in roots if root != "*" and root not in feed.lines_of]
         if unknown or not roots:
             why = f"unknown root {unknown[0][:32]}" if unknown else "no root named"
-            return self.error(f"SUBSCRIBE: {why}; use * or some of {' '.join(feed.line_of)}")
+            return self.error(f"SUBSCRIBE: {why}; use * or some of {' '.join(feed.lines_of)}")
         lines = self._lines_of(roots)
         self.lines.update(line.number for line in lines)
         marks = [framed(line.number, [line.integrity_block(feed.now)]) for line in lines]
@@ -97,13 +102,17 @@ class Subscription:
         if len(words) != 3 or not all(w.isascii() and w.isdigit() and len(w) < 12 for w in words):
             return self.error("RESEND: send RESEND line first last, as three whole numbers")
         number, first, last = (int(word) for word in words)
-        if not 1 <= number <= len(self.feed.lines):
-            why = f"the lines are 1 to {len(self.feed.lines)}"
+        line = self.feed.line_numbered(number)
+        if line is None:
+            why = self.feed.line_numbers()
         elif not 1 <= first <= last:
             why = "first must be from 1 to last"
         else:
             try:
-                return framed(number, self._resend_part(self.feed.lines[number - 1], first, last))
+                blocks = self._resend_part(line, first, last)
+                if self._republish is not None:
+                    self._republish(number, blocks)
+                return framed(number, blocks)
             except NotKeptError as error:
                 why = str(error)
         return self.error(f"RESEND {number} {first} {last}: {why}")

@@ -1,37 +1,79 @@
-"""Sends blocks by UDP, to a multicast group or a plain address: line n on the port + n."""
+"""Sends blocks by UDP on streams A and B, to multicast groups or a plain address."""
 
 import socket
+from dataclasses import dataclass
 from typing import Final
 
 import structlog
 
+from feeds import addresses
+from feeds.addresses import Address
+
 _log: Final = structlog.get_logger()
 
 
-class UdpPublisher:
-    """`streams` holds stream A's address and port, and stream B's if there is one."""
+@dataclass
+class StreamSettings:
+    name: str
+    base: Address
+    interface: str
+    backup_interface: str
 
-    def __init__(self, streams: list[tuple[str, int]], interface: str, ttl: int) -> None:
-        self._streams = [(socket.gethostbyname(host), port) for host, port in streams]
+
+class Stream:
+    def __init__(self, settings: StreamSettings, by_line: bool, ttl: int) -> None:
+        self.name = settings.name
+        base = socket.gethostbyname(settings.base[0]), settings.base[1]
+        self._live = {line: addresses.live(base, line, by_line) for line in addresses.LINES}
+        self._resent = {line: addresses.resent(base, line) for line in addresses.LINES if by_line}
         self._failing = False
-        for stream in self._streams:
+        for interface in (settings.interface, settings.backup_interface):
             # Connecting sends nothing, but it fails now if the address has no route.
             with _open(interface, ttl) as probe:
-                probe.connect(stream)
-        self._socket = _open(interface, ttl)
+                probe.connect(self._live[1])
+        self._socket = self._primary = _open(settings.interface, ttl)
+        self._backup = _open(settings.backup_interface, ttl)
+
+    def use_site(self, backup: bool) -> None:
+        self._socket = self._backup if backup else self._primary
 
     def send(self, line: int, blocks: list[bytes]) -> None:
+        self._send(self._live[line], blocks)
+
+    def resend(self, line: int, blocks: list[bytes]) -> None:
+        """Only OPRA's addressing has somewhere to put them."""
+        if self._resent:
+            self._send(self._resent[line], blocks)
+
+    def _send(self, address: Address, blocks: list[bytes]) -> None:
         for data in blocks:
-            for host, port in self._streams:
-                try:
-                    self._socket.sendto(data, (host, port + line))
-                except OSError as error:
-                    if not self._failing:
-                        _log.warning("UDP blocks are being lost", to=host, why=error.strerror)
-                    self._failing = True
+            try:
+                self._socket.sendto(data, address)
+            except OSError as error:
+                if not self._failing:
+                    _log.warning("UDP blocks are being lost", to=address[0], why=error.strerror)
+                self._failing = True
 
     def close(self) -> None:
-        self._socket.close()
+        self._primary.close()
+        self._backup.close()
+
+
+class UdpPublisher:
+    """Stream A, and stream B if there is one."""
+
+    def __init__(self, streams: list[StreamSettings], by_line: bool, ttl: int) -> None:
+        self.streams: list[Stream] = []
+        try:
+            for settings in streams:
+                self.streams.append(Stream(settings, by_line, ttl))
+        except (OSError, UnicodeError):
+            self.close()
+            raise
+
+    def close(self) -> None:
+        for stream in self.streams:
+            stream.close()
 
 
 def _open(interface: str, ttl: int) -> socket.socket:

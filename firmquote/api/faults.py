@@ -41,6 +41,9 @@ async def inject_fault(runtime: Live, faults: Injected, body: FaultRequest) -> F
     """Aims a fault at one member, who need not have logged on yet, or at one feed line."""
     if body.line is not None:
         line_numbered(runtime.feed.feed, body.line)
+    if body.stream is not None and all(each.name != body.stream for each in runtime.feed.streams):
+        key = "udp" if body.stream == "A" else "udp_b"
+        raise HTTPException(409, f"there is no stream {body.stream}; set feed.{key}")
     if body.member in runtime.simulation.roster.reserved:
         raise HTTPException(409, f"{body.member} is a simulated trader, and has no FIX session")
     if body.kind in BROKER_KINDS and runtime.simulation.scenario.server.broker_port is None:

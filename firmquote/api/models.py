@@ -63,6 +63,10 @@ class FeedReset(Request):
     sequence: int = Field(1, ge=1, le=2**32 - 1, description="1, or above any number used")
 
 
+class FeedKill(Request):
+    venue: str = Field(description="An options venue's name")
+
+
 class Health(BaseModel):
     status: Literal["ok"] = "ok"
     version: str

@@ -52,7 +52,7 @@ def instrument(listing: Listing, feed: Feed) -> models.Instrument:
         tick_under_3=format_price(series.ticks.small),
         tick_from_3=format_price(series.ticks.large),
         phase=word(listing.phase),
-        line=feed.line_of[series.root].number,
+        line=feed.line_of(series).number,
     )
 
 
@@ -138,5 +138,5 @@ def trade(record: Trade) -> models.TradeRecord:
 
 
 def line(state: Line, feed: Feed) -> models.LineState:
-    roots = [root for root, carrier in feed.line_of.items() if carrier is state]
+    roots = feed.roots_on([state.number])
     return models.LineState(line=state.number, sequence=state.last_sequence, roots=roots)

@@ -42,6 +42,7 @@ class Call:
     values: dict[str, Any] = field(default_factory=dict)
     lines: Callable[[Any], list[str]] | None = None  # without it, the answer is printed as JSON
     timeout: float = 600
+    read: Callable[[str], Any] = json.loads
 
 
 def _send(
@@ -52,7 +53,7 @@ def _send(
     if request.method == "GET":
         path, body = f"{path}?{urlencode(request.values, errors='replace')}", None
     try:
-        answer = json.loads(
+        answer = request.read(
             ask(host, http_port, token, request.method, path, body, request.timeout)
         )
     except ValueError:
@@ -233,6 +234,7 @@ def fault(
     ] = None,
     member: Word = None,
     line: int | None = None,
+    stream: Annotated[Word, Option(help="A or B: the only UDP stream to strike.")] = None,
     count: Annotated[int | None, Option(help="How often it strikes (1).")] = None,
     after: Annotated[int | None, Option(help="Messages that pass first.")] = None,
     probability: float | None = None,
@@ -241,11 +243,36 @@ def fault(
     clear: Annotated[bool, Option("--clear", help="End every fault.")] = False,
 ) -> Call:
     """Aim a fault at a member or a feed line."""
-    aim = _given(kind=kind, member=member, line=line, count=count, after=after)
+    aim = _given(kind=kind, member=member, line=line, stream=stream, count=count, after=after)
     body = aim | _given(settings, probability=probability, seconds=seconds)
     if clear and body:
         raise UserError("--clear ends every fault, so it takes no kind or other option")
     return Call("DELETE" if clear else "POST" if body else "GET", ["faults"], body)
+
+
+@_command
+def feed_mapping() -> Call:
+    """Print OPRA's series mapping file."""
+    return Call("GET", ["feed", "mapping"], lines=str.splitlines, read=str)
+
+
+@_command
+def feed_failover() -> Call:
+    """Switch the feed to its backup site."""
+    return Call("POST", ["feed", "failover"])
+
+
+@_command
+def feed_kill(
+    venue: Annotated[Word, Argument(help="Without one, those killed are listed.")] = None,
+    lift: Annotated[bool, Option("--lift", help="End the kill.")] = False,
+) -> Call:
+    """Take one venue's quotes off the feed."""
+    if lift and venue is None:
+        raise UserError("--lift needs a venue")
+    if lift:
+        return Call("DELETE", ["feed", "kills", venue])
+    return Call("GET" if venue is None else "POST", ["feed", "kills"], _given(venue=venue))
 
 
 @_command

@@ -11,7 +11,7 @@ import structlog
 import uvicorn
 from starlette.types import ASGIApp
 
-from feeds.udp import UdpPublisher
+from feeds.udp import StreamSettings, UdpPublisher
 from firmquote.api.app import build_api
 from firmquote.common.errors import UserError
 from firmquote.runtime.doors import Door, Refusals, TcpDoor, TlsDoor
@@ -140,9 +140,14 @@ def _udp(feed: Feed) -> UdpPublisher | None:
     addresses = [address for address in (feed.udp, feed.udp_b) if address]
     if not addresses:
         return None
-    streams = [(host, int(port)) for host, port in (each.split(":") for each in addresses)]
+    primary = feed.interface, feed.interface_b or feed.interface
+    backup = feed.backup_interface, feed.backup_interface_b or feed.backup_interface
+    streams = [
+        StreamSettings("AB"[at], base, str(primary[at] or ""), str(backup[at] or primary[at] or ""))
+        for at, base in enumerate(feed.bases())
+    ]
     try:
-        return UdpPublisher(streams, str(feed.interface or ""), feed.ttl)
+        return UdpPublisher(streams, feed.addressing == "opra", feed.ttl)
     except (OSError, UnicodeError) as error:
         why = getattr(error, "strerror", None) or error
         text = f"cannot send UDP to {' and '.join(addresses)}: {why}"

@@ -197,6 +197,21 @@ class Controller:
     def clear_faults(self) -> list[Json]:
         return list(self.request("DELETE", "/faults"))
 
+    def series_mapping(self) -> str:
+        """OPRA's mapping file: a CSV row for each series, with its feed line."""
+        return str(self.request("GET", "/feed/mapping"))
+
+    def fail_over_feed(self) -> list[Json]:
+        """Switches the feed to its backup site."""
+        return list(self.request("POST", "/feed/failover"))
+
+    def kill_participant(self, venue: str) -> list[str]:
+        """Takes a venue's quotes off the feed. Returns the venues that are now killed."""
+        return list(self.request("POST", "/feed/kills", {"venue": venue}))
+
+    def lift_kill(self, venue: str) -> list[str]:
+        return list(self.request("DELETE", f"/feed/kills/{_part(venue)}"))
+
     def instruments(self, root: str | None = None) -> list[Json]:
         return list(self.request("GET", "/instruments", root=root))
 

@@ -27,7 +27,7 @@ def _as_written(scenario: Scenario) -> Any:
 def store_scenario(scenario: Scenario) -> bytes:
     """Without passwords and tokens, which are all in the tables of the run."""
     market = _of_the_market(scenario.model_dump(mode="json"))
-    market["feed"] = scenario.feed.model_dump(include={"lines", "size_threshold"})
+    market["feed"] = scenario.feed.model_dump(include={"lines", "size_threshold", "spread"})
     return json.dumps({"market": market, "as_written": _as_written(scenario)}).encode()
 
 

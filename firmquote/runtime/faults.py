@@ -41,6 +41,9 @@ class FaultRequest(BaseModel):
     kind: Kind
     member: str | None = Field(None, pattern=r"^[ -~]{1,64}$", description="A SenderCompID")
     line: Count | None = Field(None, description="For drop, repeat and reorder")
+    stream: Literal["A", "B"] | None = Field(
+        None, description="The only UDP stream that a feed fault strikes"
+    )
     count: Count | None = Field(1, description="How often it strikes; null for no end")
     probability: float = Field(1, gt=0, le=1, description="For each message or block")
     after: StrictInt | None = Field(
@@ -77,6 +80,8 @@ class FaultRequest(BaseModel):
             raise ValueError("only server-error takes status")
         if self.path is not None and self.kind not in BROKER_KINDS:
             raise ValueError(f"only {', '.join(BROKER_KINDS)} take path")
+        if self.stream is not None and self.kind not in _FEED_KINDS:
+            raise ValueError("only drop, repeat and reorder take stream")
         if self.poss_dup is not None and self.kind != "repeat-sequence":
             raise ValueError("only repeat-sequence takes poss_dup")
         return self
@@ -94,7 +99,8 @@ class Fault:
         self.spent = self.lifted = False
         self._to_pass = request.after or 0
         # With the seed alone, two faults would always strike together.
-        self._random = Random(f"{self.seed} {self.kind} {request.member or request.line}")
+        aim = f"{request.member or request.line}{request.stream or ''}"
+        self._random = Random(f"{self.seed} {self.kind} {aim}")
 
     def strikes(self) -> bool:
         if self._to_pass:
@@ -153,7 +159,7 @@ class Faults:
         elif (member := request.member) is not None:
             runtime.batch(lambda: runtime.fix.inject(member, fault, fault.is_at_once()))
         elif request.line is not None:
-            runtime.feed.inject(request.line, fault)
+            runtime.feed.inject(request.line, fault, request.stream or "")
         return fault
 
     def lift(self, faults: list[Fault]) -> None:

@@ -17,7 +17,7 @@ class PortWatchers(Watchers):
         self.named: dict[object, set[str]] = {}  # for each that wants those symbols alone
 
     def roots(self) -> Collection[str]:
-        roots, listed = self._feed.watched_roots(), self._feed.feed.line_of
+        roots, listed = self._feed.watched_roots(), self._feed.feed.lines_of
         for names in self.streams.values():
             roots += [root for root in listed if not names or root in names]
         return dict.fromkeys(roots)

@@ -116,6 +116,7 @@ class Scenario(Section):
         for root, options in self.options.items():
             if (stock := options.stock or root) not in self.stocks:
                 yield ("options", root, "stock"), no_stock(stock, self.stocks)
+        yield from _unknown(("feed", "spread"), self.feed.spread, list(self.options))
         count = self.series_by_rule()
         if count > self.listings.most_series:
             text = f"the scenario lists about {count} series; list fewer, or raise this limit"

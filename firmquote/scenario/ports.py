@@ -3,7 +3,7 @@
 from decimal import Decimal
 from ipaddress import IPv4Address
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -11,6 +11,7 @@ from pydantic import (
     model_validator,
 )
 
+from feeds import addresses
 from firmquote.scenario.fields import (
     Address,
     Buffer,
@@ -85,7 +86,12 @@ class Feed(Section):
     lines: int = Field(default=4, ge=1, le=96)
     udp: Address | None = None
     udp_b: Address | None = None
+    addressing: Literal["single", "opra"] = "single"
+    spread: dict[str, Annotated[int, Field(ge=1, le=16)]] = {}
     interface: IPv4Address | None = None
+    interface_b: IPv4Address | None = None
+    backup_interface: IPv4Address | None = None
+    backup_interface_b: IPv4Address | None = None
     ttl: int = Field(default=1, ge=0, le=255)
     size_threshold: Positive = 10
     history: Ceiling = 200_000
@@ -93,15 +99,37 @@ class Feed(Section):
     connections: Ceiling = 500
     resend_range: Ceiling = 2000
 
+    def bases(self) -> list[tuple[str, int]]:
+        """Of stream A and stream B, as far as they are set."""
+        parts = [each.split(":") for each in (self.udp, self.udp_b) if each is not None]
+        return [(host, int(port)) for host, port in parts]
+
+    def _destinations(self, base: tuple[str, int]) -> set[tuple[str, int]]:
+        by_line = self.addressing == "opra"
+        lines = [*range(1, self.lines + 1), *([addresses.MAPPING_LINE] if self.spread else [])]
+        live = {addresses.live(base, line, by_line) for line in lines}
+        return live | {addresses.resent(base, line) for line in lines if by_line}
+
+    @model_validator(mode="after")
+    def _spread_fits(self) -> Self:
+        for root, count in self.spread.items():
+            if count > self.lines:
+                raise ValueError(
+                    f"{root} is spread over {count} lines of {self.lines}; raise lines"
+                )
+        return self
+
     @model_validator(mode="after")
     def _streams_fit(self) -> Self:
         if self.udp_b is not None and self.udp is None:
             raise ValueError("udp_b is the second stream, so it needs udp")
-        for address in (self.udp, self.udp_b):
-            if address is not None and int(address.rpartition(":")[2]) + self.lines > 65535:
-                raise ValueError(f"{address} leaves no room for {self.lines} lines above its port")
-        if self.udp is not None and self.udp_b is not None:
-            (host, port), (host_b, port_b) = self.udp.split(":"), self.udp_b.split(":")
-            if host == host_b and abs(int(port) - int(port_b)) < self.lines:
-                raise ValueError(f"udp and udp_b share ports; set them {self.lines} or more apart")
+        streams = [self._destinations(base) for base in self.bases()]
+        for (host, port), used in zip(self.bases(), streams, strict=True):
+            if (reach := max(each for _, each in used) - port) + port > 65535:
+                what = f"{reach} lines" if reach == self.lines else f"{reach} ports"
+                raise ValueError(f"{host}:{port} leaves no room for {what} above its port")
+            if addresses.is_group(host) and not all(addresses.is_group(each) for each, _ in used):
+                raise ValueError(f"{host} leaves no room for a group for each line above it")
+        if len(streams) == 2 and streams[0] & streams[1]:
+            raise ValueError(f"udp and udp_b share ports; set them {reach} or more apart")
         return self

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from exchange.commands import CarryOn, Retain, Withdraw
 from exchange.engine import Exchange
-from exchange.events import Event
+from exchange.events import Event, Quoted
 from exchange.instruments import Series
 from exchange.prices import SECOND
 from exchange.terms import Phase
@@ -78,6 +78,7 @@ class Simulation:
         )
         self.gateway.market_data.look = self.crowd.look
         self.feed.outside_interest = self.outside_interest
+        self.feed.default_participant = self.exchange.directory.default_venue.participant
         self._fanout = EventFanout(
             self.values,
             self.listings,
@@ -111,7 +112,8 @@ class Simulation:
                 self.values.adopt(symbol, self.market.now, stock.reference_price())
         self.feed.start_afresh(self.market.now)
         self.feed.in_day = self.exchange.day.phase is not Phase.CLOSED
-        self.repeat_quotes([])
+        self.feed.day_over = not self.feed.in_day
+        self.rebuild_feed()
         for name, session in self.gateway.sessions.items():
             if session.profile.cancel_on_disconnect and name in self.exchange.directory.members:
                 self.market.submit(Withdraw(name))
@@ -155,9 +157,18 @@ class Simulation:
     def repeat_quotes(self, coming: list[Event]) -> None:
         """Puts every standing quote on a feed that has not seen them, but for those to come."""
         skipped = set(map(id, coming))
+        quotes = self.standing_quotes()
+        self.feed.publish([quote for quote in quotes if id(quote) not in skipped], self.market.now)
+
+    def standing_quotes(self) -> list[Quoted]:
         books = [book for each in self.exchange.directory.listings.values() for book in each.books]
-        quotes = [book.published for book in books if id(book.published) not in skipped]
-        self.feed.publish([quote for quote in quotes if quote is not None], self.market.now)
+        return [book.published for book in books if book.published is not None]
+
+    def listed_series(self) -> list[Series]:
+        return [listing.series() for listing in self.exchange.directory.listings.values()]
+
+    def rebuild_feed(self) -> None:
+        self.feed.rebuild(self.listed_series(), self.standing_quotes(), self.market.now)
 
     def _connect(self) -> None:
         self.feed.now = self.market.now

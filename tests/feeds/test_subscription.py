@@ -12,7 +12,7 @@ from tests.feeds.market import quoted, sent, series
 @pytest.fixture
 def subscription():
     feed = Feed(["SPY", "AAPL", "XYZ"], FeedSettings(lines=2))
-    feed.publish([quoted("X 1x1 2x1", series(root)) for root in feed.line_of], 0)
+    feed.publish([quoted("X 1x1 2x1", series(root)) for root in feed.lines_of], 0)
     sent(feed)
     return Subscription(feed)
 
