@@ -23,6 +23,13 @@ def ctl(start):
     return ctl
 
 
+def test_the_feeds_operations(ctl):
+    assert "SPY,A1527,,500.00,1," in ctl("feed-mapping").splitlines()
+    assert ctl("feed-kill ISE") == ctl("feed-kill") == ["ISE"]
+    assert ctl("feed-kill ISE --lift") == []
+    assert [line["sequence"] for line in ctl("feed-failover")] == [2] * 4
+
+
 def test_order_types(ctl):
     stop = ctl(f"order sell 8 {CALL} --stop-price 1 --all-or-none --min-quantity 2")
     assert pick(stop, "stop_price", "all_or_none", "min_quantity") == ("1.00", True, 2)

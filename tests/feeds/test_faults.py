@@ -34,6 +34,29 @@ def test_tcp_and_udp_are_struck_alike_and_other_lines_are_not(start, kind, sent)
         assert datagrams == sent
 
 
+@pytest.mark.parametrize(
+    ("kind", "stream", "sent"),
+    [("drop", "A", [1, 3]), ("repeat", "B", [1, 2, 2, 3]), ("reorder", "B", [1, 3, 2])],
+)
+def test_a_fault_on_one_stream_spares_the_other_and_tcp(start, kind, stream, sent):
+    with udp_lines(2) as (base, sockets):
+        server = start(feed={"lines": 1, "udp": f"{HOST}:{base}", "udp_b": f"{HOST}:{base + 1}"})
+        maker, feed = server.log_on("MM1"), server.subscribe()
+        inject(server, kind, after=1, stream=stream)
+        quote(maker, 1, 2, 3)
+        assert bids(feed.ask()) == [1, 2, 3]
+        for name, sock in zip("AB", sockets, strict=True):
+            expected, datagrams = sent if name == stream else [1, 2, 3], []
+            while len(datagrams) < len(expected):
+                datagrams += bids(decode_block(sock.recv(2000), 1))
+            assert datagrams == expected
+
+
+def test_a_fault_needs_the_stream_that_it_names(server):
+    status, answer = server.request("POST", "/faults", {"kind": "drop", "line": 1, "stream": "B"})
+    assert status == 409 and "feed.udp_b" in str(answer)
+
+
 def test_line_integrity_shows_a_drop_at_once_and_resend_is_spared(server):
     maker, feed = server.log_on("MM1"), server.subscribe()
     inject(server, "drop", count=None)

@@ -49,7 +49,7 @@ def test_both_members_the_drop_copy_and_the_feed_are_told(start, version):
     assert (record["price"], record["corrected"]) == ("0.90", True)
     kind = "20=2|150=2" if version == "4.2" else "150=G"
     assert told() == [f"19=T1{s}|{kind}|39=2|32=10|31=0.90|14=10|151=0|6=0.90" for s in "BS"]
-    assert sales(feed) == ["G 10 @ 1.00", "D 10 @ 0.90"]
+    assert sales(feed) == ["G 10 @ 1.00", "H 10 @ 0.90"]
 
     assert server.http("POST", "/trades/1/bust")["busted"]
     kind = "20=1|150=4" if version == "4.2" else "150=H"
