@@ -55,7 +55,8 @@ def test_a_killed_venue_has_no_quotes_but_its_trades_print(server):
         control.kill_participant("NYSE")
 
 
-def test_nothing_original_follows_the_end_of_day_and_a_kill_ends_with_it(server):
+def test_nothing_original_follows_the_end_of_day_and_a_kill_ends_with_it(start):
+    server = start(clock={"calendar": "new-york"})
     control, feed = quoted_twice(server), server.subscribe("SPY")
     control.buy(SPY, 4, "1.10", venue="NOM")
     control.kill_participant("ISE")

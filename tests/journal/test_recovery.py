@@ -69,8 +69,9 @@ def test_the_feed_announces_a_reset_and_has_the_standing_quotes(open_market):
     after = [each for each in server.feed().ask("SUBSCRIBE *") if isinstance(each, Quote)]
     shown = [{(q.symbol, q.bid, q.bid_size, q.condition) for q in each} for each in (before, after)]
     assert shown[0] == shown[1] and len(before) == 2
+    # The reset, a zero quote and the standing one.
     marks = [each for each in server.feed().ask("SUBSCRIBE SPY") if isinstance(each, Control)]
-    assert [(each.type, each.sequence) for each in marks] == [(ControlType.LINE_INTEGRITY, 2)]
+    assert [(each.type, each.sequence) for each in marks] == [(ControlType.LINE_INTEGRITY, 3)]
 
 
 def test_a_kill_is_a_disconnect(open_market, folder):

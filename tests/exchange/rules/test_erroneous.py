@@ -76,7 +76,7 @@ def test_what_is_taken_back_does_not_trade_again(shared_server):
     feed = shared_server.subscribe()
     shared_server.http("POST", "/trades/1/correct", {"size": 4})
     assert buyer.ask()[-1].only(17, 39, 38, 14, 151) == "17=T1B.1|39=1|38=19|14=9|151=10"
-    assert sales(feed) == ["E 10 @ 1.00", "B 4 @ 1.00"]
+    assert sales(feed) == ["E 10 @ 1.00", "F 4 @ 1.00"]
     assert shared_server.http("GET", f"/nbbo/{SPY}")["bid_size"] == 10
 
 
