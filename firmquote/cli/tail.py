@@ -2,11 +2,17 @@
 
 import os
 import sys
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
+
+
+class Addressing(StrEnum):
+    SINGLE = "single"
+    OPRA = "opra"
 
 
 def tail(
@@ -27,8 +33,13 @@ def tail(
         Option(metavar="ADDRESS:PORT", help="Listen to UDP, line n on PORT + n. Twice: A and B."),
     ] = None,
     lines: Annotated[int, Option(min=1, max=255, help="How many UDP lines to listen to.")] = 4,
+    addressing: Annotated[
+        Addressing,
+        Option(help="opra: line n is on group ADDRESS + n, with another for retransmissions."),
+    ] = Addressing.SINGLE,
     interface: Annotated[
-        str | None, Option(help="Address or name of the interface to join multicast on.")
+        list[str] | None,
+        Option(help="Address or name of the interface to join multicast on. Twice: A and B."),
     ] = None,
     json: Annotated[bool, Option("--json", help="Print JSON lines.")] = False,
     count: Annotated[
@@ -41,23 +52,28 @@ def tail(
         Path | None, Option(metavar="FILE.pcap", help="Also record the blocks in a capture.")
     ] = None,
     read: Annotated[
-        Path | None, Option(metavar="FILE.pcap", help="Print a capture, not a live feed.")
+        Path | None,
+        Option(
+            metavar="FILE", help="Print a pcap or pcapng, compressed or not; - is standard input."
+        ),
     ] = None,
 ) -> None:
     """Print the quote feed: one line a message, with the BBO after each quote."""
     # Imported here, so that the other commands start without them.
     import asyncio
+    import logging
 
     from firmquote.client import FeedError, Subscriber
-    from firmquote.client.feed.sockets import parse_stream
+    from firmquote.client.feed.addresses import parse_stream
     from firmquote.client.feed.tail import Tail
     from firmquote.client.feed.text import printable
 
+    logging.basicConfig(format="firmquote tail: %(message)s")
     names = [root.upper() for root in roots or ()]
     run = Tail(names, json=json, count=count, seconds=seconds, write=write)
     try:
         if read:
-            run.read(read, [parse_stream(stream, lines) for stream in udp or ()])
+            run.read(read, [parse_stream(stream, lines) for stream in udp or ()], addressing.value)
         else:
             subscriber = Subscriber(
                 host,
@@ -65,6 +81,7 @@ def tail(
                 roots=names,
                 udp=udp or (),
                 lines=lines,
+                addressing=addressing.value,
                 interface=interface,
                 whole_lines=True,
             )

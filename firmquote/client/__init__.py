@@ -23,6 +23,7 @@ from firmquote.client.feed.opra_messages import (
     Quote,
     SeriesMapping,
     Summary,
+    Unknown,
 )
 from firmquote.client.feed.subscriber import Subscriber
 from firmquote.client.fix.blocking import BlockingTrader
@@ -72,6 +73,7 @@ __all__ = [
     "Subscriber",
     "Summary",
     "Trader",
+    "Unknown",
     "osi_symbol",
     "parse_osi",
 ]

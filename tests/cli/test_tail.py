@@ -1,6 +1,7 @@
 """`firmquote tail` as a real process, against a mock server."""
 
 import asyncio
+import gzip
 import json
 import os
 import signal
@@ -29,7 +30,7 @@ async def server():
 
 
 @asynccontextmanager
-async def running(*arguments, stdout=PIPE, **variables):
+async def running(*arguments, stdin=None, stdout=PIPE, **variables):
     unset = ("FIRMQUOTE_", "PYTHONUNBUFFERED")
     env = {name: value for name, value in os.environ.items() if not name.startswith(unset)}
     # A shell that runs the tests in the background has told us to ignore Ctrl-C.
@@ -38,6 +39,7 @@ async def running(*arguments, stdout=PIPE, **variables):
         *(sys.executable, "-c", code, *map(str, arguments)),
         cwd=Path(__file__).parents[2],
         env=env | variables,
+        stdin=stdin,
         stdout=stdout,
         stderr=PIPE,
     )
@@ -89,6 +91,18 @@ async def test_a_written_capture_reads_back_the_same_and_holds_whole_lines(serve
     assert (status, len(out)) == (0, 6)
 
 
+async def test_a_compressed_capture_on_standard_input_with_news_in_it(tmp_path):
+    path = tmp_path / "feed.pcap"
+    with path.open("wb") as file:
+        PcapWriter(file).write(1, block(1, b.sale("w"), b.header("Qz  "), quote()), 0)
+    async with running("SPY", "--read", "-", stdin=PIPE) as process:
+        out, err = await process.communicate(gzip.compress(path.read_bytes()))
+    sale, unknown, good = out.decode().splitlines()
+    assert (process.returncode, err) == (0, b"")
+    assert sale.endswith("unknown type 'w'") and "BBO      1.25" in good
+    assert unknown.endswith("passed over, line 1 at 2: unknown message category 'z'")
+
+
 async def test_udp(server):
     base = free_udp_base()
     server.snapshot = SNAPSHOT
@@ -122,7 +136,7 @@ async def test_an_unknown_root_is_one_escaped_line(server):
     ("arguments", "printed", "complaint"),
     [
         ("--read {}/absent", 0, "absent: No such file"),
-        ("--read {}/ng", 0, "this is pcapng"),
+        ("--read {}/ng", 0, "the file is torn"),
         ("--read {}/torn", 1, "ends inside packet 2"),
         ("--read {}/good QQQ", 0, "no message for QQQ"),
         ("--read {0}/good --write {0}/good", 0, "the same file"),

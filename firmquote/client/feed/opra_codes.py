@@ -1,9 +1,26 @@
 """OPRA's one-letter codes. Each member's value is the letter on the wire."""
 
 from enum import StrEnum
+from typing import Self
 
 
-class Condition(StrEnum):
+class Code(StrEnum):
+    """OPRA adds letters over time. One that is not listed keeps its value, named UNKNOWN."""
+
+    @classmethod
+    def _missing_(cls, value: object) -> Self | None:
+        if not isinstance(value, str) or len(value) != 1:
+            return None
+        code = str.__new__(cls, value)
+        code._name_, code._value_ = "UNKNOWN", value
+        return code
+
+    @property
+    def known(self) -> bool:
+        return self._name_ != "UNKNOWN"
+
+
+class Condition(Code):
     """The type of a quote."""
 
     REGULAR = " "
@@ -19,7 +36,7 @@ class Condition(StrEnum):
     INDICATIVE = "I"
 
 
-class SaleType(StrEnum):
+class SaleType(Code):
     """The type of a last sale, under OPRA's mnemonic."""
 
     AUTO = "I"
@@ -57,7 +74,7 @@ class SaleType(StrEnum):
     EXHT = "v"
 
 
-class ControlType(StrEnum):
+class ControlType(Code):
     """The type of a control message."""
 
     START_OF_DAY = "C"

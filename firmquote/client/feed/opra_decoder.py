@@ -1,12 +1,13 @@
 """Decodes OPRA binary output blocks, version 6. It shares no code with the server's encoder."""
 
+import re
 import struct
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from enum import StrEnum
 from functools import lru_cache
-from typing import Final, TypedDict, TypeVar
+from typing import Final, TypedDict
 
 from firmquote.client.errors import DecodeError
 from firmquote.client.feed.opra_codes import Condition, ControlType, SaleType
@@ -21,6 +22,8 @@ from firmquote.client.feed.opra_messages import (
     Quote,
     SeriesMapping,
     Summary,
+    Unknown,
+    unknown_in,
 )
 
 VERSION: Final = 6
@@ -39,6 +42,19 @@ _INDEX_VALUE: Final = struct.Struct(">5sxcii")
 _MAPPING: Final = struct.Struct(">5s3sciH128x")
 _TEXT_LENGTH: Final = struct.Struct(">H")
 
+_BODIES: Final = {
+    "q": _SHORT_QUOTE.size,
+    "k": _LONG_QUOTE.size,
+    "a": _LAST_SALE.size,
+    "d": _OPEN_INTEREST.size,
+    "f": _SUMMARY.size,
+    "Y": _INDEX_VALUE.size,
+    "R": _MAPPING.size,
+}
+_LETTERS: Final = re.compile(rb"[A-Z][A-Za-z][ -~]{2}")
+_INDICATORS: Final = " ABCDEFGHIJKLMNOP"
+_BID_APPENDED: Final = "MNOP"
+_OFFER_APPENDED: Final = "CGKO"
 _PLACES: Final = {bytes([code]): places for places, code in enumerate(b"IABCDEFGH")}
 
 
@@ -52,7 +68,6 @@ class _Common(TypedDict):
     block: bytes
 
 
-_Code = TypeVar("_Code", bound=StrEnum)
 # Each takes the block, the offset of the body and the header's four letters, and returns the
 # message and the offset after it.
 _Decoded = tuple[Message, int]
@@ -70,12 +85,15 @@ def block_size(start: bytes | bytearray) -> int:
 
 
 def decode_block(block: bytes, line: int) -> list[Message]:
-    """The messages of exactly one block: at least one, or DecodeError."""
+    """The messages of exactly one block: at least one, or DecodeError if it is damaged.
+
+    A sound block always gives as many messages as it counts, some of them perhaps `Unknown`.
+    """
     if len(block) < _BLOCK.size:
         raise DecodeError(f"block of {len(block)} bytes is shorter than its header")
     if block_size(block) != len(block):
         raise DecodeError(f"block size says {block_size(block)} bytes, but there are {len(block)}")
-    _, size, feed, resent, sequence, count, seconds, nanos, checksum = _BLOCK.unpack_from(block)
+    _, _, feed, resent, sequence, count, seconds, nanos, checksum = _BLOCK.unpack_from(block)
     total = (sum(block) - block[19] - block[20]) & 0xFFFF
     if total != checksum:
         raise DecodeError(f"block checksum says {checksum}, but its bytes sum to {total}")
@@ -84,32 +102,125 @@ def decode_block(block: bytes, line: int) -> list[Message]:
     if count == 0:
         raise DecodeError("block holds no message")
 
-    time_ns = seconds * 1_000_000_000 + nanos
-    messages = []
-    at = _BLOCK.size
+    def common(index: int, participant: str) -> _Common:
+        return {
+            "line": line,
+            "sequence": sequence + index if line else sequence,
+            "time_ns": seconds * 1_000_000_000 + nanos,
+            "participant": participant,
+            "resent": resent == b"V",
+            "snapshot": line == 0,
+            "block": block,
+        }
+
+    messages: list[Message] = []
+    starts = [_BLOCK.size]
     try:
         for index in range(count):
-            head = _HEADER.unpack_from(block, at)[0].decode("latin-1")
-            decoder = _DECODERS.get(head[1])
-            if decoder is None:
-                raise DecodeError(f"unknown message category {head[1]!a}")
+            head = _head(block, starts[-1])
             if count > 1 and head[1] in "CH":
                 raise DecodeError(f"a category {head[1]} message shares its block")
-            common: _Common = {
-                "line": line,
-                "sequence": sequence + index if line else sequence,
-                "time_ns": time_ns,
-                "participant": head[0],
-                "resent": resent == b"V",
-                "snapshot": line == 0,
-                "block": block,
-            }
-            message, at = decoder(block, at + _HEADER.size, head, common)
+            message, end = _message(block, starts[-1], head, common(index, head[0]))
             messages.append(message)
-    except struct.error:
+            if end is None:
+                raise DecodeError("a message has no known length")
+            starts.append(end)
+        if not _ends(block, starts[-1]):
+            stray = len(block) - starts[-1]
+            raise DecodeError(f"block has {stray} stray bytes after its last message")
+    except (struct.error, DecodeError) as error:
+        # Only `C` states its length, so a novelty may be longer or shorter than we took it. The
+        # last one is to blame, unless its header is only what such a mistake made of other bytes.
+        novelties = [(n, why) for n, each in enumerate(messages) if (why := unknown_in(each))]
+        sound = [each for each in novelties if _LETTERS.match(block, starts[each[0]])]
+        if novelties:
+            index, reason = sound[-1] if sound else novelties[0]
+            at = starts[index]
+            novelty = _unknown(block, at, reason, common(index, messages[index].participant))
+            rest = _rest(block, at + _HEADER.size, range(index + 1, count), common)
+            return [*messages[:index], novelty, *rest]
+        if isinstance(error, DecodeError):
+            raise
         raise DecodeError(f"block ends inside message {len(messages) + 1} of {count}") from None
-    if size - at > 1 or any(block[at:]):
-        raise DecodeError(f"block has {size - at} stray bytes after its last message")
+    return messages
+
+
+def _head(block: bytes, at: int) -> str:
+    letters: bytes = _HEADER.unpack_from(block, at)[0]
+    return letters.decode("latin-1")
+
+
+def _ends(block: bytes, at: int) -> bool:
+    return at <= len(block) and block[at:] in (b"", b"\0")
+
+
+def _message(block: bytes, at: int, head: str, common: _Common) -> tuple[Message, int | None]:
+    """The message at an offset, and the offset after it if that can be told."""
+    try:
+        if head[1] not in _DECODERS:
+            raise DecodeError(f"unknown message category {head[1]!a}")
+        return _DECODERS[head[1]](block, at + _HEADER.size, head, common)
+    except DecodeError as error:
+        return _unknown(block, at, str(error), common), _end(at, head)
+    except struct.error:
+        # A quote or sale of a new type may be shorter than the ones that we know.
+        if head[1] not in "qka" or (SaleType if head[1] == "a" else Condition)(head[2]).known:
+            raise
+        reason = f"unknown type {head[2]!a} in category {head[1]}"
+        return _unknown(block, at, reason, common), None
+
+
+def _end(at: int, head: str) -> int | None:
+    if head[1] not in _BODIES:
+        return None
+    end = at + _HEADER.size + _BODIES[head[1]]
+    if head[1] not in "qk":
+        return end
+    appendages = (head[3] in _BID_APPENDED) + (head[3] in _OFFER_APPENDED)
+    return end + appendages * _APPENDAGE.size if head[3] in _INDICATORS else None
+
+
+def _unknown(block: bytes, at: int, reason: str, common: _Common) -> Unknown:
+    head = _head(block, at)
+    category, kind = head[1], head[2]
+    at += _HEADER.size
+    root = symbol = None
+    with suppress(struct.error, DecodeError):
+        if category == "q":
+            padded, expiration, strike = _SHORT_QUOTE.unpack_from(block, at)[:3]
+            root, symbol = _series(padded, expiration, b"A", strike)
+        elif category in "kadf":
+            root, symbol = _series(*struct.unpack_from(_SERIES, block, at))
+    return Unknown(**common, category=category, type=kind, reason=reason, root=root, symbol=symbol)
+
+
+def _rest(
+    block: bytes, start: int, places: range, common: Callable[[int, str], _Common]
+) -> list[Message]:
+    """What follows a message of unknown length.
+
+    The longest run of wholly known messages that ends with the block is taken as its last ones.
+    """
+    run: list[int] = []
+    runs: dict[int, list[int]] = {}
+    for at in range(len(block) - _HEADER.size, start - 1, -1):
+        head = _head(block, at)
+        end = _end(at, head)
+        if end is None or not _LETTERS.match(block, at) or not (end in runs or _ends(block, end)):
+            continue
+        if not unknown_in(_message(block, at, head, common(0, head[0]))[0]):
+            runs[at] = [at, *runs.get(end, ())]
+            if len(run) < len(runs[at]) <= len(places):
+                run = runs[at]
+    hidden = len(places) - len(run)
+    reason = "hidden by a message of unknown length"
+    messages: list[Message] = [
+        Unknown(**common(index, ""), category="", type="", reason=reason)
+        for index in places[:hidden]
+    ]
+    for index, at in zip(places[hidden:], run, strict=True):
+        head = _head(block, at)
+        messages.append(_message(block, at, head, common(index, head[0]))[0])
     return messages
 
 
@@ -144,11 +255,9 @@ def _series(padded: bytes, expiration: bytes, denominator: bytes, strike: int) -
     return root, f"{root}{expiry:%y%m%d}{'CP'[is_put]}{mills:08d}"
 
 
-def _code(codes: type[_Code], head: str) -> _Code:
-    try:
-        return codes(head[2])
-    except ValueError:
-        raise DecodeError(f"unknown type {head[2]!a} in category {head[1]}") from None
+def _expect(types: str, head: str) -> None:
+    if head[2] not in types:
+        raise DecodeError(f"unknown type {head[2]!a} in category {head[1]}")
 
 
 def _appendage(block: bytes, at: int) -> tuple[Best, int]:
@@ -169,18 +278,18 @@ def _quote(block: bytes, at: int, head: str, common: _Common) -> _Decoded:
         denominator, *sides = fields[4:]
         at += _LONG_QUOTE.size
     indicator = head[3]
-    if indicator not in " ABCDEFGHIJKLMNOP":
+    if indicator not in _INDICATORS:
         raise DecodeError(f"unknown BBO indicator {indicator!a}")
     bid_appendage = offer_appendage = None
-    if indicator in "MNOP":
+    if indicator in _BID_APPENDED:
         bid_appendage, at = _appendage(block, at)
-    if indicator in "CGKO":
+    if indicator in _OFFER_APPENDED:
         offer_appendage, at = _appendage(block, at)
     return Quote(
         **common,
         root=root,
         symbol=symbol,
-        condition=_code(Condition, head),
+        condition=Condition(head[2]),
         bid=_price(sides[0], denominator),
         bid_size=sides[1],
         offer=_price(sides[2], denominator),
@@ -198,13 +307,14 @@ def _last_sale(block: bytes, at: int, head: str, common: _Common) -> _Decoded:
         **common,
         root=root,
         symbol=symbol,
-        type=_code(SaleType, head),
+        type=SaleType(head[2]),
         price=_price(price, denominator),
         volume=volume,
     ), at + _LAST_SALE.size
 
 
 def _open_interest(block: bytes, at: int, head: str, common: _Common) -> _Decoded:
+    _expect(" ", head)
     *series, contracts = _OPEN_INTEREST.unpack_from(block, at)
     root, symbol = _series(*series)
     message = OpenInterest(**common, root=root, symbol=symbol, open_interest=contracts)
@@ -212,6 +322,7 @@ def _open_interest(block: bytes, at: int, head: str, common: _Common) -> _Decode
 
 
 def _summary(block: bytes, at: int, head: str, common: _Common) -> _Decoded:
+    _expect(" ", head)
     fields = _SUMMARY.unpack_from(block, at)
     root, symbol = _series(*fields[:4])
     volume, open_interest, denominator, opening, high, low, last, net_change = fields[4:12]
@@ -234,9 +345,8 @@ def _summary(block: bytes, at: int, head: str, common: _Common) -> _Decoded:
 
 
 def _index_value(block: bytes, at: int, head: str, common: _Common) -> _Decoded:
+    _expect(" I", head)
     padded, denominator, first, second = _INDEX_VALUE.unpack_from(block, at)
-    if head[2] not in " I":
-        raise DecodeError(f"unknown type {head[2]!a} in category Y")
     two_sided = head[2] == "I"
     return IndexValue(
         **common,
@@ -248,12 +358,14 @@ def _index_value(block: bytes, at: int, head: str, common: _Common) -> _Decoded:
 
 
 def _mapping(block: bytes, at: int, head: str, common: _Common) -> _Decoded:
+    _expect("A", head)
     *series, line = _MAPPING.unpack_from(block, at)
     root, symbol = _series(*series)
     return SeriesMapping(**common, root=root, symbol=symbol, assigned_line=line), at + _MAPPING.size
 
 
 def _administrative(block: bytes, at: int, head: str, common: _Common) -> _Decoded:
+    _expect(" ", head)
     (length,) = _TEXT_LENGTH.unpack_from(block, at)
     at += _TEXT_LENGTH.size
     (text,) = struct.unpack_from(f"{length}s", block, at)
@@ -261,7 +373,7 @@ def _administrative(block: bytes, at: int, head: str, common: _Common) -> _Decod
 
 
 def _control(block: bytes, at: int, head: str, common: _Common) -> _Decoded:
-    return Control(**common, type=_code(ControlType, head)), at
+    return Control(**common, type=ControlType(head[2])), at
 
 
 _DECODERS: Final[dict[str, _Decoder]] = {

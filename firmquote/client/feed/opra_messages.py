@@ -6,9 +6,7 @@ from typing import Final
 
 from firmquote.client.feed.opra_codes import Condition, ControlType, SaleType
 
-_NEITHER_FIRM: Final = frozenset(
-    {Condition.NOT_FIRM, Condition.ROTATION, Condition.HALTED, Condition.INDICATIVE}
-)
+_BOTH_FIRM: Final = frozenset(map(Condition, " ABOC"))
 _CANCELS: Final = frozenset({SaleType.CNCL, SaleType.CNCO, SaleType.CNOL, SaleType.CANC})
 
 
@@ -73,13 +71,11 @@ class Quote(SeriesMessage):
 
     @property
     def bid_firm(self) -> bool:
-        return self.condition is not Condition.BID_NOT_FIRM and self.condition not in _NEITHER_FIRM
+        return self.condition in _BOTH_FIRM or self.condition is Condition.OFFER_NOT_FIRM
 
     @property
     def offer_firm(self) -> bool:
-        return (
-            self.condition is not Condition.OFFER_NOT_FIRM and self.condition not in _NEITHER_FIRM
-        )
+        return self.condition in _BOTH_FIRM or self.condition is Condition.BID_NOT_FIRM
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -147,6 +143,26 @@ class Control(Message):
     """A step in the life of a line or of the trading day."""
 
     type: ControlType
+    rollover: bool = False
+    """A reset that only follows the last number there is. It cancels no quote."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Unknown(Message):
+    """A message that could not be read. It keeps its place in the line's numbering.
+
+    `participant`, `category` and `type` are empty if even its start could not be found.
+    """
+
+    category: str
+    type: str
+    reason: str
+    root: str | None = None
+    symbol: str | None = None
+
+    @property
+    def may_be_quote(self) -> bool:
+        return self.category in ("", "q", "k")
 
 
 @dataclass(frozen=True, slots=True)
@@ -166,7 +182,17 @@ Item = Message | Gap
 
 
 def root_of(item: Item) -> str | None:
-    return item.root if isinstance(item, SeriesMessage | IndexValue) else None
+    return item.root if isinstance(item, SeriesMessage | IndexValue | Unknown) else None
+
+
+def unknown_in(item: Item) -> str | None:
+    """What the decoder had to pass over in the item, if anything."""
+    if isinstance(item, Quote):
+        return None if item.condition.known else f"unknown quote type {item.condition.value!a}"
+    if isinstance(item, LastSale | Control) and not item.type.known:
+        kind = "sale" if isinstance(item, LastSale) else "control"
+        return f"unknown {kind} type {item.type.value!a}"
+    return item.reason if isinstance(item, Unknown) else None
 
 
 def is_integrity(item: Item) -> bool:

@@ -25,6 +25,8 @@ class Recovery:
             first = max(hole.first, line.expected)
             if not self._can_ask:
                 hole.lost = "no stream brought it"
+            elif line.restarting:
+                hole.lost = "the line restarted first"
             elif hole.last - first >= MOST_HELD:
                 hole.lost = "too many messages to ask for"
             elif self._broken_connections >= 2:

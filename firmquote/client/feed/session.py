@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from firmquote.client.errors import FeedError
+from firmquote.client.feed.addresses import MAPPING_LINE
 from firmquote.client.feed.book import QuoteBook
 from firmquote.client.feed.framing import FrameReader
 from firmquote.client.feed.line import Line
@@ -56,13 +57,20 @@ class FeedSession:
     """Call `poll` after every other call, and again at the time that it names."""
 
     def __init__(
-        self, roots: Sequence[str] = (), *, tcp: bool = True, udp_lines: int = 0, wait: float = 0.0
+        self,
+        roots: Sequence[str] = (),
+        *,
+        tcp: bool = True,
+        udp_lines: int = 0,
+        udp_mappings: bool = False,
+        wait: float = 0.0,
     ) -> None:
-        self.book = QuoteBook()
+        self.book = QuoteBook(roots)
         self.ready = not tcp
         self._subscribe = f"SUBSCRIBE {' '.join(roots) or '*'}"
         self._tcp = tcp
         self._udp_lines = udp_lines
+        self._hears_mappings = udp_mappings or not udp_lines
         self._wait = wait if udp_lines else 0.0
         self._recovery = Recovery(self._wait, can_ask=tcp)
         self._lines: dict[int, Line] = {}
@@ -117,10 +125,7 @@ class FeedSession:
             if head.line == 0:
                 self._line_zero(block)
             elif head.resent:
-                line = self._lines.get(head.line)
-                # An answer may outlive the numbering that it was asked under.
-                if line and block[-1].sequence <= line.highest:
-                    self._deliver(line.receive(block, _TCP, now), now)
+                self._resent(block, _TCP, now)
             elif self._marked is not None and is_integrity(head) and head.line not in self._marked:
                 self._marked.add(head.line)
                 self._mark(head, now)
@@ -134,6 +139,9 @@ class FeedSession:
         if unmarked and self._snapshot is None and self._marked is None:
             return  # Not one of our lines, or older than the snapshot that we will ask for.
         block = decode_block(data, line)
+        if block[0].resent:
+            self._resent(block, stream, now)
+            return
         if self._snapshot and is_restart(block[0]):
             # There is no telling which side of the restart the snapshot's marks are on.
             self._hang_up = True
@@ -174,6 +182,13 @@ class FeedSession:
                 self._deliver(line.skip_lost(), now)
         return commands
 
+    def _resent(self, block: list[Message], stream: int, now: float) -> None:
+        line = self._lines.get(block[0].line)
+        # An answer may be another client's, or outlive the numbering that it was asked under.
+        wanted = [message for message in block if line and message.sequence <= line.highest]
+        if line and wanted:
+            self._deliver(line.receive(wanted, stream, now), now)
+
     def _line_zero(self, block: list[Message]) -> None:
         head = block[0]
         if isinstance(head, Administrative) and head.text.startswith("ERROR "):
@@ -189,7 +204,10 @@ class FeedSession:
                 self._marked = set()
 
     def _mark(self, mark: Message, now: float) -> None:
-        if 0 < self._udp_lines < mark.line:
+        if mark.line == MAPPING_LINE:
+            if not self._hears_mappings:
+                return
+        elif 0 < self._udp_lines < mark.line:
             raise FeedError(
                 f"the server uses line {mark.line}, but only {self._udp_lines} are listened to"
             )

@@ -1,6 +1,7 @@
 """The subscriber's sockets, and the asyncio protocols that hand their bytes on."""
 
 import asyncio
+import errno
 import socket
 import struct
 import sys
@@ -13,18 +14,6 @@ from firmquote.client.errors import FeedError
 
 _RECEIVE_BUFFER: Final = 4 << 20
 _LARGE_READ: Final = 8192
-
-
-def parse_stream(text: str, lines: int) -> tuple[IPv4Address, int]:
-    """The address and base port in `ADDRESS:PORT`."""
-    address, _, port = text.rpartition(":")
-    try:
-        stream = IPv4Address("127.0.0.1" if address == "localhost" else address), int(port)
-    except ValueError:
-        raise ValueError(f"{text!r} is not an IPv4 ADDRESS:PORT") from None
-    if not 0 <= stream[1] <= 65535 - lines:
-        raise ValueError(f"the port of {text!r} must be from 0 to {65535 - lines}")
-    return stream
 
 
 def listen(address: IPv4Address, port: int, interface: str | None) -> socket.socket:
@@ -44,7 +33,13 @@ def listen(address: IPv4Address, port: int, interface: str | None) -> socket.soc
     except OSError as error:
         sock.close()
         where = f"{address}:{port}" + (f" on {interface}" if interface else "")
-        raise FeedError(f"cannot listen to {where}: {error.strerror or error}") from error
+        why = error.strerror or str(error)
+        if error.errno == errno.ENODEV and not interface:
+            why = (
+                "no interface has a route for multicast. On loopback, give interface='127.0.0.1'"
+                " (--interface 127.0.0.1), and the server the same as feed.interface"
+            )
+        raise FeedError(f"cannot listen to {where}: {why}") from error
     return sock
 
 

@@ -9,13 +9,15 @@ from typing import Final, Self
 
 from firmquote.client.address import find_host, find_port
 from firmquote.client.errors import DecodeError, FeedError
+from firmquote.client.feed.addresses import Addressing, parse_stream, plan
 from firmquote.client.feed.inbox import Inbox
-from firmquote.client.feed.opra_messages import Bbo, Gap, Message, Quote, root_of
+from firmquote.client.feed.opra_messages import Bbo, Gap, Message, Quote, root_of, unknown_in
 from firmquote.client.feed.session import SILENCE, FeedSession
-from firmquote.client.feed.sockets import Connection, Datagrams, listen, parse_stream
+from firmquote.client.feed.sockets import Connection, Datagrams, listen
 from firmquote.client.retry import back_off, explain
 
 _ROOT: Final = re.compile(r"[A-Za-z0-9./-]{1,6}")
+_MOST_WARNINGS: Final = 20
 
 _log = logging.getLogger("firmquote.client")
 
@@ -33,7 +35,10 @@ class Subscriber:
         roots: The roots to yield; all of them if empty.
         udp: `ADDRESS:PORT` of one stream, or of A and B. Line n is on PORT + n.
         lines: How many lines to listen to over UDP.
-        interface: Where to join multicast groups: an IPv4 address, or on Linux a name.
+        addressing: "opra" if each line has a group of its own, ADDRESS + n, and another for
+            retransmissions.
+        interface: Where to join multicast groups: an IPv4 address, or on Linux a name. Two of
+            them are A's and B's.
         gap_wait: Seconds for which a missing datagram may still come, on either stream.
         whole_lines: Also yield the other roots that share a line with `roots`.
         reconnect: Whether to outlive a lost connection, or raise FeedError.
@@ -49,7 +54,8 @@ class Subscriber:
         roots: Iterable[str] = (),
         udp: str | Iterable[str] = (),
         lines: int = 4,
-        interface: str | None = None,
+        addressing: Addressing = "single",
+        interface: str | Iterable[str] | None = None,
         gap_wait: float = 0.05,
         whole_lines: bool = False,
         reconnect: bool = True,
@@ -65,13 +71,16 @@ class Subscriber:
             raise ValueError("lines must be from 1 to 255")
         if not (gap_wait >= 0 and timeout > 0 and buffer >= 1000):
             raise ValueError("need gap_wait >= 0, timeout > 0 and buffer >= 1000")
-        self._streams = [parse_stream(stream, lines) for stream in _strings(udp)]
+        self._streams = [
+            plan(parse_stream(each, lines), lines, addressing) for each in _strings(udp)
+        ]
         if len(self._streams) > 2:
             raise ValueError("udp takes one stream, or two: A and B")
         self._host = find_host(host)
         self._port = None if port is None and self._streams else find_port(port, "FEED")
-        self._lines = lines
-        self._interface = interface
+        self._interfaces = _strings(interface or "") or [""]
+        if len(self._interfaces) > max(len(self._streams), 1):
+            raise ValueError("interface takes one for all streams, or one for each in udp")
         self._reconnect = reconnect
         self._timeout = timeout
         self._wanted = {None, *names} if names and not whole_lines else None
@@ -79,6 +88,7 @@ class Subscriber:
             names,
             tcp=self._port is not None,
             udp_lines=lines if self._streams else 0,
+            udp_mappings=addressing == "opra",
             wait=gap_wait,
         )
         self._inbox = Inbox(buffer)
@@ -89,6 +99,7 @@ class Subscriber:
         self._timer: asyncio.TimerHandle | None = None
         self._wake_at = 0.0
         self._error: BaseException | None = None
+        self._novelties: set[str] = set()
         self._entered = self._stopped = self._hung_up = self._saw_bad_datagram = False
 
     def bbo(self, symbol: str) -> Bbo:
@@ -136,11 +147,12 @@ class Subscriber:
 
     async def _start(self) -> None:
         # UDP first, so that nothing sent after the snapshot is missed.
-        for stream, (address, base) in enumerate(self._streams):
-            for line in range(1, self._lines + 1):
+        for stream, places in enumerate(self._streams):
+            interface = self._interfaces[stream % len(self._interfaces)]
+            for (address, port), line in places.items():
                 listener, _ = await self._loop.create_datagram_endpoint(
                     partial(Datagrams, partial(self._receive_datagram, line, stream)),
-                    sock=listen(address, base + line, self._interface),
+                    sock=listen(address, port, interface),
                 )
                 self._listeners.append(listener)
         if self._port is not None:
@@ -227,6 +239,10 @@ class Subscriber:
             self._wake_at = actions.wake_at
             self._timer = self._loop.call_at(actions.wake_at, self._wake)
         if items := actions.deliver:
+            for novelty in filter(None, map(unknown_in, items)):
+                if novelty not in self._novelties and len(self._novelties) < _MOST_WARNINGS:
+                    self._novelties.add(novelty)
+                    _log.warning("carried on past a message: %s", novelty)
             if self._wanted:
                 items = [item for item in items if root_of(item) in self._wanted]
             self._changed.set()

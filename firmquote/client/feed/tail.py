@@ -1,14 +1,17 @@
 """What `firmquote tail` does once its options are parsed."""
 
 import asyncio
+import os
+import sys
 import time
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from ipaddress import IPv4Address
 from pathlib import Path
 
 from firmquote.client.errors import FeedError
-from firmquote.client.feed.opra_messages import Gap, Item, root_of
+from firmquote.client.feed.addresses import Addressing
+from firmquote.client.feed.opra_messages import Gap, Item, Unknown, root_of
 from firmquote.client.feed.pcap import PcapWriter, read_datagrams
 from firmquote.client.feed.replay import replay
 from firmquote.client.feed.subscriber import Subscriber
@@ -50,13 +53,21 @@ class Tail:
                     if not limit.expired():
                         raise
 
-    def read(self, path: Path, streams: Sequence[tuple[IPv4Address, int]]) -> None:
-        if self._path and self._path.exists() and self._path.samefile(path):
-            raise ValueError("--read and --write name the same file")
-        with path.open("rb") as file, ExitStack() as files:
+    def read(
+        self, path: Path, streams: Sequence[tuple[IPv4Address, int]], addressing: Addressing
+    ) -> None:
+        piped = str(path) == "-"
+        name = "standard input" if piped else path
+        with (
+            nullcontext(sys.stdin.buffer) if piped else path.open("rb") as file,
+            ExitStack() as files,
+        ):
+            target = self._path.stat() if self._path and self._path.exists() else None
+            if target and os.path.samestat(target, os.fstat(file.fileno())):
+                raise ValueError("--read and --write name the same file")
             start = None
             try:
-                for time_ns, item in replay(read_datagrams(file), streams):
+                for time_ns, item in replay(read_datagrams(file), streams, addressing):
                     if start is None:
                         start = time_ns
                         self._open_capture(files)
@@ -65,9 +76,9 @@ class Tail:
                     if not self._show(item, time_ns):
                         return
             except FeedError as error:
-                raise FeedError(f"{path}: {error}") from None
+                raise FeedError(f"{name}: {error}") from None
         if absent := sorted(self._roots - self._roots_seen):
-            raise FeedError(f"{path}: no message for {', '.join(absent)}")
+            raise FeedError(f"{name}: no message for {', '.join(absent)}")
 
     def _open_capture(self, files: ExitStack) -> None:
         # Called only once the source works, so that a mistake does not wipe an earlier capture.
@@ -81,7 +92,8 @@ class Tail:
             self._last_block = item.block
             self._writer.write(item.line, item.block, time_ns)
         root = root_of(item)
-        if not self._roots or root in self._roots or isinstance(item, Gap):
+        may_be_ours = isinstance(item, Gap) or (isinstance(item, Unknown) and root is None)
+        if not self._roots or root in self._roots or may_be_ours:
             print(self._render(item), flush=True)
             self._roots_seen.add(root)
             self._printed += 1

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from firmquote.client.feed.opra_codes import SaleType
+from firmquote.client.feed.opra_codes import Code, SaleType
 from firmquote.client.feed.opra_messages import (
     Administrative,
     Best,
@@ -25,7 +25,9 @@ from firmquote.client.feed.opra_messages import (
     SeriesMapping,
     SeriesMessage,
     Summary,
+    Unknown,
     root_of,
+    unknown_in,
 )
 
 _NEW_YORK: Final = ZoneInfo("America/New_York")
@@ -61,6 +63,7 @@ _KINDS: Final[dict[type, str]] = {
     SeriesMapping: "series_mapping",
     Administrative: "administrative",
     Control: "control",
+    Unknown: "unknown",
     Gap: "gap",
 }
 _SALES: Final = {
@@ -111,7 +114,7 @@ def as_text(item: Item) -> str:
         span = f"from {item.first}" if item.last is None else f"{item.first} to {item.last}"
         return printable(f"GAP on line {item.line}: lost messages {span}: {item.reason}")
     seconds, nanos = divmod(item.time_ns, 10**9)
-    symbol = item.symbol if isinstance(item, SeriesMessage) else root_of(item) or ""
+    symbol = (item.symbol if isinstance(item, SeriesMessage | Unknown) else root_of(item)) or ""
     note = "  (snapshot)" if item.snapshot and symbol else "  (resent)" if item.resent else ""
     time = f"{_clock(seconds)}.{nanos // 1000:06d}"
     return printable(f"{time} {_venue(item.participant):<8} {symbol:<20} {_body(item)}{note}")
@@ -125,6 +128,8 @@ def as_json(item: Item) -> str:
         record |= {"bid_firm": item.bid_firm, "offer_firm": item.offer_firm}
     if isinstance(item, LastSale):
         record["is_cancel"] = item.is_cancel
+    if novelty := unknown_in(item):
+        record["unknown"] = novelty
     return json.dumps(record)
 
 
@@ -151,7 +156,8 @@ def _body(message: Message) -> str:
                 f" BBO {_best(bbo.bid, absent)} / {_best(bbo.offer, absent)}"
             ).rstrip()
         case LastSale():
-            return f"trade {_sized(message.price, message.volume)}   {_SALES[message.type]}"
+            kind = _SALES.get(message.type) or _words(message.type)
+            return f"trade {_sized(message.price, message.volume)}   {kind}"
         case OpenInterest():
             return f"open interest {message.open_interest}"
         case Summary():
@@ -169,7 +175,10 @@ def _body(message: Message) -> str:
         case Administrative():
             return f"text  {message.text}".rstrip(" ")
         case Control():
-            return f"{_words(message.type)}, line {message.line} at {message.sequence}"
+            kind = "roll-over" if message.rollover else _words(message.type)
+            return f"{kind}, line {message.line} at {message.sequence}"
+        case Unknown():
+            return f"passed over, line {message.line} at {message.sequence}: {message.reason}"
     raise TypeError(f"cannot render a {type(message).__name__}")
 
 
@@ -182,8 +191,8 @@ def _venue(participant: str) -> str:
     return _VENUES.get(participant, participant)
 
 
-def _words(code: Enum) -> str:
-    return code.name.lower().replace("_", " ")
+def _words(code: Code) -> str:
+    return code.name.lower().replace("_", " ") if code.known else f"unknown type {code.value!a}"
 
 
 def _price(price: Decimal) -> str:

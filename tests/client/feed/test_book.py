@@ -58,3 +58,50 @@ def test_a_gap_forgets_its_own_line():
     book.apply(Gap(1, 5, 6, "gone"))
     assert book.bbo(b.SPY) == Bbo(None, None, complete=False)
     assert book.bbo(b.AAPL) == Bbo(BIDS["EFGH"], OFFERS[1])
+
+
+def put(line):
+    return decode_block(b.block(1, b.long_quote(1, 2, prefix=b.series(expiry=b"M\x0f\x1b"))), line)[
+        0
+    ]
+
+
+@pytest.mark.parametrize(("lost", "complete"), [(1, (False, True)), (2, (True, False))])
+def test_a_gap_forgets_only_those_of_a_spread_roots_series_that_are_on_it(lost, complete):
+    book = QuoteBook()
+    book.replace([])
+    book.apply(quote(1))
+    book.apply(put(2))
+    book.apply(Gap(lost, 5, 6, "gone"))
+    assert (book.bbo(b.SPY).complete, book.bbo(put(2).symbol).complete) == complete
+
+
+def test_a_series_from_the_snapshot_may_be_on_any_line_until_it_is_mapped():
+    book = QuoteBook()
+    book.replace([quote(0), put(0)])
+    assert book.apply(Gap(220, 5, 6, "gone")) and book.bbo(put(0).symbol).complete
+    book.apply(decode_block(b.block(1, b.mapping()), 3)[0])
+    book.apply(Gap(2, 5, 6, "gone"))
+    assert (book.bbo(b.SPY).complete, book.bbo(put(0).symbol).complete) == (True, False)
+
+
+def test_a_snapshot_says_nothing_of_other_roots():
+    book = QuoteBook(["SPY"])
+    book.replace([])
+    assert (book.bbo(b.SPY).complete, book.bbo(b.AAPL).complete) == (True, False)
+
+
+def test_an_unreadable_quote_unsettles_its_own_series():
+    book = QuoteBook()
+    book.replace([quote(0), put(0)])
+    assert not book.apply(quote(indicator="Q"))
+    assert (book.bbo(b.SPY), book.bbo(put(0).symbol).complete) == (Bbo(None, None, False), True)
+
+
+def test_the_overnight_session_has_its_own_bbo():
+    book = QuoteBook()
+    quotes = [quote(1), quote(201, bid=99, indicator="E"), quote(1, indicator="A")]
+    for each in quotes:
+        book.apply(each)
+    assert (quotes[1].bbo.offer, quotes[1].bbo.complete) == (None, False)
+    assert quotes[2].bbo == quotes[0].bbo

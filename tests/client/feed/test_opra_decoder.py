@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmquote.client import Best, Condition, ControlType, DecodeError, SaleType
+from firmquote.client import Best, Condition, ControlType, DecodeError, SaleType, Unknown
 from firmquote.client.feed.framing import FrameReader
 from firmquote.client.feed.opra_decoder import decode_block
+from firmquote.client.feed.opra_messages import unknown_in
 from tests.client.feed import blocks as b
 
 
@@ -111,14 +112,6 @@ GOOD = b.block(1, b.quote())
         (b.block(1, b.quote(indicator="M")), "ends inside message 1"),
         (b.block(1, b.text("cut short")[:-4]), "ends inside message 1"),
         (b.block(1, b.quote(), b.control("K")), "shares its block"),
-        (b.block(1, b.header("Q\x1b  ")), r"category '\\x1b'"),
-        (b.block(1, b.quote(condition="?")), "unknown type"),
-        (b.block(1, b.index("?")), "unknown type"),
-        (b.block(1, b.quote(indicator="Q")), "indicator 'Q'"),
-        (b.block(1, b.long_quote(1, 2, b"J")), "denominator"),
-        (b.block(1, b.long_quote(1, 2, prefix=b.series(expiry=b"Y\x01\x1b"))), "month 'Y'"),
-        (b.block(1, b.long_quote(1, 2, prefix=b.series(expiry=b"B\x1e\x1b"))), "no day 30"),
-        (b.block(1, b.long_quote(1, 2, prefix=b.series(denominator=b"D", strike=1))), "OSI"),
     ],
 )
 def test_bad_blocks_name_their_fault(block, complaint):
@@ -128,6 +121,47 @@ def test_bad_blocks_name_their_fault(block, complaint):
         with pytest.raises(DecodeError, match=complaint):
             for chunk in chunks:
                 list(reader.read(chunk))
+
+
+@pytest.mark.parametrize(
+    ("message", "complaint"),
+    [
+        (b.header("Q\x1b  "), r"category '\x1b'"),
+        (b.header("Qz  ") + b"a body of some length", "category 'z'"),
+        (b.header("Qz  ") + b.quote(), "category 'z'"),
+        (b.index("?"), "unknown type"),
+        (b.sale("w") + b"longer", "sale type 'w'"),
+        (b.sale("w")[:-5], "sale type 'w'"),
+        (b.quote(indicator="Q"), "indicator 'Q'"),
+        (b.quote(indicator="Q", then=b.appendage("I", 1, 1)), "indicator 'Q'"),
+        (b.quote(indicator="M", then=b.appendage("I", 1, 1, b"?")), "denominator"),
+        (b.long_quote(1, 2, b"J"), "denominator"),
+        (b.long_quote(1, 2, prefix=b.series(expiry=b"Y\x01\x1b")), "month 'Y'"),
+        (b.long_quote(1, 2, prefix=b.series(expiry=b"B\x1e\x1b")), "no day 30"),
+        (b.long_quote(1, 2, prefix=b.series(denominator=b"D", strike=1)), "OSI"),
+    ],
+)
+def test_what_cannot_be_read_is_named_and_costs_no_other_message(message, complaint):
+    before, unknown, *after = decode(b.quote(1), message, b.quote(2), b.long_quote(3, 4, b"B"))
+    assert (type(unknown), unknown.sequence) == (Unknown, 42)
+    assert complaint in unknown.reason
+    assert [(q.sequence, q.bid * 100) for q in (before, *after)] == [(41, 1), (43, 2), (44, 3)]
+    assert [type(alone) for alone in decode(message)] == [Unknown]
+
+
+def test_new_types_and_participants_keep_their_letters():
+    quote, sale = decode(b.quote(venue="9", condition="?"), b.sale("w"))
+    assert (quote.participant, quote.condition, quote.condition.name) == ("9", "?", "UNKNOWN")
+    assert not (quote.bid_firm or quote.offer_firm)
+    assert (sale.type, sale.type.known, sale.volume) == ("w", False, 7)
+    assert unknown_in(decode(b.control("Z"))[0]) == "unknown control type 'Z'"
+
+
+def test_what_lies_between_two_unknown_lengths_is_counted():
+    new = b.header("Qz  ") + b"body"
+    first, *hidden, last = decode(new, b.quote(), new, b.sale())
+    assert [m.may_be_quote for m in (first, *hidden)] == [False, True, True]
+    assert (last.sequence, last.volume) == (44, 7)
 
 
 def test_every_truncation_is_refused():

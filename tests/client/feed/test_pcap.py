@@ -76,8 +76,15 @@ def test_what_is_written_reads_back_and_has_a_valid_ip_checksum():
         (1, ETHERNET[:14] + b"\x46" + IP[1:20] + bytes(4) + IP[20:]),
         (113, bytes(14) + b"\x08\x00" + IP),
         (276, b"\x08\x00" + bytes(18) + IP),
+        (101, IP),
+        (0, b"\x02\0\0\0" + IP),
+        (228, IP[:9] + b"\x2f" + IP[10:20] + b"\x10\0\x88\xbe" + bytes(12) + ETHERNET),
+        (101, IP[:22] + (4789).to_bytes(2) + bytes(4) + b"\x08" + bytes(7) + ETHERNET),
     ],
-    ids=["trailer", "vlan", "two vlans", "ip options", "cooked", "cooked v2"],
+    ids=[
+        *["trailer", "vlan", "two vlans", "ip options", "cooked", "cooked v2"],
+        *["raw", "bsd loopback", "erspan", "vxlan"],
+    ],
 )
 def test_file_and_packet_forms(order, magic, nanos, link, packet):
     data = capture(packet, order=order, magic=magic, link=link)
@@ -96,7 +103,7 @@ def test_other_traffic_is_passed_over():
         (b"", "not a pcap"),
         (b"\x0a\x0d\x0d\x0a" + bytes(40), "pcapng"),
         (capture()[:10], "inside its header"),
-        (capture(link=105), "link type 105"),
+        (capture(ETHERNET, link=105), "link type 105"),
         (capture(ETHERNET, ETHERNET)[:-1], "inside packet 2"),
         (capture() + b"\xff" * 16, "claims 4294967295 bytes"),
         (capture(), "no OPRA blocks"),

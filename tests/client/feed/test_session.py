@@ -289,3 +289,53 @@ def test_a_line_that_nobody_listens_to_is_an_error():
     feed.connect()
     with pytest.raises(FeedError, match="uses line 3, but only 2"):
         feed.tcp(b.snapshot(marks={1: 0, 2: 0, 3: 0}))
+
+
+def test_the_mapping_line_need_not_be_listened_to():
+    feed = Driver(udp_lines=1)
+    feed.connect()
+    assert feed.tcp(b.snapshot(marks={1: 0, 220: 9})) == [END, "N1:0"]
+
+
+LAST = 2**32 - 1
+
+
+def test_a_roll_over_keeps_the_book_and_needs_no_snapshot():
+    feed = Driver()
+    feed.connect()
+    feed.tcp(b.snapshot(quote(), marks={1: LAST}))
+    assert feed.tcp(frame(1, 1, control("K")) * 2, frame(1, 2, b.sale())) == ["K1:1", "1:2"]
+    assert feed.actions.deliver[0].rollover and feed.session.book.bbo(b.SPY).complete
+
+
+@pytest.mark.parametrize("b_has_it", [True, False])
+def test_a_roll_over_waits_for_the_other_stream_to_bring_the_last_numbers(b_has_it):
+    feed = Driver(tcp=False, udp_lines=1)
+    assert feed.udp(A, LAST - 1) + feed.udp(B, LAST - 1) == [f"1:{LAST - 1}"]
+    assert feed.udp(A, 1, control("K")) + feed.udp(A, 2, b.sale()) == []
+    if b_has_it:
+        assert feed.udp(B, LAST) == [f"1:{LAST}", "K1:1", "1:2"]
+    else:
+        assert feed.wake() == [f"gap 1:{LAST}-{LAST}", "K1:1", "1:2"]
+    assert feed.session.book.bbo(b.SPY).complete == b_has_it
+    assert feed.udp(B, 3) == ["1:3"]  # though B lost the reset
+
+
+def test_old_numbers_are_not_asked_for_after_a_reset(both):
+    assert both.udp(B, 10) + both.udp(A, 12) + both.udp(A, 1, control("K")) == []
+    assert both.wake() == ["gap 1:11-11", "1:12", "K1:1"]
+
+
+def test_a_stream_that_is_seconds_behind_does_not_repeat_a_reset(udp):
+    assert udp.udp(A, 1, control("K")) + udp.udp(A, 2) + udp.poll(3) == ["K1:1", "1:2"]
+    assert udp.udp(B, 1, control("K")) + udp.udp(B, 2) + udp.udp(B, 3) == ["1:3"]
+
+
+def test_retransmissions_fill_our_holes_and_do_nothing_else(both):
+    def resent(sequence, *messages, line=1):
+        both.session.receive_datagram(b.block(sequence, *messages, resent=True), line, B, both.now)
+        return both.poll()
+
+    assert resent(1, control("K")) + resent(900, quote()) + resent(5, quote(), line=2) == []
+    assert both.udp(A, 12) + both.wake() == ["> RESEND 1 11 11"]
+    assert resent(10, *[quote()] * 5) + both.poll(9) == ["1:11V", "1:12"]

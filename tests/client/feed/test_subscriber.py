@@ -77,6 +77,14 @@ async def test_a_bad_block_on_tcp_is_raised_after_the_good_ones(server):
             await take(feed, 1)
 
 
+async def test_an_unknown_message_is_yielded_and_warned_of_once(server, caplog):
+    async with Subscriber(port=server.port) as feed:
+        server.send(frame(1, 11, b.header("Qz  "), quote()) + frame(1, 13, b.header("Qz  ")))
+        assert await take(feed, 6) == [*START, "1:11", "1:12", "1:13"]
+        assert feed.bbo(b.SPY).complete
+    assert caplog.messages == ["carried on past a message: unknown message category 'z'"]
+
+
 async def test_a_reader_that_falls_behind_is_told_and_gets_a_snapshot(server):
     async with Subscriber(port=server.port, buffer=1000) as feed:
         await take(feed, 3)
