@@ -1,5 +1,6 @@
 """`firmquote run`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -23,6 +24,9 @@ def run(
     allow_host: Annotated[
         list[str] | None, Option(metavar="HOST", help="Let it reach this host too. Repeatable.")
     ] = None,
+    history: Annotated[
+        list[Path] | None, Option(help="Recorded quotes to trade: a file or folder. Repeatable.")
+    ] = None,
 ) -> None:
     """Start a market, run a bot in it unchanged, and show how it did.
 
@@ -30,4 +34,5 @@ def run(
     """
     from firmquote.cli.trial import Trial
 
-    raise typer.Exit(Trial(config, seed, start, until, fast, allow_host or []).run(command))
+    trial = Trial(config, seed, start, until, fast, allow_host or [], history or [])
+    raise typer.Exit(trial.run(command))

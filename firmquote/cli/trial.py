@@ -5,9 +5,10 @@ import os
 import signal
 import sys
 import time
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 from firmquote.bots.environment import allowed_hosts, environment
 from firmquote.bots.process import BotProcess
@@ -77,12 +78,16 @@ class Trial:
         until: str | None,
         fast: bool,
         allowed: list[str],
+        history: Sequence[Path] = (),
     ) -> None:
         try:
             hosts = allowed_hosts(allowed)
         except ValueError as error:
             raise UserError(f"--allow-host: {printable(str(error))}") from None
-        scenario = load_scenario(config, {} if start is None else {"clock": {"start": start}})
+        flags: dict[str, Any] = {} if start is None else {"clock": {"start": start}}
+        if history:
+            flags["history"] = {"files": list(history)}
+        scenario = load_scenario(config, flags)
         now = datetime.now(new_york.NEW_YORK).replace(microsecond=0)
         first = now if start == "now" else first_moment(scenario, fast, now)
         self._settings = Settings(
@@ -90,7 +95,7 @@ class Trial:
             "manual" if fast else "real",
             scenario.seed if seed is None else seed,
             first.isoformat(),
-            _FLAGS,
+            (*_FLAGS, *(f"--history={path}" for path in history)),
         )
         secret = build_roster(scenario, []).standing(_MEMBER).password or DUMMY_SECRET
         last = None if until is None else _last_moment(until, first)

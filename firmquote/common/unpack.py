@@ -64,6 +64,10 @@ class _Unpacker(io.RawIOBase):
         return count
 
 
+def is_packed(start: bytes) -> bool:
+    return start.startswith(tuple(_PACKINGS))
+
+
 def unpacked(start: bytes, rest: BinaryIO) -> BinaryIO | None:
     """The contents of a stream whose first four bytes were `start`; None if it is not packed."""
     for mark, new_frame in _PACKINGS.items():

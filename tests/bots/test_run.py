@@ -169,3 +169,24 @@ def test_a_bad_flag_is_named_before_anything_starts(until, hosts, words):
 def test_a_run_starts_within_new_yorks_hours(now, first):
     found = first_moment(load_scenario("default", {}), False, datetime.fromisoformat(now))
     assert found == datetime.fromisoformat(first)
+
+
+def test_a_run_on_a_recording_starts_with_it(launch, tmp_path):
+    (tmp_path / "day.csv").write_text(
+        "symbol,time,bid,ask\n"
+        "SPY,2015-03-02 09:30:00,210.10,210.12\n"
+        "SPY150320C00210000,2015-03-02 09:30:00,4.20,4.25\n"
+        "SPY150320C00210000,2015-03-02 09:40:00,4.50,4.55\n"
+    )
+    bot = """
+        import datetime, time
+        from firmquote.client import BlockingTrader
+
+        assert datetime.date.today() == datetime.date(2015, 3, 2)
+        time.sleep(900)
+        with BlockingTrader("BOT") as bot:
+            bot.buy("SPY150320C00210000", 1, "4.60", routing="SRCH")
+        """
+    result = launch(bot, "--fast", "--history=day.csv")
+    assert result.returncode == 0, result.stderr
+    assert "filled, 1 at 4.55" in result.stdout

@@ -14,6 +14,7 @@ from firmquote.client.feed.opra_messages import (
     LastSale,
     OpenInterest,
     Quote,
+    Unknown,
 )
 from firmquote.client.feed.pcap import Datagram, read_datagrams
 from firmquote.client.feed.replay import replay
@@ -57,6 +58,8 @@ def _take(item: Item, collector: Collector) -> None:
             collector.trade(index, item.time_ns, _price(item.value), 0)
         elif item.bid is not None and item.offer is not None:
             collector.quote(index, item.time_ns, _price(item.bid), _price(item.offer), 0, 0)
+    elif isinstance(item, Unknown):
+        collector.skip("message of an unknown kind")
     elif isinstance(item, Gap):
         collector.kept.count("after a gap in the capture", collector.file, collector.row)
 
