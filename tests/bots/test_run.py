@@ -75,7 +75,7 @@ def test_a_fix_bot_in_market_time_ends_with_its_results_and_status(launch):
 def test_which_sleeps_move_the_market(launch):
     result = launch(
         """
-        import asyncio, sched, subprocess, sys, threading, time, uvloop
+        import asyncio, sched, socket, subprocess, sys, threading, time, uvloop
         from firmquote.client import Controller
 
         start, woken = time.time(), []
@@ -107,6 +107,9 @@ def test_which_sleeps_move_the_market(launch):
 
         async def main():
             idle = asyncio.create_task(asyncio.Event().wait())
+            ours, theirs = socket.socketpair()
+            ours.setblocking(False)
+            listener = asyncio.create_task(asyncio.get_running_loop().sock_recv(ours, 1))
             dropped = asyncio.create_task(asyncio.sleep(9000))
             await asyncio.gather(poll("slow", 500, 1), poll("quick", 200, 3))
             dropped.cancel()

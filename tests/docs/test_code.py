@@ -91,6 +91,7 @@ def test_json_is_valid(block):
 def parse_command(words):
     """Raises if `firmquote` lacks the subcommand or a flag. Runs nothing."""
     command = get_command(app)
+    words = words[: words.index("--")] if "--" in words else words  # the rest is another program's
     while words and words[0] in getattr(command, "commands", {}):
         command = command.commands[words.pop(0)]
     flags = {flag for each in command.params for flag in each.opts} | {"--help"}

@@ -17,6 +17,7 @@ _NAMES = """
     subprocess threading websocket websockets
 """
 _PLUMBING = frozenset(_NAMES.split())
+real_monotonic = monotonic  # for a module that is loaded after `time` was changed
 _GLANCE = 0.01
 _UNTIL_ENDED = 60
 

@@ -6,11 +6,10 @@ import asyncio
 import heapq
 import itertools
 import math
-from time import monotonic
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
-from .sleeps import Sleeps, is_main_thread, is_plumbing
+from .sleeps import Sleeps, is_main_thread, is_plumbing, real_monotonic
 
 # What is awaited in these is another task's doing, and not the network's.
 _AMONG_TASKS = ("asyncio.locks", "asyncio.queues", "asyncio.tasks", "asyncio.taskgroups")
@@ -75,7 +74,8 @@ class TaskSleeps:
             return False
         if task in self._listeners or _awaits_tasks(task):
             return False
-        if monotonic() - self._first_seen.setdefault(awaited, monotonic()) < _LISTENS_AFTER:
+        now = real_monotonic()
+        if now - self._first_seen.setdefault(awaited, now) < _LISTENS_AFTER:
             return True
         if task not in self._sleepers:
             self._listeners.add(task)
