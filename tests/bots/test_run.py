@@ -44,11 +44,12 @@ def test_the_example_lives_through_an_expiry_the_same_way_twice(launch):
 def test_a_fix_bot_in_market_time_ends_with_its_results_and_status(launch):
     result = launch(
         """
-        import datetime, sys
+        import datetime, sys, time
         from firmquote.client import BlockingTrader, Controller, RejectedError
 
         CALL, market = "SPY270115C00500000", Controller()
         assert datetime.date.today() == datetime.date(2027, 1, 4)
+        assert time.ctime()[4:7] == time.asctime()[4:7] == "Jan"
         market.quote(CALL, "1.20", "1.30", venue="ISE")
         with BlockingTrader("BOT") as bot:
             bot.buy(CALL, 2, "1.30", venue="ISE")

@@ -55,6 +55,9 @@ class MarketClock:
         time_machine.travel(0, tick=False).start().time_ns = self.now
         if time.time_ns() == 0:
             raise RuntimeError("this version of time-machine cannot follow the market's clock")
+        ctime, asctime = time.ctime, time.asctime  # which time-machine leaves out
+        time.ctime = lambda at=None: ctime(time.time() if at is None else at)
+        time.asctime = lambda at=None: asctime(at or time.localtime())
 
     def now(self) -> int:
         # Never waits for the lock: a signal handler that logs would wait for its own thread.
