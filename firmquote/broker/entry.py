@@ -6,10 +6,11 @@ from typing import Annotated, Final, Literal
 
 from msgspec import Meta
 
-from exchange.commands import MARKET, Contingency, NewOrder, ReplaceOrder
+from exchange.commands import MARKET, Contingency, NewOrder, Refuse, ReplaceOrder
 from exchange.instruments import root_of
 from exchange.listing import Listing
 from exchange.prices import BUY, SELL
+from exchange.reasons import Reason, RefusalError
 from exchange.spreads.terms import Leg, Spread
 from firmquote.broker import permissions, venues
 from firmquote.broker.calls import Call, Terms
@@ -29,6 +30,7 @@ Lasts = Literal["day", "gtc", "ioc", "fok", "opg", "cls"]
 ClientId = Annotated[str, Meta(pattern=r"\A[ -~]{1,128}\Z")]
 
 
+_LONGEST_NOTE: Final = 300
 _MOST_LEGS: Final = 4
 
 
@@ -150,24 +152,50 @@ def _write_spread(call: Call, controls: Controls, terms: NewOrder, body: OrderBo
     if body.symbol not in ("", legs[0][1].instrument.underlying) or body.position_intent:
         raise invalid("in an mleg order, symbol and position_intent belong to the legs")
     terms.spread = Spread([leg for leg, _ in legs], forgiving=True)
-    terms.symbol = terms.spread.root()
+    terms.symbol, terms.side = terms.spread.root(), BUY
     _set_terms(terms, body)
     controls.crowd.look([listing for _, listing in legs])
     venues.direct_spread(terms, legs, call.directory)
 
 
-def place(call: Call, body: OrderBody) -> Ticket:
+def _write(call: Call, controls: Controls, terms: NewOrder) -> None:
+    body = call.body(OrderBody)
     if body.extended_hours:
         raise invalid("extended_hours is not served: the market has one session")
     _check_prices(body.type, body, whole=True)
+    terms.client_id = _client_id(call, body.client_order_id)
+    if body.order_class == "mleg":
+        _write_spread(call, controls, terms, body)
+    else:
+        _write_single(call, controls, terms, body)
+    permissions.check(call, terms)
 
+
+def _record_refusal(
+    call: Call, controls: Controls, terms: NewOrder, error: BrokerError | RefusalError
+) -> None:
+    """For the timeline. It has an ID of our own, so that the bot may try its one again."""
+    _admit(call, controls)
+    terms.client_id = controls.new_id(call.member, f"refused-{call.simulation.timeline.last}")
+    terms.symbol = terms.symbol or "[N/A]"
+    # The member's FIX session hears of it too, and a report needs a symbol and a side.
+    terms.memo = memo(terms.symbol) + ("" if terms.side else "54=7\x01")
+    if isinstance(error, RefusalError):
+        reason, text = error.reason, error.text
+    else:
+        reason = Reason.NOT_AUTHORIZED if error.status == 403 else Reason.UNSUPPORTED
+        text = error.body["message"]
+    controls.market.submit(Refuse(terms, reason, ascii(text[:_LONGEST_NOTE])[1:-1]))
+
+
+def place(call: Call) -> Ticket:
     def send(controls: Controls) -> Ticket:
-        terms = NewOrder(call.name, _client_id(call, body.client_order_id), "", BUY, 0, MARKET)
-        if body.order_class == "mleg":
-            _write_spread(call, controls, terms, body)
-        else:
-            _write_single(call, controls, terms, body)
-        permissions.check(call, terms)
+        terms = NewOrder(call.name, "", "", 0, 0, MARKET)
+        try:
+            _write(call, controls, terms)
+        except (BrokerError, RefusalError) as error:
+            _record_refusal(call, controls, terms, error)
+            raise
         _admit(call, controls)
         controls.send(terms)
         return call.simulation.blotter.page(call.name).by_client_id[terms.client_id]

@@ -68,7 +68,7 @@ def attempt(action: Callable[[], Any]) -> tuple[int, Any]:
 
 @route("POST", "/v2/orders")
 async def place(call: Call, query: Terms) -> Json:
-    return order_view(entry.place(call, call.body(entry.OrderBody)))
+    return order_view(entry.place(call))
 
 
 @route("GET", "/v2/orders")

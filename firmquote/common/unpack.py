@@ -17,7 +17,9 @@ def _zstd() -> Any:
         return import_module("zstandard").ZstdDecompressor().decompressobj()
     except ImportError:
         remedy = f"{sys.executable} -m pip install zstandard"
-        raise PackingError(f"reading zstd needs zstandard; run {remedy}") from None
+        raise PackingError(
+            f"reading zstd needs zstandard, of the extra firmquote[databento]; run {remedy}"
+        ) from None
 
 
 # Python can be built without bz2 and lzma, so they too are imported only when met.

@@ -112,7 +112,7 @@ def test_which_sleeps_move_the_market(launch):
             ours.setblocking(False)
             listener = asyncio.create_task(asyncio.get_running_loop().sock_recv(ours, 1))
             dropped = asyncio.create_task(asyncio.sleep(9000))
-            await asyncio.gather(poll("slow", 500, 1), poll("quick", 200, 3))
+            await asyncio.gather(asyncio.wait_for(poll("slow", 500, 1), 60), poll("quick", 200, 3))
             dropped.cancel()
 
         uvloop.run(main())

@@ -199,3 +199,16 @@ def test_the_member_with_the_most_finished_orders_forgets_first(market):
     for bot in [quiet, *[busy] * 8]:
         bot.call("DELETE", f"/v2/orders/{bot.order(CALL, price=1)['id']}")
     assert [len(bot.get("/v2/orders", status="all")) for bot in (quiet, busy)] == [1, 3]
+
+
+def test_what_the_port_itself_refuses_is_on_the_timeline_and_uses_up_no_id(server, bot):
+    session = server.log_on("BOT")
+    bot.refusal(CALL, order_class="bracket", client_order_id="mine")
+    bot.refusal("NO\x01PE", client_order_id="mine")
+    bot.refusal(CALL, "sell", position_intent="sell_to_close", client_order_id="mine")
+    rejects = server.http("GET", "/timeline?member=BOT&types=reject")
+    assert len(rejects) == 3 and "bracket" in rejects[0]["text"]
+    assert "position intent mismatch" in rejects[2]["text"]
+    assert bot.order(CALL, price=1, client_order_id="mine")["status"] == "new"
+    reports = session.ask(f"35=H|11=mine|55={CALL}|54=1")
+    assert reports[0].only(150, 55, 54) == "150=8|55=[N/A]|54=7"

@@ -87,6 +87,8 @@ def _awaits_tasks(task: Any) -> bool:
     while hasattr(getattr(coroutine, "cr_await", None), "cr_frame"):
         coroutine = coroutine.cr_await
     frame = getattr(coroutine, "cr_frame", None)
-    if frame is None or frame.f_code.co_name == "wait_for":  # which may hold any future
+    if frame is None:
         return False
+    if frame.f_code.co_name == "wait_for":  # which may hold any future
+        return isinstance(frame.f_locals.get("fut"), asyncio.Task)
     return frame.f_globals.get("__name__") in (__name__, *_AMONG_TASKS)

@@ -19,6 +19,15 @@ _CLOCK = re.compile(
 _OFFSET = re.compile(r"(?:UTC|GMT)? *([+-])([01]?[0-9]):?([0-5][0-9])?")
 _NUMBER = re.compile(r"([0-9]{1,19})([.,][0-9]*)?")
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5}
+_PLACES = {
+    "UTC": "utc gmt z etc/utc",
+    "America/New_York": "et est edt eastern ny york",
+    "America/Chicago": "ct cst cdt central chicago",
+    "America/Denver": "mt mst mdt mountain denver",
+    "America/Los_Angeles": "pt pst pdt pacific angeles",
+    "Europe/London": "bst london",
+    "Europe/Berlin": "cet cest berlin",
+}
 # Each unit of the epoch has its own count of digits, in the years that a recording may have.
 _UNITS = {9: SECOND, 10: SECOND, 13: 10**6, 15: 1000, 16: 1000, 18: 1, 19: 1}
 
@@ -48,14 +57,29 @@ class Dates:
                 self._column.learn(number, _date_part(clean(cell)))
 
 
+def zone_named(text: str) -> str | None:
+    """In a heading such as "time (CT)", or in a column of zones."""
+    words = {*re.findall(r"[a-z]+", text.lower()), *(["utc"] if "utc" in text.lower() else [])}
+    return next((zone for zone, names in _PLACES.items() if words & set(names.split())), None)
+
+
 class Stamps:
     def __init__(self, dates: Dates, settings: History, title: str, sample: list[str]) -> None:
         self._dates, self._daily_at = dates, settings.daily_at
-        self._zone: tzinfo = UTC if "utc" in title.lower() else ZoneInfo(settings.time_zone)
+        self.zone_name = zone_named(title) or settings.time_zone
+        self._zone: tzinfo = ZoneInfo(self.zone_name)
         self._in_milliseconds = heading(title) == "msofday"
         # A program that writes dates as times puts them all at midnight.
         clocks = (_CLOCK.search(cell) for cell in sample)
         self._daily = bool(sample) and all(it and _since_midnight(it) == 0 for it in clocks)
+        # So does one that counts them from the epoch, in UTC or in the file's own zone.
+        counts = [
+            int(it) * _UNITS[len(it)] for it in sample if it.isdecimal() and len(it) in _UNITS
+        ]
+        self.daily_zone: tzinfo | None = None
+        for zone in (self._zone, UTC) if counts and len(counts) == len(sample) else ():
+            if all(_day_begun(each, zone) for each in counts):
+                self.daily_zone = zone
 
     def moment(self, raw_day: str, raw: str) -> int:
         """From the cells of the date's column and the time's. Either may be empty."""
@@ -82,7 +106,9 @@ class Stamps:
     def _from_number(self, cell: str, whole: str, rest: str) -> int:
         fraction = Decimal(f"0.{rest[1:]}0")
         if len(whole) in _UNITS:
-            return int((int(whole) + fraction) * _UNITS[len(whole)])
+            moment = int((int(whole) + fraction) * _UNITS[len(whole)])
+            day = self.daily_zone and _day_begun(moment, self.daily_zone)
+            return new_york.at(day, self._daily_at) if day else moment
         if len(whole) in (12, 14) and whole.startswith("20"):
             return self.moment(
                 whole[:8], f"{whole[8:10]}:{whole[10:12]}:{whole[12:] or '00'}{rest}"
@@ -103,6 +129,12 @@ class Stamps:
             ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
             return timezone(ahead if offset[1] == "+" else -ahead)
         return new_york.NEW_YORK if name in ("ET", "US/EASTERN", "AMERICA/NEW_YORK") else None
+
+
+def _day_begun(moment: int, zone: tzinfo) -> date | None:
+    """None unless it is midnight there."""
+    there = datetime.fromtimestamp(moment // SECOND, zone)
+    return there.date() if there.time() == time() and not moment % SECOND else None
 
 
 def _date_part(cell: str) -> str:

@@ -12,7 +12,7 @@ from firmquote.scenario.recordings.records import UnknownFormatError
 from firmquote.scenario.recordings.rows.collector import Collector
 from firmquote.scenario.recordings.rows.table_rows import Meanings, TableRows
 from firmquote.scenario.recordings.source import Source
-from firmquote.scenario.recordings.stamps import Dates, Stamps
+from firmquote.scenario.recordings.stamps import Dates, Stamps, zone_named
 from firmquote.scenario.recordings.venue_codes import csv_venues
 from firmquote.scenario.series_csv import layout, spellings
 from firmquote.scenario.series_csv.layout import Line, SheetError, cell_at, clean, heading
@@ -31,6 +31,7 @@ _HEADINGS = {
     "time": """siptimestamp tsrecv quotedatetime quotereadtime timestamp datetime quotetime time
         timestamputc datetimeutc timeutc timeet timestampns timestampms ts quoteunixtime unixtime
         epoch msofday""",
+    "zone": "timezone tz zone",
     "date": "date quotedate tradedate datadate day",
     **{f"bid{part}": names.format("bid") for part, names in _SIDE.items()},
     **{
@@ -70,6 +71,10 @@ def read_table(source: Source, start: bytes, settings: History, collector: Colle
     dates = Dates(settings.date_order, lambda: table.every("time", "date", "expiry"))
     when = header[columns.get("time", columns.get("date", 0))]
     stamps = Stamps(dates, settings, when, table.sample("time" if "time" in columns else "date"))
+    for zone in table.sample("zone"):
+        if stamps.zone_name not in (zone, zone_named(zone)):
+            wanted = zone_named(zone) or zone[:40]
+            raise SheetError(f"a column says {zone[:40]!r}; set history.time_zone to {wanted!r}")
     strikes = table.sample("strike")
     # ThetaData's older files count strikes in thousandths.
     thousandths = "msofday" in headings and all(map(str.isdecimal, strikes))
@@ -84,6 +89,7 @@ def read_table(source: Source, start: bytes, settings: History, collector: Colle
         numbers.size,
         lambda cell: venues.get(clean(cell).upper().removesuffix(".0"), 0),
         table.is_no_record,
+        stamps.daily_zone is not None,
     )
     TableRows(collector, columns, len(header), meanings).take(table.body())
     return vendor

@@ -54,6 +54,16 @@ class Parity:
                 self.price = max(round(prices[len(prices) // 2] / CENT), 1) * CENT
                 return
 
+    def last_before(self, now: int) -> int:
+        """What it last was, for a time when no pair is quoted. Zero if none has been."""
+        begins = self._recording.span[0]
+        while self._expiries and now > begins:
+            self.turn_to(now - 1)
+            if self.price:
+                return self.price
+            now = self.since
+        return 0
+
     def _near(
         self, pairs: list[Pair], price: int, discount: float, now: int, most: int
     ) -> list[int]:

@@ -80,6 +80,11 @@ class Recorded(Values):
     def stock_price(self, symbol: str, now: int) -> int:
         return self._stocks[symbol].price_at(now)
 
+    def knows_price(self, symbol: str, now: int) -> bool:
+        stock = self._stocks[symbol]
+        stock.turn_to(now)
+        return stock.known or self._recording.next_time(symbol, now) is None
+
     def closing_price(self, symbol: str, close: int) -> int:
         return self._stocks[symbol].close_of(new_york.to_datetime(close - 1).date())
 

@@ -33,6 +33,11 @@ class Underlying:
         self.since = max(0 if quote is None else quote.time, 0 if trade is None else trade.time)
         self.until = recording.next_time(symbol, now) or NEVER
         price = 0 if trade is None else trade.price
+        # An empty quote takes the market away, but not what the stock was last worth.
+        while quote is not None and not (quote.bid or quote.offer):
+            quote = recording.quote(symbol, quote.time - 1)
+            if quote is not None and trade is not None and quote.time < trade.time:
+                quote = None
         if quote is not None and quote.bid and quote.offer:
             price = (quote.bid + quote.offer) // 2
         elif quote is not None:
@@ -42,6 +47,7 @@ class Underlying:
             price, self.since = parity.price, max(self.since, parity.since)
             if now < self._days.ends:
                 self.until = min(self.until, parity.until)
+            price = price or parity.last_before(self.since)
         self.price, self.known = price or self._otherwise, price > 0
 
     def price_at(self, now: int) -> int:

@@ -70,6 +70,10 @@ class Values(Recorder):
         """Not rounded to a cent."""
         raise NotImplementedError
 
+    def knows_price(self, symbol: str, now: int) -> bool:
+        """False while a stock's price is only a stand-in for one that is yet to come."""
+        return True
+
     def eve(self, close: int) -> int:
         """The last moment whose values belong to the day that ends then."""
         return close - 1

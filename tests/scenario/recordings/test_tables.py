@@ -51,6 +51,11 @@ def test_any_way_of_saving_gives_the_same_quote(tmp_path, content):
         (f"{TEN // 10**9}.5", TEN + 500_000_000),
         *((TEN // unit, TEN) for unit in (1, 10**3, 10**6, 10**9)),
         ("2027-01-04", at("16:00")),
+        *(
+            (at(f"00:00{zone}") // unit, at("16:00"))
+            for zone in ("", "Z")
+            for unit in (10**6, 10**9)
+        ),
         ("2027-01-04 00:00:00", at("16:00")),
     ],
 )
@@ -180,3 +185,16 @@ def test_dirty_rows_are_counted_by_cause(tmp_path):
 def test_a_refusal_names_the_file_the_row_and_the_cause(tmp_path, content, cause):
     with pytest.raises(RecordingError, match=f"quotes: .*{cause}"):
         read(tmp_path, content)
+
+
+def test_a_zone_that_the_file_names_is_not_passed_over(tmp_path):
+    assert read(tmp_path, PLAIN.replace("time", "Time (CT)")).span[0] == at("11:00")
+    zoned = f"symbol,time,bid,ask,timezone\n{CALL},2027-01-04 15:00:00,1,2,UTC\n"
+    with pytest.raises(RecordingError, match=r"set history\.time_zone to 'UTC'"):
+        read(tmp_path, zoned)
+    assert read(tmp_path, zoned, time_zone="UTC").span[0] == TEN
+
+
+def test_a_price_without_a_size_is_counted(tmp_path):
+    rows = f"symbol,time,bid,ask,bid_size,ask_size\n{CALL},2027-01-04 10:00,1,2,0,5\n"
+    assert counts(read(tmp_path, rows).findings.kept) == {"a price without a size": 1}

@@ -198,3 +198,26 @@ def test_a_restart_keeps_what_was_used_and_a_reset_does_not(replay, tmp_path, sn
     server.stop()
     with pytest.raises(UserError, match="the recording has changed"):
         replay(ROWS[:1], storage=storage)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["ABC 10:00:00 40.00 40.02", "ABC 11:00:00 59.99 60.01", "ABC 12:00:00 - -"],
+        [f"{PUT} 10:00:00 0.05 0.15", f"{PUT} 12:00:00 - -"],
+    ],
+)
+def test_a_stock_keeps_its_last_price_when_its_quotes_are_gone(replay, rows):
+    calls = [f"{CALL} 10:00:00 1.00 1.20", f"{CALL} 11:00:00 10.10 10.20"]
+    server = replay([*rows, *calls, f"{CALL} 15:59:00 10.10 10.20"])
+    go(server, "13:00:00")
+    assert round(Decimal(stock(server)["price"])) == 60
+    go(server, "17:00:00")
+    assert round(Decimal(stock(server)["price"])) == 60
+
+
+def test_no_greeks_come_from_a_stock_price_that_is_yet_to_be_known(replay):
+    server = replay([f"{CALL} 10:00:00 1.00 1.10", "ABC 14:00:00 50.00 50.02"])
+    assert server.http("GET", "/chains/ABC")["series"][0]["delta"] is None
+    go(server, "14:00:00")
+    assert 0.4 < server.http("GET", "/chains/ABC")["series"][0]["delta"] < 0.6

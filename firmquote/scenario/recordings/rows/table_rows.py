@@ -47,6 +47,7 @@ class Meanings:
         size: Callable[[str], int],
         venue: Callable[[str], int],
         is_no_record: Callable[[list[str]], bool],
+        daily: bool,
     ) -> None:
         self.subject = subject
         self.is_no_record = is_no_record
@@ -54,12 +55,13 @@ class Meanings:
         self.sizes = Memory(size)
         self.venues = Memory(venue)
         self._moment = moment
+        self._daily = daily
         self._seconds = Memory(self._whole_second)
 
     def moment(self, day: str, cell: str) -> int:
         """Remembers whole seconds, because their fractions hardly repeat."""
         length = len(cell)
-        if cell.isdecimal():
+        if cell.isdecimal() and not self._daily:
             if length == 19:
                 return int(cell)
             if length in (13, 16):
@@ -151,13 +153,17 @@ class TableRows:
             self._half(subject.put, moment, cells, "pbid", "pask", "psize")
         elif self._bid >= 0:
             named = self._bid_venue >= 0 and instrument.is_series
+            bid, bid_size = prices.of(cells[self._bid]), sizes.of(cells[self._bid_size])
+            offer, offer_size = prices.of(cells[self._offer]), sizes.of(cells[self._offer_size])
+            if self._bid_size >= 0 and ((bid and not bid_size) or (offer and not offer_size)):
+                collector.kept.count("a price without a size", collector.file, collector.row)
             collector.quote(
                 instrument,
                 moment,
-                prices.of(cells[self._bid]),
-                prices.of(cells[self._offer]),
-                sizes.of(cells[self._bid_size]),
-                sizes.of(cells[self._offer_size]),
+                bid,
+                offer,
+                bid_size,
+                offer_size,
                 meanings.venues.of(cells[self._bid_venue]) if named else 0,
                 meanings.venues.of(cells[self._offer_venue]) if named else 0,
             )
