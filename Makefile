@@ -28,8 +28,9 @@ help:
 run: $(RUN_READY)
 	@exec .venv-run/bin/firmquote serve $(ARGS)
 
+# The tests start Python hundreds of times, and each would compile the source again.
 test: $(DEV_READY)
-	.venv-test/bin/pytest --quiet --numprocesses auto --maxprocesses 8 $(ARGS)
+	PYTHONDONTWRITEBYTECODE= .venv-test/bin/pytest --quiet --numprocesses auto --maxprocesses 8 $(ARGS)
 
 lint: $(DEV_READY)
 	.venv-test/bin/ruff check .
@@ -52,7 +53,7 @@ endef
 
 $(RUN_READY):
 	$(new_venv)
-	@echo "Installing into $(@D). Compiling takes a minute or two; FIRMQUOTE_COMPILE=0 skips it."
+	@echo "Installing into $(@D). Compiling takes a few minutes; FIRMQUOTE_COMPILE=0 skips it."
 	@$(@D)/bin/python $(INSTALL) .
 	@$(@D)/bin/firmquote --version
 	@touch $@

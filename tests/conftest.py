@@ -1,8 +1,22 @@
+import gc
+import os
 from pathlib import Path
 
 import pytest
 
 from tests.wire import Server
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, because many tests wait for another process."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return (cores or 1) + 1
+
+
+def pytest_collection_finish():
+    gc.collect()
+    gc.freeze()  # or each full collection walks every module and collected test
 
 
 @pytest.fixture

@@ -158,8 +158,7 @@ def _write_spread(call: Call, controls: Controls, terms: NewOrder, body: OrderBo
     venues.direct_spread(terms, legs, call.directory)
 
 
-def _write(call: Call, controls: Controls, terms: NewOrder) -> None:
-    body = call.body(OrderBody)
+def _write(call: Call, controls: Controls, terms: NewOrder, body: OrderBody) -> None:
     if body.extended_hours:
         raise invalid("extended_hours is not served: the market has one session")
     _check_prices(body.type, body, whole=True)
@@ -188,11 +187,13 @@ def _record_refusal(
     controls.market.submit(Refuse(terms, reason, ascii(text[:_LONGEST_NOTE])[1:-1]))
 
 
-def place(call: Call) -> Ticket:
+def place(call: Call, body: OrderBody | None = None) -> Ticket:
+    """By default the order is the call's own body."""
+
     def send(controls: Controls) -> Ticket:
         terms = NewOrder(call.name, "", "", 0, 0, MARKET)
         try:
-            _write(call, controls, terms)
+            _write(call, controls, terms, body or call.body(OrderBody))
         except (BrokerError, RefusalError) as error:
             _record_refusal(call, controls, terms, error)
             raise

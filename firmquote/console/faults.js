@@ -20,7 +20,14 @@ const FEED = {
   repeat: "A block comes twice.",
   reorder: "A block comes after the next one.",
 };
-const TIMED = ["delay", "silence"];
+const BROKER = {
+  "rate-limit": "A call to the broker's API gets 429.",
+  "server-error": "A call gets 500, and nothing is done.",
+  "slow-answer": "A call takes effect, and its answer is late.",
+  "lose-answer": "An order is accepted, and its answer never comes.",
+  "drop-stream": "A WebSocket is cut.",
+};
+const TIMED = ["delay", "silence", "slow-answer"];
 const COLUMNS = [
   ["Fault", (fault) => nameOf(fault.kind)],
   ["Aimed at", (fault) => fault.member ?? `line ${fault.line}`, "clip"],
@@ -43,8 +50,8 @@ export function aimAt(member) {
 
 async function inject(kind) {
   const { member, line, seconds, count = null, ...terms } = valuesOf(form);
-  if (kind in FIX && !member) throw new ApiError(422, "name the FIX member to aim it at");
-  const target = kind in FIX ? { member } : { line: Number(line) };
+  if (!(kind in FEED) && !member) throw new ApiError(422, "name the FIX member to aim it at");
+  const target = kind in FEED ? { line: Number(line) } : { member };
   await send("POST", "faults", {
     kind,
     count,
@@ -52,7 +59,7 @@ async function inject(kind) {
     ...target,
     ...(TIMED.includes(kind) && { seconds }),
   });
-  return `Set. ${FIX[kind] ?? FEED[kind]}`;
+  return `Set. ${FIX[kind] ?? BROKER[kind] ?? FEED[kind]}`;
 }
 
 new Poller(form, 1, async (stale) => {
@@ -70,6 +77,7 @@ new Poller(form, 1, async (stale) => {
 
 for (const [id, kinds] of [
   ["fix-faults", FIX],
+  ["broker-faults", BROKER],
   ["feed-faults", FEED],
 ]) {
   const button = ([value, title]) => el("button", { type: "button", value, title }, nameOf(value));

@@ -57,7 +57,7 @@ def test_stocks_are_quoted_on_every_venue_and_options_follow_them():
     simulation.crowd.begin_skip()
     market.advance(market.now + 2 * 86_400 * SECOND)
     simulation.crowd.end_skip()
-    simulation.crowd.look([call])
+    simulation.crowd.look([stock, call])
     moved = stock.midpoint() - before[0]
     assert abs(moved) > 20 * CENT
     assert abs(call.midpoint() - before[1] - moved) <= 15 * CENT  # deep in the money

@@ -33,6 +33,7 @@ def zipped(data):
         PLAIN.removeprefix(HEADER),
         "Date,Time,Offer,Bid,OSI\n4 Jan 2027,10:00 AM,$1.3,1.2499999,SPY   270115C00500000",
     ],
+    ids=lambda _: "",  # packed bytes hold the time, which differs from worker to worker
 )
 def test_any_way_of_saving_gives_the_same_quote(tmp_path, content):
     assert quotes(read(tmp_path, content)) == [QUOTE]
@@ -181,6 +182,7 @@ def test_dirty_rows_are_counted_by_cause(tmp_path):
         (bytes(range(256)), "not text"),
         ("", "empty"),
     ],
+    ids=lambda _: "",
 )
 def test_a_refusal_names_the_file_the_row_and_the_cause(tmp_path, content, cause):
     with pytest.raises(RecordingError, match=f"quotes: .*{cause}"):
