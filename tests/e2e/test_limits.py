@@ -172,6 +172,7 @@ def test_a_member_that_stops_reading_is_dropped_and_recovers_by_resend(start):
     with capture_logs() as entries:
         other.send(*(sell(number, 1) for number in range(700)), "35=1|112=end")
         assert read_through(other, b"112=end").count(b"\x0139=2\x01") == 700
+        assert other.ask() == []  # its answer may have been written before the other was dropped
     assert entries[0]["event"] == "FIX member dropped: it stopped reading"
     assert entries[0]["limit"] == "fix.output_buffer"
 
