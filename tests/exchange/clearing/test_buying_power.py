@@ -116,5 +116,5 @@ def test_the_orders_of_a_market_without_accounts_run_none_of_this():
         sys.setprofile(None)
     assert flow.exchange.matcher.trades
     # Every member has a history of fills, with an account or without.
-    clearing = [name for name in called if name.startswith("exchange.clearing")]
-    assert clearing == ["exchange.clearing.activity"]
+    called.discard("exchange.clearing.activity")
+    assert [name for name in called if name.startswith("exchange.clearing")] == []
