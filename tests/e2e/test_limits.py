@@ -165,18 +165,19 @@ def test_a_member_that_stays_backed_up_is_dropped(start):
 
 
 def test_a_member_that_stops_reading_is_dropped_and_recovers_by_resend(start):
+    fills = 1500  # twice what the kernel's buffers can take, however the writes are split
     server = start(fix={"output_buffer": 20_000, "resend_range": 20})
     stuck, other = server.log_on("STUCK"), server.log_on("OTHER")
-    stuck.ask(buy("a", 700))
+    stuck.ask(buy("a", fills))
     narrow(server, stuck)
     with capture_logs() as entries:
-        other.send(*(sell(number, 1) for number in range(700)), "35=1|112=end")
-        assert read_through(other, b"112=end").count(b"\x0139=2\x01") == 700
-        assert other.ask() == []  # its answer may have been written before the other was dropped
+        other.send(*(sell(number, 1) for number in range(fills)), "35=1|112=end")
+        assert read_through(other, b"112=end").count(b"\x0139=2\x01") == fills
+        assert other.ask() == []  # so that the turn has ended
     assert entries[0]["event"] == "FIX member dropped: it stopped reading"
     assert entries[0]["limit"] == "fix.output_buffer"
 
     again = server.fix("STUCK")
     again.next_out = stuck.next_out
     again.send("35=A|98=0|108=0", "35=2|7=1|16=0", "35=1|112=end")
-    assert read_through(again, b"112=end").count(b"\x01150=F\x01") == 700
+    assert read_through(again, b"112=end").count(b"\x01150=F\x01") == fills
