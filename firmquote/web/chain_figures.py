@@ -49,9 +49,9 @@ class ChainFigures:
         years = (values.last_moment(series) - self._now) / YEAR
         price, strike = listing.midpoint() / DOLLAR, series.strike / DOLLAR
         stock = values.ex_dividend(series, self._now, self._stock) / DOLLAR
-        greeks = implied(series.call, price, stock, strike, years, values.rate)
-        if not values.knows_price(series.underlying, self._now):
-            greeks = None
+        greeks = None
+        if values.knows_price(series.underlying, self._now):
+            greeks = implied(series.call, price, stock, strike, years, values.rate)
         volume = self._traded[series.symbol]
         if self._counted_at:
             volume += values.volume_so_far(series, self._counted_at)

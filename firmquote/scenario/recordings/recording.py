@@ -105,9 +105,6 @@ class Recording:
         """The finest seen in the class's quotes, and no coarser than a nickel and a dime."""
         return self._class_ticks[root]
 
-    def stock_ticks(self, symbol: str) -> Ticks:
-        return self._of(symbol).ticks
-
     @cached_property
     def digest(self) -> str:
         """Of the records, so that neither a copy nor a note in their folder counts as a change."""

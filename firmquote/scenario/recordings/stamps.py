@@ -20,7 +20,7 @@ _OFFSET = re.compile(r"(?:UTC|GMT)? *([+-])([01]?[0-9]):?([0-5][0-9])?")
 _NUMBER = re.compile(r"([0-9]{1,19})([.,][0-9]*)?")
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5}
 _PLACES = {
-    "UTC": "utc gmt z etc/utc",
+    "UTC": "utc gmt z",
     "America/New_York": "et est edt eastern ny york",
     "America/Chicago": "ct cst cdt central chicago",
     "America/Denver": "mt mst mdt mountain denver",

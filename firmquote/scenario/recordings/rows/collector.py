@@ -4,7 +4,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Final
 
 from exchange.prices import CENT, MAX_PRICE, SECOND, TICK_STEP, Ticks
-from firmquote.common.new_york import NEW_YORK
+from firmquote.common.new_york import NEW_YORK, at
 from firmquote.scenario.recordings.records import Tally
 from firmquote.scenario.recordings.rows.track import ROW, Shelf, Track
 
@@ -33,8 +33,8 @@ class Instrument:
 
 class Day:
     def __init__(self, day: date) -> None:
-        self.start = _midnight(day)
-        self.end = _midnight(day + timedelta(days=1))
+        self.start = at(day, time())
+        self.end = at(day + timedelta(days=1), time())
         self.first = self.end
         self.last = 0
 
@@ -257,7 +257,3 @@ def _refine(ticks: Ticks, price: int) -> None:
 
 def _tick_of(price: int) -> int:
     return 5 * CENT if price % (5 * CENT) == 0 else CENT if price % CENT == 0 else 1
-
-
-def _midnight(day: date) -> int:
-    return int(datetime.combine(day, time(), NEW_YORK).timestamp()) * SECOND
