@@ -5,11 +5,14 @@ Otherwise a machine without one gets the same source, interpreted.
 """
 
 import os
+import re
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from setuptools import Distribution, Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
 PACKAGES = ["exchange", "feeds", "gateway", "firmquote"]
@@ -18,10 +21,10 @@ COMPILED_FOLDERS = """exchange feeds gateway firmquote/journal firmquote/runtime
     firmquote/simulation firmquote/scenario/recordings/rows"""
 # Within those, what runs rarely or leans on pydantic, msgspec or Decimal.
 INTERPRETED = {
-    "gateway/wire": "quickfix_xml.py",
-    "firmquote/journal": """broadcast.py carry damage.py episodes.py export.py folder.py
+    "gateway/wire": "quickfix_xml.py reference.py",
+    "firmquote/journal": """broadcast.py carry damage.py drafting.py episodes.py export.py folder.py
         journal_format.py recovery.py refusal.py replay.py salvage.py scenarios.py
-        snapshot_format.py""",
+        snapshot_format.py stretch.py""",
     "firmquote/runtime": "doors.py faults.py listening.py preflight.py prometheus.py tls.py",
     "firmquote/simulation": """control engine_settings.py scenario_check.py simulation.py
         trading_hours.py""",
@@ -30,10 +33,22 @@ INTERPRETED = {
 
 # Nobody reads warnings about generated code, and GCC spends a third of its time on this one.
 QUIET = ["-w", "-Wno-misleading-indentation"]
-# mypyc writes one large C file, so that calls can be inlined. This shares it among the cores.
-PARALLEL = ["-flto=auto"]
 # Otherwise every call, even within the library, goes through a table and none is inlined.
 DIRECT = ["-fvisibility=hidden", "-fno-plt"]
+VECTORS = ["-O3", "-fno-plt"]  # GCC does not add up bytes in bulk below that
+# What runs once or seldom is a third of the C: a module's top level, and attributes' accessors.
+SELDOM = re.compile(
+    r"^(?=char \w+__top_level__\(void\) \{|static .*\n\w+\(.*void \*closure\)$)", re.MULTILINE
+)
+UNOPTIMIZED = """
+#if defined(__clang__)
+#define SELDOM __attribute__((optnone, noinline))
+#elif defined(__GNUC__)
+#define SELDOM __attribute__((optimize("O0")))
+#else
+#define SELDOM
+#endif
+"""
 
 
 def can_compile(flags: list[str]) -> bool:
@@ -65,6 +80,36 @@ def compiled_modules() -> list[str]:
     ]
 
 
+def by_package(sources: list[str]) -> list[str]:
+    """Joins the modules' C files, so that calls are inlined in a package and cores can share it."""
+    units: dict[Path, str] = {}
+    others = []
+    for path in map(Path, sources):
+        if named := re.match(r"__native_([a-z]+)___", path.name):
+            unit = path.with_name(f"{named[1]}.c")
+            units[unit] = units.get(unit, UNOPTIMIZED) + SELDOM.sub("SELDOM ", path.read_text())
+        else:
+            others.append(str(path))
+    for unit, text in units.items():
+        unit.write_text(text)
+    return [*map(str, sorted(units, key=lambda unit: -len(units[unit]))), *others]
+
+
+class BuildOnAllCores(build_ext):
+    """setuptools shares out extensions, but not the files of one."""
+
+    def build_extensions(self) -> None:
+        compile_in_turn = self.compiler.compile
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+
+            def compile_at_once(sources: list[str], **options: object) -> list[str]:
+                parts = pool.map(lambda source: compile_in_turn([source], **options), sources)
+                return [each for part in parts for each in part]
+
+            self.compiler.compile = compile_at_once
+            super().build_extensions()
+
+
 def extensions(folder: str) -> list[Extension]:
     choice = os.environ.get("FIRMQUOTE_COMPILE")
     # An editable install would leave extensions in the tree that hide later edits.
@@ -84,13 +129,15 @@ def extensions(folder: str) -> list[Extension]:
         opt_level="2",
         debug_level="0",
         group_name="firmquote",
+        multi_file=True,
         target_dir=folder,
     )
-    for extra in (QUIET, PARALLEL, DIRECT):
+    library.sources = by_package(library.sources)
+    wire = Extension("gateway.wire.native", ["gateway/wire/native.c"])
+    for extension, extra in [(library, QUIET), (library, DIRECT), (wire, VECTORS)]:
         if can_compile(extra):
-            library.extra_compile_args = [*library.extra_compile_args, *extra]
-            library.extra_link_args = [*library.extra_link_args, *extra]
-    return [library, *shims]
+            extension.extra_compile_args = [*extension.extra_compile_args, *extra]
+    return [library, wire, *shims]
 
 
 # A new folder each time, so that a wheel cannot pick up what an earlier build left.
@@ -99,5 +146,6 @@ with tempfile.TemporaryDirectory() as scratch:
     setup(
         packages=[*find_packages(include=patterns), "firmquote.scenarios"],
         ext_modules=extensions(scratch),
+        cmdclass={"build_ext": BuildOnAllCores},
         options={"build": {"build_base": scratch, "parallel": os.cpu_count()}},
     )

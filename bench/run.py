@@ -1,6 +1,7 @@
 """Runs the benchmarks and prints medians and ratios. Linux only: it reads /proc."""
 
 import argparse
+import gc
 import json
 import os
 import resource
@@ -26,7 +27,8 @@ import spreads
 from servers import ORDERMATCH, only_loopback
 
 BENCHMARKS: list[Callable[[], speed.Figures]] = [
-    *(speed.mix, speed.peer, speed.interpreted, speed.floor, speed.offered, speed.depth),
+    *(speed.mix, speed.peer, speed.interpreted, speed.round_trips, speed.floor),
+    *(speed.offered, speed.depth),
     *(speed.breadth, speed.quotes, speed.crowd, engines.engine, engines.liquibook),
     *(footprint.blank, footprint.default, footprint.listing, footprint.resting),
     *(footprint.restart, footprint.endurance, living.skip, living.paper, living.million),
@@ -51,8 +53,8 @@ ONCE = (
 RATIOS = [
     ("10,000 resting spreads messages/s", "0 resting spreads messages/s"),
     ("firmquote messages/s", "ordermatch messages/s"),
-    ("firmquote p50 µs", "ordermatch p50 µs"),
-    ("firmquote p99 µs", "ordermatch p99 µs"),
+    ("polling p50 µs", "ordermatch p50 µs"),
+    ("polling p99 µs", "ordermatch p99 µs"),
     ("100,000 resting messages/s", "1,000 resting messages/s"),
     ("100,000 series, 300 traded messages/s", "300 series messages/s"),
     ("100,000 series, all traded messages/s", "300 series messages/s"),
@@ -72,9 +74,9 @@ ISOLATED = [
 
 
 def why_not(name: str) -> str:
-    if name == "peer" and not ORDERMATCH.exists():
+    if name in ("peer", "round_trips") and not ORDERMATCH.exists():
         return "install Debian's libquickfix-doc and libquickfix17"
-    if name == "peer" and not only_loopback():
+    if name in ("peer", "round_trips") and not only_loopback():
         return "it listens on every address, and no network namespace could be made"
     if name == "month" and not (find_spec("alpaca") and find_spec("time_machine")):
         return "pip install alpaca-py time-machine"
@@ -106,6 +108,7 @@ def main() -> None:
     if unknown := set(arguments.names) - set(known):
         parser.error(f"no benchmark {unknown.pop()}; use {' '.join(known)}")
     isolate()
+    gc.set_threshold(10_000_000)  # a collection here would pass for a pause of the server
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     subprocess.run([sys.executable, "-P", "-m", "firmquote", "--version"], check=True)

@@ -1,7 +1,9 @@
 """Rates and round trips through real sockets. Each function is one run, and returns its figures."""
 
+import contextlib
 import os
 import time
+from collections.abc import Iterator
 from random import Random
 
 from flow import Flow
@@ -32,13 +34,16 @@ def _rate(session: Session, flow: Flow, subscribers: list[Subscriber], count: in
     return count / pipelined({session: prepare(session, flow.take(count))}, subscribers)
 
 
+def _trips(name: str, session: Session, subscribers: list[Subscriber]) -> Figures:
+    flow = Flow([SPY], 1000)
+    pipelined({session: prepare(session, flow.fill_book())}, subscribers)
+    return percentiles(one_at_a_time(session, flow.take(PINGS), subscribers), name)
+
+
 def _mix(name: str, port: int, subscribers: list[Subscriber], count: int) -> Figures:
     session, flow = Session(port), Flow([SPY], 1000)
     pipelined({session: prepare(session, flow.fill_book())}, subscribers)
-    trips = one_at_a_time(session, flow.take(PINGS), subscribers)
-    return {f"{name} messages/s": _rate(session, flow, subscribers, count)} | percentiles(
-        trips, name
-    )
+    return {f"{name} messages/s": _rate(session, flow, subscribers, count)}
 
 
 def mix() -> Figures:
@@ -54,6 +59,30 @@ def peer() -> Figures:
 def interpreted() -> Figures:
     with Firmquote(python=os.environ["INTERPRETED_PYTHON"]) as server:
         return _mix("interpreted", server.fix_port, [Subscriber(server.feed_port)], MESSAGES // 4)
+
+
+def round_trips() -> Figures:
+    """Ours with and without polling, and the peer's; on every core, and with all on one."""
+    found: Figures = {}
+    for where, cores in (("", os.sched_getaffinity(0)), (", one core", {0})):
+        with _kept_to(cores):
+            for name, setting in (("polling", ""), ("no polling", "server.busy_poll = 0")):
+                with Firmquote(f'extends = "blank"\n{setting}') as server:
+                    subscribers = [Subscriber(server.feed_port)]
+                    found |= _trips(name + where, Session(server.fix_port), subscribers)
+            with ordermatch() as port:
+                found |= _trips(f"ordermatch{where}", Session(port), [])
+    return found
+
+
+@contextlib.contextmanager
+def _kept_to(cores: set[int]) -> Iterator[None]:
+    before = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, cores)
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, before)
 
 
 def floor() -> Figures:
@@ -74,7 +103,7 @@ def offered() -> Figures:
             session, flow = Session(server.fix_port), Flow([SPY], 1000)
             subscribers = [Subscriber(server.feed_port)]
             pipelined({session: prepare(session, flow.fill_book())}, subscribers)
-            trips = at_a_rate(session, flow.take(5 * rate), rate, subscribers)
+            trips = at_a_rate(session, flow.take(min(15 * rate, 450_000)), rate, subscribers)
             found |= percentiles(trips, f"at {rate:,}/s")
     return found
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from mypy_extensions import i64, mypyc_attr
+
 from exchange.orders import Order
 from exchange.prices import BUY, SELL, Ticks, any_price, beyond, reaches
 from exchange.terms import Capacity
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 UNSEEN: Final = -1
 
 
+@mypyc_attr(free_list_len=1)  # a quote that moves ends one level and starts another
 class Level:
     """The orders ranked at one price, oldest first."""
 
@@ -85,8 +88,11 @@ class BookSide:
             level = self._levels[place]
         else:
             level = Level(order.ranked)
-            self._levels.insert(place, level)
-            self.best = self._levels[-1]
+            if place < len(self._levels):
+                self._levels.insert(place, level)
+            else:
+                self._levels.append(level)
+                self.best = level
         order.level = level
         order.ahead = level.last
         if level.last is None:
@@ -140,7 +146,8 @@ class BookSide:
 
     def _place(self, price: int) -> int:
         """How many levels are worse than the price. `bisect` would box a key for each look."""
-        low, high = 0, len(self._levels)
+        low: i64 = 0
+        high: i64 = len(self._levels)
         while low < high:
             middle = (low + high) >> 1
             if beyond(self.side, price, self._levels[middle].price):
@@ -150,7 +157,10 @@ class BookSide:
         return low
 
     def _drop(self, level: Level) -> None:
-        self._levels.pop(self._place(level.price))
+        if len(self._levels) == 1:
+            self._levels.clear()  # a list that shrinks to nothing goes to the system's allocator
+        else:
+            del self._levels[self._place(level.price)]
         self.best = self._levels[-1] if self._levels else None
 
     def level_at(self, depth: int) -> Level | None:
@@ -270,7 +280,7 @@ class Books:
     """A stack that keeps its room. A list would give that up and ask for it again per command."""
 
     def __init__(self) -> None:
-        self.size = 0
+        self.size: i64 = 0
         self._room: list[Book] = []
 
     def push(self, book: Book) -> None:
@@ -284,8 +294,8 @@ class Books:
         self.size -= 1
         return self._room[self.size]
 
-    def at(self, place: int) -> Book:
+    def at(self, place: i64) -> Book:
         return self._room[place]
 
     def all(self) -> list[Book]:
-        return self._room[: self.size]
+        return self._room[: int(self.size)]

@@ -17,23 +17,30 @@ _PRIME: Final = 0x100000001B3
 
 def _fingerprint(text: str) -> i64:
     value: i64 = _BASIS
-    for index in range(i64(len(text))):
+    size: i64 = len(text)
+    for index in range(size):
         value = ((value ^ ord(text[index])) * _PRIME) & _MASK
-    return value or 1
+    if value == 0:
+        return 1
+    return value
+
+
+def _empty(slots: int) -> vec[i64]:
+    return vec[i64](memoryview(bytes(8 * slots)).cast("q"))  # a list of zeros is ten times slower
 
 
 class Fingerprints:
     """An open hash table, at most half full. Zero marks an empty slot."""
 
     def __init__(self, slots: int) -> None:
-        self.slots = vec[i64]([0] * slots)
+        self.slots = _empty(slots)
         self.count = 0
 
     def find(self, fingerprint: i64) -> i64:
         """Its slot, or the empty one where it belongs."""
-        last = i64(len(self.slots)) - 1
+        last: i64 = len(self.slots) - 1
         slot = (fingerprint ^ fingerprint >> 29) & last
-        while self.slots[slot] != 0 and self.slots[slot] != fingerprint:
+        while (held := self.slots[slot]) != 0 and held != fingerprint:
             slot = (slot + 1) & last
         return slot
 
@@ -48,7 +55,7 @@ class Fingerprints:
         self.count += 1
         if 2 * self.count > len(self.slots):
             old = self.slots
-            self.slots = vec[i64]([0] * (2 * len(old)))
+            self.slots = _empty(2 * len(old))
             for each in old:
                 if each != 0:
                     self.slots[self.find(each)] = each

@@ -3,6 +3,10 @@
 from struct import Struct
 from typing import Final
 
+from librt.strings import BytesWriter, write_i16_be, write_i32_be
+from mypy_extensions import i64
+from zlib_ng.zlib_ng import adler32
+
 from exchange.events import Summary
 from exchange.instruments import Series
 from exchange.prices import CENT, DOLLAR, SECOND
@@ -25,11 +29,6 @@ START_OF_SUMMARIES: Final = "E"
 END_OF_SUMMARIES: Final = "F"
 
 _BLOCK: Final = Struct(">BHBBBIBII")
-_HEADER: Final = Struct(">BBBBII")
-_SHORT_QUOTE: Final = Struct(">BBBBII9sHHHH")
-_LONG_QUOTE: Final = Struct(">BBBBII14sBiIiI")
-_APPENDAGE: Final = Struct(">BBiI")
-_LAST_SALE: Final = Struct(">IBiI4x")
 _MAPPING: Final = Struct(">5s8sH128x")
 _SUMMARY: Final = Struct(">IIBiiiiiBqii")
 
@@ -41,6 +40,7 @@ _VERSION: Final = 6
 _LARGEST_SHORT: Final = 0xFFFF
 _LARGEST_STRIKE: Final = 999_999
 _LONGEST_TEXT: Final = 200
+_ADDED_AT_ONCE: Final = 256
 # The denominator code of each unit that a raw value may count in.
 _CODES: Final = {DOLLAR: ord("I"), 1000: ord("A"), CENT: ord("B"), 10: ord("C"), 1: ord("D")}
 _FIXED_SIZES: Final = dict(zip(b"qkadfR", [29, 43, 43, 30, 72, 155], strict=True))
@@ -91,45 +91,85 @@ def quote(
     participant: int,
     kind: int,
     indicator: int,
-    bid: int,
-    bid_size: int,
-    offer: int,
-    offer_size: int,
+    bid: i64,
+    bid_size: i64,
+    offer: i64,
+    offer_size: i64,
     transaction: int,
     reference: int = 0,
-    unit: int = CENT,
+    unit: i64 = CENT,
 ) -> bytes:
     """The short form where it fits. `unit` is the coarsest that the prices may count in."""
     while bid % unit or offer % unit:
         unit //= 10
     raw_bid, raw_offer = bid // unit, offer // unit
     fits = (raw_bid | bid_size | raw_offer | offer_size) <= _LARGEST_SHORT
-    if fits and unit == CENT and key.short:
-        return _SHORT_QUOTE.pack(
-            participant, _SHORT, kind, indicator, transaction, reference,
-            key.short, raw_bid, bid_size, raw_offer, offer_size,
-        )  # fmt: skip
-    return _LONG_QUOTE.pack(
-        participant, _LONG, kind, indicator, transaction, reference,
-        key.long, _CODES[unit], raw_bid, bid_size, raw_offer, offer_size,
-    )  # fmt: skip
+    if fits and unit == CENT and len(key.short) > 0:
+        out = _begin(participant, _SHORT, kind, indicator, transaction, reference)
+        out.write(key.short)
+        _put_u16(out, raw_bid)
+        _put_u16(out, bid_size)
+        _put_u16(out, raw_offer)
+        _put_u16(out, offer_size)
+    else:
+        out = _begin(participant, _LONG, kind, indicator, transaction, reference)
+        out.write(key.long)
+        _put_side(out, bid, bid_size, unit)
+        write_i32_be(out, int(raw_offer))
+        _put_u32(out, offer_size)
+    return out.getvalue()
+
+
+def _put_u16(out: BytesWriter, number: int) -> None:
+    write_i16_be(out, number if number < 1 << 15 else number - (1 << 16))  # it takes only signed
+
+
+def _put_u32(out: BytesWriter, number: int) -> None:
+    write_i32_be(out, number if number < 1 << 31 else number - (1 << 32))
+
+
+def _put_side(out: BytesWriter, price: i64, size: i64, unit: i64 = CENT) -> None:
+    while price % unit:
+        unit //= 10
+    out.append(_CODES[unit])
+    write_i32_be(out, int(price // unit))
+    _put_u32(out, size)
 
 
 def appendage(participant: int, price: int, size: int) -> bytes:
-    unit = _unit_for([price])
-    return _APPENDAGE.pack(participant, _CODES[unit], price // unit, size)
+    out = BytesWriter()
+    out.append(participant)
+    _put_side(out, price, size)
+    return out.getvalue()
+
+
+def _begin(
+    participant: int, category: int, kind: int, indicator: int, transaction: int, reference: int
+) -> BytesWriter:
+    """Field by field, which compiled code does four times as fast as it calls `struct`."""
+    out = BytesWriter()
+    out.append(participant)
+    out.append(category)
+    out.append(kind)
+    out.append(indicator)
+    _put_u32(out, transaction)
+    _put_u32(out, reference)
+    return out
 
 
 def _header(participant: int, category: str, kind: str, transaction: int) -> bytes:
-    return _HEADER.pack(participant, ord(category), ord(kind), _SPACE, transaction, 0)
+    return _begin(participant, ord(category), ord(kind), _SPACE, transaction, 0).getvalue()
 
 
 def last_sale(
     key: SeriesKey, participant: int, kind: str, price: int, size: int, transaction: int
 ) -> bytes:
-    unit = _unit_for([price])
-    body = _LAST_SALE.pack(size, _CODES[unit], price // unit, 0)
-    return _header(participant, "a", kind, transaction) + key.long + body
+    out = _begin(participant, ord("a"), ord(kind[0]), _SPACE, transaction, 0)
+    out.write(key.long)
+    _put_u32(out, size)
+    _put_side(out, price, 0)  # the trade identifier stands where a size would
+    _put_u32(out, 0)
+    return out.getvalue()
 
 
 def open_interest(key: SeriesKey, participant: int, contracts: int, transaction: int) -> bytes:
@@ -175,9 +215,10 @@ def block(messages: list[bytes], sequence: int, time: int) -> bytes:
 
 
 def _sum(data: bytes) -> int:
+    """The low half of Adler-32 is one more than the sum, for as long as that stays small."""
     total = 0
-    for index in range(len(data)):
-        total += data[index]
+    for at in range(0, len(data), _ADDED_AT_ONCE):
+        total += (adler32(data[at : at + _ADDED_AT_ONCE]) & 0xFFFF) - 1
     return total
 
 

@@ -289,7 +289,7 @@ class Link:
         if self._closed or transport.is_closing():
             outbox.take()
             return
-        self._server.gateway.sent += outbox.count
+        self._server.gateway.sent += len(outbox.messages)
         data = self._through_faults() if self._server.faults or self._wire else outbox.take()
         wire = self._wire
         # One write that is still on its way does not count: a day's end may be any size.

@@ -1,7 +1,10 @@
 """The `firmquote` command."""
 
+import gc
+import os
 import sys
 from enum import StrEnum
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
@@ -93,6 +96,7 @@ def serve(
     clock_tolerance: Annotated[int | None, typer.Option(hidden=True)] = None,  # for `run`
 ) -> None:
     """Run the exchange. Flags win over variables, and variables over the scenario."""
+    _start_quickly()
     from firmquote.cli.launch import launch
     from firmquote.scenario.loading import load_scenario
 
@@ -117,6 +121,15 @@ def serve(
         scenario = scenario.model_copy(update={"server": scenario.server.on_free_ports()})
     if not launch(config, scenario, ready_file):
         raise typer.Exit(1)
+
+
+def _start_quickly() -> None:
+    gc.disable()  # imports and a new market make many objects and no garbage; `launch` ends this
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it reads every package's list
+    if "rich" not in sys.modules:  # structlog would load it for tracebacks, which we keep plain
+        sys.modules["rich"] = None  # type: ignore[assignment]
+        import_module("structlog")
+        del sys.modules["rich"]
 
 
 def _given(**values: Any) -> dict[str, Any]:

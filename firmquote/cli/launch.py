@@ -34,7 +34,6 @@ def launch(name: str, scenario: Scenario, ready_file: Path | None) -> bool:
     else:
         _allow_open_files(max(others + 2 * http, http * 5))  # and the broker's API to one
     _write_ready_file(ready_file, None)
-    gc.disable()  # building or restoring a market makes many objects, and no garbage
     try:
         with asyncio.Runner(loop_factory=_new_loop) as runner:
             return runner.run(serve(scenario, partial(_ready, name, scenario, ready_file)))
@@ -85,6 +84,7 @@ def _ready(
     loop = asyncio.get_running_loop()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(runtime.stopping.set))
+    gc.freeze()  # or the first collection, in the midst of trading, would walk it all
     gc.enable()
     _write_ready_file(ready_file, ports)
     print(_notice(name, scenario, runtime, ports), flush=True)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from struct import Struct
 from typing import Final
-from zlib import crc32
+
+from zlib_ng.zlib_ng import crc32
 
 from firmquote.common.errors import UserError
 from firmquote.journal.refusal import DamageError
@@ -43,7 +44,7 @@ class Writer:
             self.close()
             raise
 
-    def append(self, payload: bytes) -> None:
+    def append(self, payload: bytes | bytearray) -> None:
         # Seeding the checksum with the offset also catches a record that has moved.
         head = RECORD.pack(MARK, len(payload), crc32(payload, self.size & _LOW))
         if len(payload) < _WORTH_A_CALL:
@@ -54,11 +55,14 @@ class Writer:
         self.records += 1
         self.check = crc32(head, self.check)
 
-    def _write(self, data: bytes) -> None:
+    def _write(self, data: bytes | bytearray) -> None:
         done = self._file.write(data)
         while done < len(data):  # the next attempt raises the reason
             done += self._file.write(data[done:])
         self.size += done
+
+    def descriptor(self) -> int:
+        return self._file.fileno()
 
     def sync(self) -> None:
         os.fsync(self._file.fileno())

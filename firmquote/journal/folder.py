@@ -16,6 +16,7 @@ from firmquote.journal.snapshot_format import Snapshot
 from firmquote.journal.tip import Tip
 
 _NAME = re.compile(r"(snapshot|journal)-([0-9]{8,})\.fq")
+_LARGEST_PROMISE = 1 << 12
 
 
 class Folder:
@@ -23,6 +24,7 @@ class Folder:
         self.path = path
         self.spool = path / "sent.fq"
         self.tip = path / "tip.fq"
+        self.draft = path / "snapshot.new"
         self._lock: int | None = None
 
     def journal(self, number: int) -> Path:
@@ -96,30 +98,51 @@ class Folder:
         records = list(reader.records())
         if reader.torn or len(records) != 1:
             raise reader.damaged()
-        if tip is not None and tip.generation == number and tip.snapshot_check != reader.check:
-            raise DamageError(reader.path, "is not the snapshot that this folder's journal follows")
         try:
-            return msgpack.decode(records[0], type=Snapshot), reader.check
+            snapshot = msgpack.decode(records[0], type=Snapshot)
         except DecodeError as error:
             raise unreadable(reader.path, error) from None
+        named = tip is not None and tip.generation == number
+        if tip is not None and named and tip.snapshot_check not in (reader.check, snapshot.promise):
+            raise DamageError(reader.path, "is not the snapshot that this folder's journal follows")
+        return snapshot, reader.check
+
+    def _is_promised(self, number: int) -> bool:
+        # By the size first, so that a whole snapshot is not read twice.
+        small = self._size(self.snapshot(number)) < _LARGEST_PROMISE
+        return small and self.read_snapshot(number).promised
+
+    def last_whole(self, number: int) -> int:
+        """The generation up to this one whose snapshot holds the market."""
+        while self._is_promised(number):
+            number -= 1
+        return number
+
+    def first_whole(self, generations: list[int]) -> int:
+        """The first that can be run from, or failing that the one that is missing."""
+        return next((n for n in generations if not self._is_promised(n)), generations[0] - 1)
+
+    def new_draft(self) -> Writer:
+        """A new file, since the child of a killed server may still hold the old one."""
+        self.draft.unlink(missing_ok=True)
+        return Writer(self.draft, 0)
 
     def start_generation(self, number: int, snapshot: Snapshot, sync: bool) -> tuple[Writer, int]:
         """Returns the journal, and the snapshot's check.
 
         Until the rename, a restart uses the generation before, which is still whole.
         """
-        draft = self.path / "snapshot.new"
         journal = Writer(self.journal(number), 0)
         try:
-            with contextlib.closing(Writer(draft, 0)) as file:
+            with contextlib.closing(self.new_draft()) as file:
                 file.append(msgpack.encode(snapshot))
                 if sync:
                     file.sync()
                     journal.sync()
-            draft.replace(self.snapshot(number))
+            self.draft.replace(self.snapshot(number))
         except OSError:
             journal.close()
-            draft.unlink(missing_ok=True)
+            self.draft.unlink(missing_ok=True)
             raise
         return journal, file.check
 

@@ -33,6 +33,11 @@ def take_snapshot(simulation: Simulation, scenario: bytes, fresh: bool) -> Snaps
     )
 
 
+def promise_snapshot(simulation: Simulation) -> Snapshot:
+    start, now, nothing = simulation.start, simulation.market.now, Raw(msgpack.encode(None))
+    return Snapshot(__version__, b"", start, now, False, nothing, {}, 0, [], promised=True)
+
+
 def restore_market(simulation: Simulation, snapshot: Snapshot) -> None:
     """All but the FIX sessions."""
     Restore(simulation.exchange).market(msgpack.decode(snapshot.market, type=Market))

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from exchange.events import Event
 from firmquote.common.errors import UserError
-from firmquote.journal import damage, recovery
+from firmquote.journal import recovery
 from firmquote.journal.carry.account import Account
 from firmquote.journal.carry.carrier import Carrier
-from firmquote.journal.files import Reader
 from firmquote.journal.folder import Folder
 from firmquote.journal.journal_format import Batch
 from firmquote.journal.scenarios import load_scenario
 from firmquote.journal.snapshot_format import Snapshot
 from firmquote.journal.steps import DivergedError
+from firmquote.journal.stretch import Stretch
 from firmquote.simulation.market import Listener
 from firmquote.simulation.simulation import Simulation
 
@@ -32,11 +32,12 @@ class Replay:
             raise UserError(f"{error.filename}: {error.strerror}") from None
         if not self._generations:
             raise UserError(f"{path} holds no recording; `firmquote serve --data-dir` makes one")
-        self._first = folder.read_snapshot(self._generations[0], self._tip)
-        self.from_the_start = self._first.fresh
+        self._first = folder.first_whole(self._generations)
+        snapshot = folder.read_snapshot(self._first, self._tip)
+        self.from_the_start = snapshot.fresh
         self.listeners: list[Listener] = []
-        self.simulation = Simulation(load_scenario(self._first.scenario), self._first.start)
-        recovery.restore_market(self.simulation, self._first)
+        self.simulation = Simulation(load_scenario(snapshot.scenario), snapshot.start)
+        recovery.restore_market(self.simulation, snapshot)
         self.bytes_read = 0
         self.steps = 0
         self.resets = 0
@@ -48,33 +49,26 @@ class Replay:
         """Yields each batch just before it runs."""
         self.simulation.market.listeners.append(self._hear)
         carried = False
-        first, last, tip = self._generations[0], self._generations[-1], self._tip
-        following = self._first
-        for number in range(first, last + 1):
-            snapshot = following
-            if number != first:
-                if snapshot.fresh:
+        number, newest = self._first, self._generations[-1]
+        while number <= newest:
+            stretch = Stretch(self._folder, number, newest, self._tip)
+            if number != self._first:
+                if stretch.snapshot.fresh:
                     self.simulation.feed.start_afresh(self.simulation.market.now)
                     self.resets += 1
-                if snapshot.fresh or carried:
-                    self._start_from(snapshot)
-            journal = Reader(self._folder.journal(number))
-            if number == last:
-                damage.check_last_journal(journal, tip if tip and tip.generation == last else None)
-            else:
-                following = self._folder.read_snapshot(number + 1, tip)
-                damage.check_earlier_journal(journal, following)
-            self.torn = journal.torn
+                if stretch.snapshot.fresh or carried:
+                    self._start_from(stretch.snapshot)
+            self.torn = stretch.journals[-1].torn
             accounts = len(self.accounts)
-            yield from self._run_journal(snapshot, journal)
+            yield from self._run_stretch(stretch)
             # The market went on from the next snapshot, whatever these rules make of the journal.
-            carried = len(self.accounts) > accounts or self._folder.originals(number).exists()
+            carried = len(self.accounts) > accounts or self._folder.originals(stretch.last).exists()
+            number = stretch.last + 1
 
-    def _run_journal(self, snapshot: Snapshot, journal: Reader) -> Iterator[Batch]:
+    def _run_stretch(self, stretch: Stretch) -> Iterator[Batch]:
         carrier: Carrier | None = None
         self._heard = self._muted = 0
-        sizes = map(len, journal.records())
-        for done, (size, batch) in enumerate(zip(sizes, recovery.batches(journal), strict=True)):
+        for done, (size, batch) in enumerate(zip(stretch.sizes(), stretch.batches(), strict=True)):
             yield batch
             try:
                 if carrier is None:
@@ -82,10 +76,10 @@ class Replay:
             except DivergedError:
                 # The step is half done, so start again, passing over what has been heard.
                 self._heard, self._muted = 0, self._heard
-                self._start_from(snapshot)
-                carrier = Carrier(self.simulation, snapshot, journal)
+                self._start_from(stretch.snapshot)
+                carrier = Carrier(self.simulation, stretch)
                 self.accounts.append(carrier.account)
-                for earlier in islice(recovery.batches(journal), done):
+                for earlier in islice(stretch.batches(), done):
                     carrier.redo(earlier)
             if carrier is not None:
                 carrier.redo(batch)

@@ -95,7 +95,9 @@ class _Salvage:
     def _sound_snapshot(self) -> tuple[int, Snapshot]:
         for number in range(self._last, 0, -1):
             try:
-                return number, self._folder.read_snapshot(number, self._tip)
+                snapshot = self._folder.read_snapshot(number, self._tip)
+                if not snapshot.promised:
+                    return number, snapshot
             except DamageError as error:
                 self._findings.append(f"{error.finding}.")
             if not self._folder.journal(number - 1).exists():

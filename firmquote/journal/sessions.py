@@ -12,7 +12,6 @@ from gateway.session.members import Profile
 from gateway.session.session import Session
 from gateway.session.spool import Stored
 from gateway.wire.codec import number_of, split_frames
-from gateway.wire.writing import emptied
 
 _CHANGE: Final = SessionChange
 
@@ -25,10 +24,10 @@ def take_changes(sessions: list[Session]) -> list[SessionChange]:
         settings = None if profile is session.stored_profile else _store_profile(profile)
         change = _CHANGE(
             profile.name, session.version, settings, session.restarted, session.next_in,
-            session.next_out, session.unstored.getvalue(),
+            session.next_out, b"".join(session.unstored),
         )  # fmt: skip
         changes.append(change)
-        session.stored_profile, session.unstored = profile, emptied(session.unstored)
+        session.stored_profile, session.unstored = profile, []
         session.changed = session.restarted = False
     sessions.clear()
     return changes
@@ -57,7 +56,7 @@ def store_session(session: Session) -> snapshot_format.Session:
     history, profile = session.history, session.profile
     state = SessionChange(
         profile.name, session.version, _store_profile(profile), False, session.next_in,
-        session.next_out, history.latest.getvalue(),
+        session.next_out, b"".join(history.latest),
     )  # fmt: skip
     chunks = [
         snapshot_format.Chunk(

@@ -412,7 +412,10 @@ class Session(Record):
 
 
 class Snapshot(Record):
-    """`fresh` marks a market that has yet to begin: the first, and each after a reset."""
+    """`fresh` marks a market that has yet to begin: the first, and each after a reset.
+
+    A `promised` one holds no market, and stands for the state at the end of the journal before.
+    """
 
     release: str
     scenario: bytes  # JSON
@@ -424,3 +427,5 @@ class Snapshot(Record):
     reports: int
     sessions: list[Session]
     journal_before: int | None = None  # the check of the journal that it ends
+    promised: bool = False
+    promise: int | None = None  # the check of the promised one that it took the place of

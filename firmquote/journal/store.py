@@ -14,8 +14,9 @@ from firmquote.journal import recovery
 from firmquote.journal.carry.account import Account
 from firmquote.journal.carry.carrier import Carrier
 from firmquote.journal.carry.originals import ACCOUNT, keep_originals
-from firmquote.journal.damage import another, check_last_journal
-from firmquote.journal.files import Reader, Writer
+from firmquote.journal.damage import another
+from firmquote.journal.drafting import CAN_FORK, Drafting
+from firmquote.journal.files import Writer
 from firmquote.journal.folder import Folder
 from firmquote.journal.journal_format import Batch, SessionChange
 from firmquote.journal.refusal import DamageError
@@ -23,6 +24,7 @@ from firmquote.journal.scenarios import carry_on_with, store_scenario
 from firmquote.journal.sessions import apply_change, load_chunks, load_sessions, take_changes
 from firmquote.journal.snapshot_format import Snapshot
 from firmquote.journal.steps import DivergedError, StepLog
+from firmquote.journal.stretch import Stretch
 from firmquote.journal.tip import Tip, TipWriter
 from firmquote.scenario import Scenario
 from firmquote.simulation.simulation import Simulation
@@ -31,6 +33,8 @@ from gateway.session.spool import Spool
 
 _log: Final = structlog.get_logger()
 _LARGE: Final = 50_000  # series and live orders
+_WORTH_A_FORK: Final = 2_000  # series, orders and trades; fewer are written sooner than that
+_MOST_BEHIND: Final = 4  # snapshots that may fall due before trading waits for the one under way
 _LONGEST_TAIL: Final = 1_000_000
 _INFERENCES_LOGGED: Final = 20
 
@@ -41,7 +45,8 @@ class MarketStore:
         self._settings = scenario.storage
         self._given = scenario
         self._scenario = b""
-        self._encode = msgpack.Encoder().encode
+        self._encode_into = msgpack.Encoder().encode_into
+        self._record = bytearray()  # it keeps its room, which a new one must grow to
         self._generation = 0
         self._journal: Writer | None = None
         self._tip = TipWriter(self._folder.tip, scenario.storage.fsync)
@@ -49,6 +54,8 @@ class MarketStore:
         self._changes: list[Session] = []
         self._recorded_time = 0
         self._snapshot_at = scenario.storage.snapshot_every
+        self._drafting: Drafting | None = None
+        self._pages_before = 0  # those that the spool had released when the draft began
         self.spool = Spool(str(self._folder.spool))
 
     def open(self, start: int) -> Simulation:
@@ -87,31 +94,32 @@ class MarketStore:
 
     def _recover(self, generation: int, tip: Tip | None) -> Simulation:
         folder = self._folder
-        if tip is not None and tip.generation != generation:
-            tip = None  # a stop came between the snapshot and its tip
-        snapshot, snapshot_check = folder.read_checked_snapshot(generation, tip)
+        stretch = Stretch(folder, folder.last_whole(generation), generation, tip)
+        snapshot, journal = stretch.snapshot, stretch.journals[-1]
         scenario = carry_on_with(snapshot.scenario, self._given, folder.path)
-        journal = Reader(folder.journal(generation))
-        check_last_journal(journal, tip)
         self._check_spool(snapshot)
         changes: list[SessionChange] = []
         carrier: Carrier | None = None
         try:
             simulation = self._restore(scenario, snapshot)
-            for batch in recovery.batches(journal):
+            for batch in stretch.batches():
                 self._log.work += recovery.redo_batch(simulation, batch)
                 changes += batch.sessions
         except DivergedError:
-            if tip is not None and tip.records == 0:
+            if (
+                tip is not None
+                and tip.generation == stretch.first == generation
+                and tip.records == 0
+            ):
                 raise another(journal) from None
             simulation, changes = self._restore(scenario, snapshot), []
-            carrier = Carrier(simulation, snapshot, journal)
-            for batch in recovery.batches(journal):
+            carrier = Carrier(simulation, stretch)
+            for batch in stretch.batches():
                 carrier.redo(batch)
                 changes += batch.sessions
             carrier.finish()
         # All has been checked, so from here on the folder may change.
-        kept = None if carrier is None else keep_originals(folder, generation, carrier.account)
+        kept = None if carrier is None else keep_originals(folder, stretch, carrier.account)
         if journal.torn:
             text = "cut an unfinished record from the end of the journal"
             cut = str(folder.keep_cut(journal))
@@ -119,7 +127,8 @@ class MarketStore:
         self._journal = Writer(journal.path, journal.size, journal.count, journal.check)
         if self._settings.fsync:
             self._journal.sync()  # the tip must never be ahead of the disk
-        self._tip.follow(generation, snapshot_check, self._journal)
+        self._tip.follow(generation, stretch.snapshot_check, self._journal)
+        folder.draft.unlink(missing_ok=True)
         folder.sync()
         self._generation, self._scenario = generation, snapshot.scenario
         load_sessions(simulation.gateway, snapshot.sessions)
@@ -164,7 +173,8 @@ class MarketStore:
             return
         assert journal is not None
         batch = Batch(now, simulation.gateway.reports, log.steps, take_changes(self._changes))
-        journal.append(self._encode(batch))
+        self._encode_into(batch, self._record)
+        journal.append(self._record)
         if self._settings.fsync:
             journal.sync()
         self._tip.move(journal)
@@ -173,21 +183,81 @@ class MarketStore:
         self._recorded_time = now
 
     def snapshot_is_due(self) -> bool:
-        return self._log.work >= self._snapshot_at
+        work = self._log.work
+        if work < self._snapshot_at:
+            return False
+        self.tend(work >= _MOST_BEHIND * self._snapshot_at)
+        return self._drafting is None
+
+    def is_drafting(self) -> bool:
+        return self._drafting is not None
+
+    def tend(self, wait: bool = False) -> None:
+        """Call now and then: a snapshot that is under way may be ready."""
+        drafting = self._drafting
+        if drafting is not None and drafting.is_over(wait):
+            self._drafting = None
+            if drafting.installed:
+                self.spool.recycle(self._pages_before)
+            else:
+                self._folder.draft.unlink(missing_ok=True)
+
+    def _abandon_draft(self) -> None:
+        if self._drafting is not None:
+            self._drafting.abandon()
+            self.tend()
 
     def snapshot(self, stopping: bool = False) -> None:
         """Call after `commit`. If it fails, the journal goes on and nothing is lost."""
         try:
-            self._start_generation(False, stopping or self._settings.fsync)
+            forks = CAN_FORK and self._settings.fork and not stopping
+            if forks and self._size(True) > _WORTH_A_FORK:
+                self._promise_generation()
+            else:
+                self._start_generation(False, stopping or self._settings.fsync)
         except Exception as error:
             _log.error("cannot write a snapshot", folder=str(self._folder.path), exc_info=error)
             self._log.work = 0
 
     def _start_generation(self, fresh: bool, sync: bool) -> None:
+        self._abandon_draft()
+        self._sync_spool(sync)
+        self._turn_to(recovery.take_snapshot(self._simulation, self._scenario, fresh), sync)
+        self.spool.recycle(self.spool.released())
+        self._folder.prune(self._settings.journal_kept)
+
+    def _promise_generation(self) -> None:
+        """The next journal starts now, and its snapshot replaces the promise when it is whole."""
+        folder, sync = self._folder, self._settings.fsync
+        promise = recovery.promise_snapshot(self._simulation)
+        check = self._turn_to(promise, sync)
+        path = folder.snapshot(self._generation)
+
+        def encode() -> bytes:
+            snapshot = recovery.take_snapshot(self._simulation, self._scenario, False)
+            snapshot.journal_before, snapshot.promise = promise.journal_before, check
+            return msgpack.encode(snapshot)
+
+        def install() -> None:
+            self._sync_spool(sync)
+            folder.draft.replace(path)
+            if sync:
+                folder.sync()
+            folder.prune(self._settings.journal_kept)
+
+        self._pages_before = self.spool.released()
+        try:
+            self._drafting = Drafting(folder.new_draft(), encode, install)
+        except OSError:  # there is no memory for a child, or no more processes are allowed
+            self._start_generation(False, sync)
+
+    def _sync_spool(self, sync: bool) -> None:
         spool = self.spool.descriptor()
         if sync and spool is not None:
             os.fsync(spool)
-        snapshot = recovery.take_snapshot(self._simulation, self._scenario, fresh)
+
+    def _turn_to(self, snapshot: Snapshot, sync: bool) -> int:
+        """Starts the journal that follows this snapshot, and returns the snapshot's check."""
         if self._journal is not None:
             snapshot.journal_before = self._journal.check
         journal, check = self._folder.start_generation(self._generation + 1, snapshot, sync)
@@ -196,10 +266,7 @@ class MarketStore:
         self._journal = journal
         self._generation += 1
         # A large market takes long to write, so it is written less often.
-        directory = self._simulation.exchange.directory
-        size = len(directory.listings) + sum(
-            [len(m.orders) + len(m.quote_sides) for m in directory.members.values()]
-        )
+        size = self._size(False)
         self._snapshot_at = max(
             self._settings.snapshot_every, min(3 * size, _LONGEST_TAIL) if size > _LARGE else 0
         )
@@ -209,10 +276,17 @@ class MarketStore:
                 self._folder.sync()
         finally:
             self._tip.follow(self._generation, check, journal)
-        self.spool.recycle()
-        self._folder.prune(self._settings.journal_kept)
+        return check
+
+    def _size(self, with_past: bool) -> int:
+        exchange = self._simulation.exchange
+        size = len(exchange.directory.listings) + with_past * len(exchange.matcher.trades)
+        for member in exchange.directory.members.values():
+            size += len(member.orders) + len(member.quote_sides) + with_past * len(member.past.ids)
+        return size
 
     def close(self) -> None:
+        self._abandon_draft()
         if self._journal is not None:
             self._journal.close()
         self._tip.close()

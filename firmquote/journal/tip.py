@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 from struct import Struct
 from typing import Final
-from zlib import crc32
+
+from zlib_ng.zlib_ng import crc32
 
 from firmquote.journal.files import Writer
 from firmquote.journal.refusal import DamageError

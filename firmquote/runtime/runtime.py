@@ -152,7 +152,8 @@ class Runtime:
     def _fix_turn(self, work: Callable[[], None]) -> None:
         self._feed_waits = False
         self._turn(work)
-        self._polling.heard()
+        if self._store is None or not self._store.is_drafting():  # that needs our idle time
+            self._polling.heard()
 
     def _send(self) -> None:
         """Nothing reaches a client before it is in the journal."""
@@ -209,6 +210,7 @@ class Runtime:
                 call()
             if self._discarded > _WORTH_COLLECTING:  # an old market is all cycles
                 self._discarded = 0
+                gc.unfreeze()  # the first market was frozen with all else that start-up made
                 self._loop.call_later(0.01, gc.collect)
 
     def _start_afresh(self) -> None:
@@ -313,6 +315,8 @@ class Runtime:
             await asyncio.sleep(_TICK_SECONDS)
 
     def _tick(self) -> None:
+        if self._store is not None:
+            self._store.tend()
         self.fix.tick()
         self.feed.tick(time.monotonic_ns(), self.market.now)
 

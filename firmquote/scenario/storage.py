@@ -12,6 +12,7 @@ class Storage(Section):
     data_dir: Path | None = None
     fsync: bool = False
     snapshot_every: Ceiling = 200_000
+    fork: bool = True
     journal_kept: int = Field(default=1 << 30, ge=0)
     finished_orders: Ceiling = DEFAULT_LIMITS.finished_orders
     order_ids: Ceiling = DEFAULT_LIMITS.order_ids

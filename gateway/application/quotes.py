@@ -38,8 +38,7 @@ class Quotes:
         common: dict[int, str] = {}
         shared, set_id, underlying, in_entry = common, "1", "", False
         tags, values = message.tags, message.values
-        for at in range(i64(len(tags))):
-            tag = tags[at]
+        for at, tag in enumerate(tags):
             if tag == 299:
                 entry = self._entry(message, at, shared, underlying)
                 entry.set_id, in_entry = set_id, True
@@ -94,7 +93,8 @@ class Quotes:
         symbol = bid = offer = bid_size = offer_size = ""
         more = dict(shared) if shared else None
         twice = 0
-        for at in range(start + 1, i64(len(tags))):
+        size: i64 = len(tags)
+        for at in range(start + 1, size):
             tag = tags[at]
             if tag == 299 or tag == 302:
                 break

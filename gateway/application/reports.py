@@ -2,9 +2,6 @@
 
 from typing import Final
 
-from librt.strings import BytesWriter
-from mypy_extensions import u8
-
 from exchange.commands import MARKET, AskStatus, NewOrder
 from exchange.events import (
     Accepted,
@@ -28,12 +25,12 @@ from gateway.application.echoes import Echo, is_plain
 from gateway.application.leg_reports import naming_of
 from gateway.application.symbology import for_version
 from gateway.session.session import Session
-from gateway.wire.values import format_average
-from gateway.wire.writing import put_number, put_price, put_text
+from gateway.wire.codec import frame
+from gateway.wire.values import format_average, price_text
 
 # OrdStatus (39) by Status, and TimeInForce (59) by TimeInForce, in the order of their numbers.
-STATUS_CODES: Final = "0124C6E"
-_TIME_IN_FORCE_CODES: Final = "0134276"
+STATUS_CODES: Final = list("0124C6E")
+_TIMES_IN_FORCE: Final = [f"\x0159={code}\x01151=" for code in "0134276"]
 _LIQUIDITY_FLAGS: Final = {
     Liquidity.ADDED: "A",
     Liquidity.REMOVED: "R",
@@ -61,7 +58,7 @@ def send_report(
     session: Session,
     event: OrderEvent,
     serial: int,
-    time: bytes,
+    time: str,
     asked: Echo | None,
     copy_of: str = "",
 ) -> None:
@@ -70,180 +67,135 @@ def send_report(
     `asked` is of the cancel, replace or status request that it answers.
     """
     terms, is_42 = event.terms, session.is_42
-    out = session.begin(b"35=8\x0134=")
-    echo = None if asked is None and not copy_of and is_plain(terms.memo) else Echo(terms.memo)
-    legs = "" if terms.spread is None and terms.leg is None else naming_of(terms)
-    if echo is not None:
+    echo, to_order_id = None, "\x0137="
+    if asked is None and not copy_of and is_plain(terms.memo):
+        named = for_version(terms.memo, is_42)
+    else:
+        echo = Echo(terms.memo)
         if asked is not None:
             echo.answer(asked)
-        if not copy_of:
-            put_text(out, echo.header())
-    out.write(b"37=")
-    put_number(out, event.order_id)
-    _put_ids(out, event, serial)
-    _put_kind(out, event, is_42)
-    put_text(
-        out, for_version(terms.memo, is_42) if echo is None else echo.body("8", is_42, copy_of)
-    )
-    put_text(out, legs)
-    _put_side(out, terms)
-    out.write(b"38=")
-    put_number(out, event.quantity)
+        to_order_id = f"\x01{'' if copy_of else echo.header()}37="
+        named = echo.body("8", is_42, copy_of)
+    legs = "" if terms.spread is None and terms.leg is None else naming_of(terms)
+    client_id, original_id = _client_ids(event)
+    execution, number, suffix = _execution_id(event, serial)
+    exec_type, kind, status = _kind(event, is_42)
     on_close_42 = is_42 and terms.time_in_force is TimeInForce.AT_CLOSE
-    _put_pricing(out, terms, on_close_42, echo)
+    pricing, price = _pricing(terms, on_close_42, echo)
     if legs and terms.price == 0 and terms.leg is None:
-        out.write(b"\x0140=2\x0144=0.00")
-    out.write(b"\x0159=")
-    _put_code(out, _TIME_IN_FORCE_CODES, TimeInForce.DAY if on_close_42 else terms.time_in_force)
-    out.write(b"\x01151=")
-    put_number(out, event.leaves)
-    out.write(b"\x0114=")
-    put_number(out, event.filled)
-    out.write(b"\x016=")
-    if event.filled == 0:
-        out.append(ord("0"))
-    elif event.notional % event.filled:
-        put_text(out, format_average(event.notional, event.filled))
-    else:
-        put_price(out, event.notional // event.filled)
-    out.write(b"\x0160=")
-    out.write(time)
-    out.append(1)
-    if isinstance(event, Filled):
-        _put_sale(out, event.size, event.price, event.venue.name)
-    elif not isinstance(event, Accepted):
-        _put_reason(out, event)
-    if session.profile.extra_tags:
-        put_text(out, _extra_tags(event))
-    session.finish(out)
+        pricing, price = f"{pricing}\x0140=2\x0144=", "0.00"
+    report = frame(
+        session.version, "35=8\x0134=", session.next_out, session.ids, session.clock.stamp,
+        to_order_id, event.order_id, "\x0111=", client_id,
+        "\x0141=" if original_id else "", original_id, execution, number, suffix,
+        exec_type, kind, "\x0139=", status, "\x01", named, legs,
+        _side(terms), event.quantity, pricing, price,
+        _TIMES_IN_FORCE[TimeInForce.DAY if on_close_42 else terms.time_in_force], event.leaves,
+        "\x0114=", event.filled, "\x016=", format_average(event.notional, event.filled),
+        "\x0160=", time, "\x01", _particulars(event),
+        _extra_tags(event) if session.profile.extra_tags else "",
+    )  # fmt: skip
+    session.post(report, True)
 
 
-def _put_code(out: BytesWriter, codes: str, number: int) -> None:
-    out.append(u8(ord(codes[number])))
-
-
-def _put_ids(out: BytesWriter, event: OrderEvent, serial: int) -> None:
-    client_id, original_id = event.terms.client_id, ""
+def _client_ids(event: OrderEvent) -> tuple[str, str]:
+    """ClOrdID (11), and OrigClOrdID (41) if there is one."""
     if isinstance(event, (Cancelled, Pending)) and event.request_id:
-        client_id, original_id = event.request_id, client_id
-    elif isinstance(event, Replaced):
-        original_id = event.original_id
-    out.write(b"\x0111=")
-    put_text(out, client_id)
-    if original_id:
-        out.write(b"\x0141=")
-        put_text(out, original_id)
-    out.write(b"\x0117=")
+        return event.request_id, event.terms.client_id
+    return event.terms.client_id, event.original_id if isinstance(event, Replaced) else ""
+
+
+def _execution_id(event: OrderEvent, serial: int) -> tuple[str, int, str]:
+    """ExecID (17) up to its number, that number, and the rest."""
     if isinstance(event, Filled):
-        _put_fill_id(out, event.trade_id, event, 0)
-    elif isinstance(event, FillCorrected):
-        _put_fill_id(out, event.trade_id, event, event.corrections)
-    elif isinstance(event, StatusGiven):
-        out.append(ord("0"))
-    else:
-        out.append(ord("E"))
-        put_number(out, serial)
-    out.append(1)
+        return _fill_id(event.trade_id, event, 0)
+    if isinstance(event, FillCorrected):
+        return _fill_id(event.trade_id, event, event.corrections)
+    return ("\x0117=", 0, "") if isinstance(event, StatusGiven) else ("\x0117=E", serial, "")
 
 
-def _put_fill_id(out: BytesWriter, trade_id: int, event: OrderEvent, corrections: int) -> None:
+def _fill_id(trade_id: int, event: OrderEvent, corrections: int) -> tuple[str, int, str]:
     """It names the trade and the side, so that a user can find the trade by it."""
-    terms = event.terms
-    if terms.spread is not None:  # both spreads in a trade may be buys
-        put_text(out, f"M{trade_id}-{event.order_id}")
-        return
-    out.append(ord("T"))
-    put_number(out, trade_id)
-    out.write(b"B" if terms.side == BUY else b"S")
-    if corrections:
-        put_text(out, f".{corrections}")
+    if event.terms.spread is not None:  # both spreads in a trade may be buys
+        return "\x0117=M", trade_id, f"-{event.order_id}"
+    side = "B" if event.terms.side == BUY else "S"
+    return "\x0117=T", trade_id, f"{side}.{corrections}" if corrections else side
 
 
-def _put_kind(out: BytesWriter, event: OrderEvent, is_42: bool) -> None:
-    """ExecTransType (20), ExecType (150) and OrdStatus (39)."""
-    kind = status = ord(STATUS_CODES[event.status])
-    transaction = b"20=0\x01"
+def _kind(event: OrderEvent, is_42: bool) -> tuple[str, str, str]:
+    """The fields up to the value of ExecType (150), that value, and OrdStatus (39)."""
+    status, new = STATUS_CODES[event.status], "\x0120=0\x01150=" if is_42 else "\x01150="
     if isinstance(event, Accepted):
-        kind = ord("0")
-    elif isinstance(event, Filled):
-        kind = ord("F") if not is_42 else ord("2") if event.status is Status.FILLED else ord("1")
-    elif isinstance(event, (Cancelled, Pending)):
-        pass
-    elif isinstance(event, Replaced):
-        kind = ord("5")
-        status = kind if is_42 and event.status is Status.NEW else status
-    elif isinstance(event, (Repriced, Reentered)):
-        kind = ord("D")
-    elif isinstance(event, FillCorrected):
-        kind, transaction = status if is_42 else ord("G"), b"20=2\x01"
-    elif isinstance(event, FillBusted):
-        kind, transaction = status if is_42 else ord("H"), b"20=1\x01"
-    else:
-        assert isinstance(event, StatusGiven)
-        kind, transaction = status if is_42 else ord("I"), b"20=3\x01"
-        put_text(out, "" if is_42 else _status_request(event))
+        return new, "0", status
+    if isinstance(event, Filled):
+        return new, "F" if not is_42 else "2" if event.status is Status.FILLED else "1", status
+    if isinstance(event, (Cancelled, Pending)):
+        return new, status, status
+    if isinstance(event, Replaced):
+        return new, "5", "5" if is_42 and event.status is Status.NEW else status
+    if isinstance(event, (Repriced, Reentered)):
+        return new, "D", status
+    if isinstance(event, FillCorrected):
+        return ("\x0120=2\x01150=", status, status) if is_42 else (new, "G", status)
+    if isinstance(event, FillBusted):
+        return ("\x0120=1\x01150=", status, status) if is_42 else (new, "H", status)
+    assert isinstance(event, StatusGiven)
     if is_42:
-        out.write(transaction)
-    out.write(b"150=")
-    out.append(u8(kind))
-    out.write(b"\x0139=")
-    out.append(u8(status))
-    out.append(1)
+        return "\x0120=3\x01150=", status, status
+    return f"\x01{_status_request(event)}150=", "I", status
 
 
-def _put_side(out: BytesWriter, terms: NewOrder) -> None:
+def _side(terms: NewOrder) -> str:
+    """Up to the value of OrderQty (38)."""
     if terms.short_sale:
-        out.write(b"54=5\x01")
-    elif terms.side:  # one that we do not support is in the memo, as it was sent
-        out.write(b"54=1\x01" if terms.side == BUY else b"54=2\x01")
+        return "54=5\x0138="
+    # One that we do not support is in the memo, as it was sent.
+    return "54=1\x0138=" if terms.side == BUY else "54=2\x0138=" if terms.side else "38="
 
 
-def _put_pricing(out: BytesWriter, terms: NewOrder, on_close_42: bool, echo: Echo | None) -> None:
+def _pricing(terms: NewOrder, on_close_42: bool, echo: Echo | None) -> tuple[str, str]:
+    """The fields up to the value of Price (44), each after an SOH; and that value, if any."""
     price, asked = terms.price, terms.contingency
-    if asked is not None:
-        put_text(out, contingency_fields(asked, echo is not None and 18 in echo.fields))
     if echo is not None and 40 in echo.fields:
-        out.write(b"\x0140=P")
-        if price > 0:
-            out.write(b"\x0144=")
-            put_price(out, price)
+        fields = "\x0140=P\x0144=" if price > 0 else "\x0140=P"
     elif asked is not None and asked.stop:
-        put_text(out, "\x0140=3" if price == MARKET else f"\x0140=4\x0144={format_price(price)}")
+        fields = "\x0140=3" if price == MARKET else "\x0140=4\x0144="
     elif price == MARKET:
-        out.write(b"\x0140=5" if on_close_42 else b"\x0140=1")
+        fields = "\x0140=5" if on_close_42 else "\x0140=1"
     elif price:
-        out.write(b"\x0140=B\x0144=" if on_close_42 else b"\x0140=2\x0144=")
-        put_price(out, price)
+        fields = "\x0140=B\x0144=" if on_close_42 else "\x0140=2\x0144="
+    else:
+        fields = ""
+    limit = price_text(price) if fields and ord(fields[-1]) == ord("=") else ""
+    if asked is not None:
+        fields = contingency_fields(asked, echo is not None and 18 in echo.fields) + fields
+    return fields, limit
 
 
-def _put_sale(out: BytesWriter, size: int, price: int, venue: str) -> None:
-    out.write(b"32=")
-    put_number(out, size)
-    out.write(b"\x0131=")
-    put_price(out, price)
-    out.write(b"\x0130=")
-    put_text(out, venue)
-    out.append(1)
+def _sale(size: int, price: int, venue: str) -> str:
+    return f"32={size}\x0131={price_text(price)}\x0130={venue}\x01"
 
 
-def _put_reason(out: BytesWriter, event: OrderEvent) -> None:
+def _particulars(event: OrderEvent) -> str:
+    if isinstance(event, Filled):
+        return _sale(event.size, event.price, event.venue.name)
     if isinstance(event, Cancelled):
-        if not event.request_id:
-            put_text(out, f"58={event.reason.value}\x01")
-    elif isinstance(event, Repriced):
-        out.write(b"378=3\x01")
-    elif isinstance(event, Reentered):
-        out.write(b"378=4\x0158=entered again as a new order after the hold\x01")
-    elif isinstance(event, FillBusted):
-        corrected = isinstance(event, FillCorrected)
-        out.write(b"19=")
-        _put_fill_id(out, event.trade_id, event, event.corrections - corrected)
-        out.append(1)
-        if isinstance(event, FillCorrected):
-            _put_sale(out, event.new_size, event.new_price, event.venue.name)
-        else:
-            _put_sale(out, event.size, event.price, event.venue.name)
-        out.write(b"58=trade corrected\x01" if corrected else b"58=trade busted\x01")
+        return "" if event.request_id else f"58={event.reason.value}\x01"
+    if isinstance(event, Repriced):
+        return "378=3\x01"
+    if isinstance(event, Reentered):
+        return "378=4\x0158=entered again as a new order after the hold\x01"
+    return _amendment(event) if isinstance(event, FillBusted) else ""
+
+
+def _amendment(event: FillBusted) -> str:
+    corrections, size, price, how = event.corrections, event.size, event.price, "busted"
+    if isinstance(event, FillCorrected):
+        corrections, size, price = corrections - 1, event.new_size, event.new_price
+        how = "corrected"
+    execution, number, suffix = _fill_id(event.trade_id, event, corrections)
+    sale = _sale(size, price, event.venue.name)
+    return f"19={execution[-1]}{number}{suffix}\x01{sale}58=trade {how}\x01"
 
 
 def _status_request(event: StatusGiven) -> str:
@@ -268,16 +220,16 @@ def _extra_tags(event: OrderEvent) -> str:
 def send_reject(session: Session, event: Rejected, serial: int, time: str) -> None:
     terms, is_42 = event.terms, session.is_42
     code = _REJECT_CODES.get(event.reason, _OTHER)[0 if is_42 else 1]
-    out = session.begin(b"35=8\x0134=")
     echo = Echo(terms.memo)
-    put_text(out, f"{echo.header()}37=NONE\x0111={terms.client_id}\x0117=E{serial}\x01")
-    put_text(out, f"{_NEW_ON_42 if is_42 else ''}150=8\x0139=8\x01103={code}\x01")
-    put_text(out, echo.body("8", is_42) + ("" if terms.spread is None else naming_of(terms)))
-    _put_side(out, terms)
-    put_text(out, f"38={terms.quantity}")
-    _put_pricing(out, terms, False, echo)
-    put_text(out, f"\x01151=0\x0114=0\x016=0\x0160={time}\x0158={event.text}\x01")
-    session.finish(out)
+    pricing, price = _pricing(terms, False, echo)
+    session.send(
+        "8",
+        f"{echo.header()}37=NONE\x0111={terms.client_id}\x0117=E{serial}\x01"
+        f"{_NEW_ON_42 if is_42 else ''}150=8\x0139=8\x01103={code}\x01"
+        f"{echo.body('8', is_42)}{'' if terms.spread is None else naming_of(terms)}"
+        f"{_side(terms)}{terms.quantity}{pricing}{price}\x01"
+        f"151=0\x0114=0\x016=0\x0160={time}\x0158={event.text}\x01",
+    )
 
 
 def report_unknown(

@@ -3,11 +3,9 @@
 from typing import Final
 
 import structlog
-from librt.strings import BytesWriter
 
 from gateway.session.spool import PAGE, Spool, Stored
 from gateway.wire.codec import number_of, split_frames
-from gateway.wire.writing import emptied
 
 _log: Final = structlog.get_logger()
 
@@ -27,25 +25,25 @@ class History:
         self._spool = spool
         self._most = most
         self.chunks: list[Chunk] = []
-        self.latest = BytesWriter()  # whole messages, one after another
+        self.latest: list[bytes] = []
         self.oldest = 1  # no message from this number on has been dropped
-        self._count = 0
+        self._size = 0
         self._first = self._last = 0
 
     def add(self, frame: bytes, number: int) -> None:
-        if self._count and (len(self.latest) + len(frame) > PAGE or 4 * self._count >= self._most):
+        count = len(self.latest)
+        if count and (self._size + len(frame) > PAGE or 4 * count >= self._most):
             self._spill()
-        if self._count == 0:
+        if self._size == 0:
             self._first = number
         self._last = number
-        self._count += 1
-        self.latest.write(frame)
+        self._size += len(frame)
+        self.latest.append(frame)
 
     def _spill(self) -> None:
-        chunks, stored = self.chunks, self._spool.put(self.latest.getvalue())
-        chunks.append(Chunk(self._first, self._last, self._count, stored))
-        self.latest = emptied(self.latest)
-        self._count = 0
+        chunks, stored = self.chunks, self._spool.put(b"".join(self.latest))
+        chunks.append(Chunk(self._first, self._last, len(self.latest), stored))
+        self.latest, self._size = [], 0
         kept = 1  # the message that is about to be added
         for chunk in chunks:
             kept += chunk.count
@@ -64,13 +62,12 @@ class History:
                 except OSError as error:
                     lost = f"{chunk.first} to {chunk.last}"
                     _log.error("cannot read the resend history", messages=lost, why=str(error))
-        frames += split_frames(self.latest.getvalue())
+        frames += self.latest
         return [frame for frame in frames if first <= number_of(frame) <= last]
 
     def clear(self) -> None:
         for chunk in self.chunks:
             self._spool.release(chunk.stored)
         self.chunks = []
-        self.latest = BytesWriter()
+        self.latest, self._size = [], 0
         self.oldest = 1
-        self._count = 0

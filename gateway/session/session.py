@@ -2,17 +2,16 @@
 
 from typing import Final
 
-from librt.strings import BytesWriter
+from mypy_extensions import i64
 
 from exchange.prices import SECOND
 from gateway.session.history import History
 from gateway.session.jobs import Job
 from gateway.session.members import Profile
 from gateway.session.message_log import MessageLog
-from gateway.wire.codec import Framer, number_of
+from gateway.wire.codec import frame, number_of
 from gateway.wire.dictionary import FIX42, SOH
 from gateway.wire.values import TimeWriter
-from gateway.wire.writing import emptied, put_number, put_text
 
 COMP_ID: Final = "FIRMQUOTE"
 _RECENT: Final = 200
@@ -25,21 +24,18 @@ class WallClock:
     def __init__(self) -> None:
         self.now = 0
         self.stamp = ""
-        self.encoded = b""
         self._writer = TimeWriter()
 
     def set(self, now: int) -> None:
         self.now = now
         self.stamp = self._writer.write(now)
-        self.encoded = self._writer.encoded
 
 
 class Outbox:
     """What one connection has yet to write. It joins `unsent` when it has something."""
 
     def __init__(self, unsent: list["Outbox"]) -> None:
-        self._data = BytesWriter()
-        self.count = 0
+        self.messages: list[bytes] = []
         self.size = 0
         self.closing = False
         self.backed_up = False
@@ -47,8 +43,7 @@ class Outbox:
         self._listed = False
 
     def put(self, data: bytes) -> None:
-        self._data.write(data)
-        self.count += 1
+        self.messages.append(data)
         self.size += len(data)
         self._enlist()
 
@@ -62,9 +57,9 @@ class Outbox:
             self._unsent.append(self)
 
     def take(self) -> bytes:
-        data = self._data.getvalue()
-        self._data = emptied(self._data)
-        self.count = self.size = 0
+        data = b"".join(self.messages)
+        self.messages = []
+        self.size = 0
         self._listed = False
         return data
 
@@ -87,23 +82,21 @@ class Session:
         self.rate_credit_at = 0
         # The latest messages, for the console: text came in, and bytes went out.
         self._recent: list[object] = [None] * _RECENT
-        self._recent_count = 0
-        self._framer = Framer(version)
-        self._ids = f"49={COMP_ID}\x0156={profile.name}\x01"
-        self._after_number = f"\x01{self._ids}52=".encode()
+        self._next_recent: i64 = 0
+        self.ids = f"\x0149={COMP_ID}\x0156={profile.name}\x0152="  # from MsgSeqNum to the time
         self.history = history
         # For a journal: the list to join on a change, and what has changed since it last looked.
         self.changes: list[Session] | None = None
         self.changed = False
         self.restarted = True
-        self.unstored = BytesWriter()
+        self.unstored: list[bytes] = []
         self.stored_profile: Profile | None = None
 
     def reset(self) -> None:
         self.next_in = self.next_out = 1
         self.history.clear()
         self.restarted = True
-        self.unstored = BytesWriter()
+        self.unstored = []
 
     def note_change(self) -> None:
         if not self.changed and self.changes is not None:
@@ -124,38 +117,27 @@ class Session:
         return self.outbox is not None and self.outbox.backed_up
 
     def _remember(self, message: object) -> None:
-        self._recent[self._recent_count % _RECENT] = message
-        self._recent_count += 1
+        at = self._next_recent
+        self._recent[at] = message
+        self._next_recent = at + 1 if at + 1 < _RECENT else 0
 
     def recent(self) -> list[str | bytes]:
-        oldest = self._recent_count % _RECENT
+        oldest = int(self._next_recent)
         ring = self._recent[oldest:] + self._recent[:oldest]
         return [message for message in ring if isinstance(message, (str, bytes))]
 
     def send(self, kind: str, body: str, resendable: bool = True) -> None:
-        out = self.begin(f"35={kind}\x0134=".encode())
-        put_text(out, body)
-        self.finish(out, resendable)
+        header = f"35={kind}\x0134={self.next_out}{self.ids}{self.clock.stamp}\x01"
+        self.post(frame(self.version, header, body), resendable)
 
-    def begin(self, up_to_number: bytes) -> BytesWriter:
-        """The header of the next message. The caller adds the body, and calls `finish`."""
-        out = BytesWriter()
-        out.write(up_to_number)
-        put_number(out, self.next_out)
-        out.write(self._after_number)
-        out.write(self.clock.encoded)
-        out.append(1)
-        return out
-
-    def finish(self, out: BytesWriter, resendable: bool = True) -> None:
-        """Keeps the message for resend, whether or not the member is connected."""
-        data = self._framer.frame(out.getvalue())
+    def post(self, data: bytes, resendable: bool) -> None:
+        """Takes the next message, and keeps it for resend, connected or not."""
         self.next_out += 1
         self.note_change()
         if resendable:
             self.history.add(data, self.next_out - 1)
             if self.changed:
-                self.unstored.write(data)
+                self.unstored.append(data)
         self._write(data)
 
     def _write(self, data: bytes) -> None:
@@ -189,9 +171,8 @@ class Session:
         self._write_duplicate(kind[3:], number, sent[3:], body)
 
     def _write_duplicate(self, kind: str, number: int, first_sent: str, body: str) -> None:
-        times = f"52={self.clock.stamp}\x01122={first_sent}\x01"
-        fields = f"35={kind}\x0134={number}\x0143=Y\x01{self._ids}{times}{body}"
-        self._write(self._framer.frame(fields.encode("latin-1")))
+        header = f"35={kind}\x0134={number}\x0143=Y{self.ids}{self.clock.stamp}\x01"
+        self._write(frame(self.version, header, "122=", first_sent, SOH, body))
 
     def within_rate(self) -> bool:
         """Spends one message of an allowance that refills evenly and holds one second's worth."""

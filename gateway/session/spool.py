@@ -3,9 +3,9 @@
 from io import FileIO
 from tempfile import TemporaryFile
 from typing import IO, Final
-from zlib import crc32
 
 import structlog
+from zlib_ng.zlib_ng import crc32
 
 PAGE: Final = 1 << 16
 
@@ -82,10 +82,13 @@ class Spool:
     def release(self, stored: Stored) -> None:
         (self._released if self._path else self._free).extend(stored.pages)
 
-    def recycle(self) -> None:
-        """Call when a new snapshot stands."""
-        self._free += self._released
-        self._released = []
+    def released(self) -> int:
+        return len(self._released)
+
+    def recycle(self, count: int) -> None:
+        """Call when a new snapshot stands, with what `released` said as that was taken."""
+        self._free += self._released[:count]
+        del self._released[:count]
 
     def keep_only(self, kept: list[Stored]) -> None:
         """Call with all that the latest snapshot names, before anything is put."""

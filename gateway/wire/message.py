@@ -4,9 +4,10 @@ from typing import Final
 
 from mypy_extensions import i64, mypyc_attr
 
-_HINTS: Final = 256
-_ABSENT: Final = 255
-_ASK: Final = 254
+from gateway.wire.dictionary import DATA_AFTER
+
+_COMMON: Final = 1024  # tags below this are found without the dictionary
+_FAR: Final = 255
 
 
 class Layout:
@@ -15,26 +16,24 @@ class Layout:
     def __init__(self, tags: list[int]) -> None:
         self.tags = tags
         self.places = {tag: at for at, tag in enumerate(tags)}  # of a repeated tag, the last
-        # By a tag's low byte. It answers nearly every look without the dictionary.
-        hints = bytearray([_ABSENT]) * _HINTS
+        self.has_data = not self.places.keys().isdisjoint(DATA_AFTER)
+        # By tag: zero if it is absent, or else its place counted from one.
+        near = bytearray(_COMMON)
+        self.has_rare = False
         for tag, at in self.places.items():
-            alone = hints[tag % _HINTS] == _ABSENT and at < _ASK
-            hints[tag % _HINTS] = at if alone else _ASK
-        self._hints = bytes(hints)
-        # The validator's notes: who last passed a message of this layout, and its values.
+            if 0 <= tag < _COMMON:
+                near[tag] = min(at + 1, _FAR)
+            else:
+                self.has_rare = True
+        self.near = bytes(near)
+        # The validator's notes: who last passed such a message, its values, and where the decimals
+        # and the other values with a form are.
         self.passed_by: object = None
         self.passed: list[str] = []
+        self.decimals: list[int] = []
+        self.formed: list[int] = []
         # The application's note: which of these tags need more than a plain message does.
         self.screened: object = None
-
-    def place(self, tag: i64) -> i64:
-        """Where the tag is, or -1."""
-        at = i64(self._hints[tag & (_HINTS - 1)])
-        if at == _ABSENT:
-            return -1
-        if at == _ASK:
-            return self.places.get(tag, -1)
-        return at if self.tags[at] == tag else -1
 
 
 _EMPTY: Final = Layout([])
@@ -53,14 +52,23 @@ class Message:
         self.kind = values[0] if values else ""
         self.garbled = ""
         self.too_large = False
+        self.hollow = False  # some value is empty
+        self._near = layout.near
 
     def has(self, tag: i64) -> bool:
-        return self.layout.place(tag) >= 0
+        if tag < _COMMON:
+            return self._near[tag] != 0
+        return self.layout.has_rare and tag in self.layout.places
 
     def get(self, tag: i64) -> str:
         """The tag's last value, or nothing."""
-        at = self.layout.place(tag)
-        return "" if at < 0 else self.values[at]
+        if tag < _COMMON:
+            at: i64 = self._near[tag]
+            if at != _FAR:
+                return self.values[at - 1] if at else ""
+        elif not self.has(tag):
+            return ""
+        return self.values[self.layout.places[tag]]
 
     @property
     def fields(self) -> dict[int, str]:

@@ -22,7 +22,7 @@ from gateway.wire.dictionary import (
     describe,
 )
 from gateway.wire.limits import Limits
-from gateway.wire.message import Message
+from gateway.wire.message import Layout, Message
 from gateway.wire.values import TimeReader, is_decimal, parse_date, whole_number, why_not_decimal
 
 # SessionRejectReason (373)
@@ -102,6 +102,8 @@ def check_limits(message: Message, limits: Limits) -> Fault | None:
     if len(message.raw) <= limits.longest_field and len(message.tags) <= limits.largest_group:
         return None
     crowded = len(message.tags) > limits.largest_group
+    if not crowded and _longest(message.values) <= limits.longest_field:
+        return None
     seen: dict[int, int] = {}
     for index, tag in enumerate(message.tags):
         if len(message.values[index]) > limits.longest_field and tag in _KEPT_TAGS:
@@ -112,6 +114,14 @@ def check_limits(message: Message, limits: Limits) -> Fault | None:
             if seen[tag] > limits.largest_group:
                 return _over("largest_group", tag, f"is in over {limits.largest_group} entries")
     return None
+
+
+def _longest(values: list[str]) -> int:
+    most = 0
+    for value in values:
+        if len(value) > most:
+            most = len(value)
+    return most
 
 
 def _over(limit: str, tag: int, how: str) -> Fault:
@@ -132,26 +142,35 @@ class Validator:
     def check(self, message: Message) -> Fault | None:
         """The first fault, in the order of the fields."""
         layout = message.layout
-        if layout.passed_by is self and layout.passed[0] == message.kind:
-            fault = self._check_new_values(message, layout.passed)
-        else:
-            fault = self._check_whole(message)
+        if layout.passed_by is self and self._passes_again(message, layout):
+            return None
+        fault = self._check_whole(message)
         # What follows from the tags alone now holds for every message with these tags.
         if fault is None and message.kind in REQUIRED and len(message.raw) <= _LARGEST_NOTED:
-            layout.passed_by, layout.passed = self, message.values
+            layout.passed_by, layout.passed = self, list(message.values)
+            # The session has read MsgSeqNum (34) before it asks.
+            formed = [
+                (at, tag) for at, tag in enumerate(layout.tags) if _has_form(tag) and tag != 34
+            ]
+            layout.decimals = [at for at, tag in formed if _FORMATS[tag] == _DECIMAL]
+            layout.formed = [at for at, tag in formed if _FORMATS[tag] != _DECIMAL]
         return fault
 
-    def _check_new_values(self, message: Message, passed: list[str]) -> Fault | None:
-        for index in range(i64(len(passed))):
-            value = message.values[index]
-            if not value:
-                return _no_value(message.tags[index])
-            tag = message.tags[index]
-            if tag < _TABLE_SIZE and _FORMATS[tag] != _TEXT and value != passed[index]:
-                fault = self._check_format(message, index)
-                if fault is not None:
-                    return fault
-        return None
+    def _passes_again(self, message: Message, layout: Layout) -> bool:
+        values, passed = message.values, layout.passed
+        if message.hollow or passed[0] != message.kind:
+            return False
+        at: i64
+        for at in layout.decimals:
+            if not is_decimal(values[at]):
+                return False
+        for at in layout.formed:
+            value = values[at]
+            if value != passed[at]:
+                if len(value) > _SHOWN_CHARACTERS or self._check_format(message, at) is not None:
+                    return False
+                passed[at] = value
+        return True
 
     def _check_whole(self, message: Message) -> Fault | None:
         kind = message.kind
@@ -195,7 +214,7 @@ class Validator:
                     fault = self._check_belongs(tag, allowed)
                     if fault is not None:
                         return fault
-            if tag < _TABLE_SIZE and _FORMATS[tag] != _TEXT:
+            if _has_form(tag):
                 fault = self._check_format(message, index)
                 if fault is not None:
                     return fault
@@ -241,6 +260,10 @@ class Validator:
             day = value + "01" if len(value) == 6 else value
             return "" if parse_date(day) is not None else "expected YYYYMM or YYYYMMDD"
         return "" if whole_number(value) >= 0 else "expected a whole number, zero or more"
+
+
+def _has_form(tag: int) -> bool:
+    return tag < _TABLE_SIZE and _FORMATS[tag] != _TEXT
 
 
 def _brief(value: str) -> str:

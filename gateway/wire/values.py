@@ -1,11 +1,12 @@
 """FIX spellings of numbers and times."""
 
+import re
 from datetime import UTC, date, datetime
 from typing import Final
 
 from mypy_extensions import i64
 
-from exchange.prices import DOLLAR, SECOND, format_price
+from exchange.prices import CENT, DOLLAR, SECOND, format_price
 
 NOT_A_TIME: Final = -1
 _ZERO: Final = 48
@@ -13,34 +14,43 @@ _NINE: Final = 57
 _POINT: Final = 46
 _MINUS: Final = 45
 _MOST_DIGITS: Final = 18
+_LARGEST: Final = 10**18
+_LONG_NUMBER: Final = re.compile("0*([0-9]{1,19})")
 _EPOCH: Final = date(1970, 1, 1).toordinal()
 _MILLISECOND: Final = 1_000_000
 _AVERAGE_SCALE: Final = 10_000  # four decimals more than a price has
+_SPELLED_CENTS: Final = 20_000
+_SPELLED: Final = [""] * _SPELLED_CENTS
 
 
 def whole_number(text: str) -> int:
     """The value of plain digits, or -1 for anything else or a number that is absurdly large."""
-    value = 0
-    for index in range(i64(len(text))):
-        code = ord(text[index])
-        if code < _ZERO or code > _NINE or value > 10**_MOST_DIGITS:
+    size: i64 = len(text)
+    if size > _MOST_DIGITS:
+        match = _LONG_NUMBER.fullmatch(text)
+        return -1 if match is None else int(match[1])
+    value: i64 = 0
+    for index in range(size):
+        code: i64 = ord(text[index])
+        if code < _ZERO or code > _NINE:
             return -1
         value = value * 10 + code - _ZERO
-    return value if text else -1
+    return value if size else -1
 
 
 def is_decimal(text: str) -> bool:
     """Digits with an optional minus sign and point, which is all that FIX allows."""
-    digits = points = 0
-    for index in range(i64(len(text))):
-        code = ord(text[index])
+    size: i64 = len(text)
+    digits = point = False
+    for index in range(size):
+        code: i64 = ord(text[index])
         if _ZERO <= code <= _NINE:
-            digits += 1
-        elif code == _POINT:
-            points += 1
+            digits = True
+        elif code == _POINT and not point:
+            point = True
         elif code != _MINUS or index:
             return False
-    return digits > 0 and points < 2
+    return digits
 
 
 def why_not_decimal(text: str) -> str:
@@ -56,20 +66,23 @@ def why_not_decimal(text: str) -> str:
     return "expected digits with an optional decimal point"
 
 
-def scaled(text: str, unit: int) -> int:
+def scaled(text: str, unit: i64) -> int:
     """A decimal times the unit, or -1 if it is negative, too fine for the unit, or absurd."""
-    value = 0
-    place = 0
+    size: i64 = len(text)
+    value: i64 = 0
+    place: i64 = 0
     negative = False
-    for index in range(i64(len(text))):
-        code = ord(text[index])
+    for index in range(size):
+        code: i64 = ord(text[index])
         if code == _POINT:
             place = unit * 10
         elif code == _MINUS:
             negative = True
         elif place == 0:
+            if value > _LARGEST // 10:
+                return -1
             value = value * 10 + (code - _ZERO) * unit
-            if value > 10**_MOST_DIGITS:
+            if value > _LARGEST:
                 return -1
         elif place > 10:
             place //= 10
@@ -79,13 +92,26 @@ def scaled(text: str, unit: int) -> int:
     return -1 if negative and value else value
 
 
+def price_text(price: int) -> str:
+    """`format_price`, done once for each common price."""
+    if not 0 <= price < _SPELLED_CENTS * CENT:
+        return format_price(price)
+    units: i64 = price
+    if units % CENT:
+        return format_price(price)
+    text = _SPELLED[units // CENT]
+    if not text:
+        text = _SPELLED[units // CENT] = format_price(price)
+    return text
+
+
 def format_average(notional: int, quantity: int) -> str:
     if quantity == 0:
         return "0"
     if notional < 0:
         return "-" + format_average(-notional, quantity)
     if notional % quantity == 0:
-        return format_price(notional // quantity)
+        return price_text(notional // quantity)
     fine = (2 * notional * _AVERAGE_SCALE + quantity) // (2 * quantity)
     unit = DOLLAR * _AVERAGE_SCALE
     return f"{fine // unit}.{fine % unit:08d}".rstrip("0").rstrip(".")
@@ -158,7 +184,6 @@ class TimeWriter:
         self._second_text = ""
         self._millisecond = -1
         self._text = ""
-        self.encoded = b""  # the last one written
 
     def write(self, time: int) -> str:
         millisecond = time // _MILLISECOND
@@ -169,5 +194,4 @@ class TimeWriter:
                 self._second_text = datetime.fromtimestamp(second, UTC).strftime("%Y%m%d-%H:%M:%S")
             self._millisecond = millisecond
             self._text = f"{self._second_text}.{str(1000 + millisecond % 1000)[1:]}"
-            self.encoded = self._text.encode()
         return self._text

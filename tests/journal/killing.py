@@ -17,6 +17,8 @@ from tests.journal.rehearsal import LOGON, SCENARIO, Place, outcome, perform, re
 
 KILLS_A_FOLDER = 5
 STEPS_A_KILL = 60
+# So many series that a child writes the snapshots.
+FORKS = f"options.SPY = {{ months = 10, strikes = {list(range(450, 555))} }}\n"
 # All but the wall clock and the marks of a resend.
 VARYING = {8, 9, 10, 34, 43, 52, 122}
 OF_THE_COPY = {56, 447, 448, 452, 453, 797}
@@ -94,7 +96,7 @@ def kill_under_load(folder, seed, rounds, steps=STEPS_A_KILL):
     scenario = Path(folder, "killed.toml")
     every, fsync = random.choice([20, 100, 1000]), random.choice(["true"] + ["false"] * 4)
     storage = f"[storage]\nsnapshot_every = {every}\njournal_kept = 0\nfsync = {fsync}"
-    scenario.write_text(SCENARIO + storage)
+    scenario.write_text(SCENARIO + FORKS * (seed % 2) + storage)
     flow, reports, ending = rehearse(scenario, random, rounds * steps)
     bot, copy = Member("BOT"), Member("COPY")
     waiting, placed = deque(), set()

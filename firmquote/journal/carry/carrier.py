@@ -31,11 +31,9 @@ from firmquote.journal.carry.register import Register
 from firmquote.journal.carry.reports import ContradictionError, Kind, Report
 from firmquote.journal.carry.told import Symbols, Told, named_by
 from firmquote.journal.commands import load_command
-from firmquote.journal.files import Reader
 from firmquote.journal.outcome import outcome
-from firmquote.journal.recovery import batches
 from firmquote.journal.refusal import DamageError
-from firmquote.journal.snapshot_format import Snapshot
+from firmquote.journal.stretch import Stretch
 from firmquote.simulation.simulation import Simulation
 from gateway.application.symbology import for_version
 from gateway.session.members import DROP_COPY
@@ -50,13 +48,14 @@ _Refusable = NewOrder | CancelOrder | ReplaceOrder | StartPip
 class Carrier:
     """Give it a simulation just restored from the snapshot, then each batch, then `finish`."""
 
-    def __init__(self, simulation: Simulation, snapshot: Snapshot, journal: Reader) -> None:
-        self._simulation, self._path = simulation, journal.path
+    def __init__(self, simulation: Simulation, stretch: Stretch) -> None:
+        self._simulation, snapshot = simulation, stretch.snapshot
+        self._path = stretch.journals[0].path
         self._exchange = exchange = simulation.exchange
         self._matcher = exchange.matcher
         self._symbols: Symbols = {}
         entered, told_trades = 0, set[int]()
-        for batch in batches(journal):
+        for batch in stretch.batches():
             for step in batch.steps:
                 for member, name, symbol in named_by(step.request):
                     self._symbols.setdefault((member, name), set()).add(symbol)

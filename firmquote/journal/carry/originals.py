@@ -7,18 +7,20 @@ from pathlib import Path
 
 from firmquote.journal.carry.account import Account
 from firmquote.journal.folder import Folder
+from firmquote.journal.stretch import Stretch
 
 ACCOUNT = "carry-over.txt"
 
 
-def keep_originals(folder: Folder, generation: int, account: Account) -> Path:
+def keep_originals(folder: Folder, stretch: Stretch, account: Account) -> Path:
     """The copy is a data folder itself. It appears whole or not at all, and is never replaced."""
-    kept = folder.originals(generation)
+    kept = folder.originals(stretch.last)
     if not kept.exists():
         draft = folder.path / "originals.new"
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir()
-        for path in (folder.snapshot(generation), folder.journal(generation), folder.spool):
+        numbers = range(stretch.first, stretch.last + 1)
+        for path in (*map(folder.snapshot, numbers), *map(folder.journal, numbers), folder.spool):
             if path.exists():
                 _sync(Path(shutil.copyfile(path, draft / path.name)))
         _sync(draft)

@@ -105,6 +105,8 @@ class Listings(Recorder):
     def hear(self, events: list[Event], now: int) -> None:
         for event in events:
             if isinstance(event, Quoted):
+                if isinstance(event.instrument, Series):
+                    continue
                 watch = self._watches.get(event.instrument.symbol)
                 # The NBBO is no wider than this quote, so most quotes need no look at the books.
                 if watch is not None and not watch.low <= event.bid < event.offer <= watch.high:

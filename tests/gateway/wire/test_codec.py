@@ -3,8 +3,9 @@ import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.wire.codec import Parser, checksum, frame
+from gateway.wire.codec import Parser, frame
 from gateway.wire.dictionary import DATA_AFTER
+from gateway.wire.reference import checksum
 from tests.gateway.peer import framed
 
 NEXT = framed("35=0|34=9")
