@@ -21,7 +21,7 @@ COMPILED_FOLDERS = """exchange feeds gateway firmquote/journal firmquote/runtime
     firmquote/simulation firmquote/scenario/recordings/rows"""
 # Within those, what runs rarely or leans on pydantic, msgspec or Decimal.
 INTERPRETED = {
-    "gateway/wire": "quickfix_xml.py reference.py",
+    "gateway/wire": "quickfix_xml.py splitting.py",
     "firmquote/journal": """broadcast.py carry damage.py drafting.py episodes.py export.py folder.py
         journal_format.py recovery.py refusal.py replay.py salvage.py scenarios.py
         snapshot_format.py stretch.py""",
@@ -35,7 +35,6 @@ INTERPRETED = {
 QUIET = ["-w", "-Wno-misleading-indentation"]
 # Otherwise every call, even within the library, goes through a table and none is inlined.
 DIRECT = ["-fvisibility=hidden", "-fno-plt"]
-VECTORS = ["-O3", "-fno-plt"]  # GCC does not add up bytes in bulk below that
 # What runs once or seldom is a third of the C: a module's top level, and attributes' accessors.
 SELDOM = re.compile(
     r"^(?=char \w+__top_level__\(void\) \{|static .*\n\w+\(.*void \*closure\)$)", re.MULTILINE
@@ -133,11 +132,10 @@ def extensions(folder: str) -> list[Extension]:
         target_dir=folder,
     )
     library.sources = by_package(library.sources)
-    wire = Extension("gateway.wire.native", ["gateway/wire/native.c"])
-    for extension, extra in [(library, QUIET), (library, DIRECT), (wire, VECTORS)]:
+    for extra in (QUIET, DIRECT):
         if can_compile(extra):
-            extension.extra_compile_args = [*extension.extra_compile_args, *extra]
-    return [library, wire, *shims]
+            library.extra_compile_args = [*library.extra_compile_args, *extra]
+    return [library, *shims]
 
 
 # A new folder each time, so that a wheel cannot pick up what an earlier build left.

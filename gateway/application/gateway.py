@@ -270,11 +270,11 @@ class Gateway(Application):
         for event in events:
             if isinstance(event, OrderEvent):
                 if not isinstance(event, Noted) and event.terms.leg is None:
-                    self._report(event, time)
+                    self._report(event, self._market_time.encoded)
                     # Legs follow their whole at once, even where one member is on both sides.
                     if isinstance(event, (SpreadFilled, SpreadBusted)):
                         for part in event.parts:
-                            self._report(part, time)
+                            self._report(part, self._market_time.encoded)
             elif isinstance(event, (Quoted, Traded)):
                 continue
             elif isinstance(event, (TradeBusted, TradeCorrected)):
@@ -287,7 +287,7 @@ class Gateway(Application):
             trades = [event for event in events if isinstance(event, Traded)]
             self.market_data.update(self._exchange.changed.all(), trades)
 
-    def _report(self, event: OrderEvent, time: str) -> None:
+    def _report(self, event: OrderEvent, time: bytes) -> None:
         name = event.terms.member
         session = self.sessions.get(name)
         if session is None and not self._drop_copies:

@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from exchange.commands import MARKET, AskStatus, NewOrder
 from exchange.events import (
     Accepted,
@@ -25,12 +27,12 @@ from gateway.application.echoes import Echo, is_plain
 from gateway.application.leg_reports import naming_of
 from gateway.application.symbology import for_version
 from gateway.session.session import Session
-from gateway.wire.codec import frame
-from gateway.wire.values import format_average, price_text
+from gateway.wire.values import format_average
+from gateway.wire.writing import encoded, put_number, put_price, put_text
 
 # OrdStatus (39) by Status, and TimeInForce (59) by TimeInForce, in the order of their numbers.
-STATUS_CODES: Final = list("0124C6E")
-_TIMES_IN_FORCE: Final = [f"\x0159={code}\x01151=" for code in "0134276"]
+STATUS_CODES: Final = "0124C6E"
+_TIMES_IN_FORCE: Final = [b"\x0159=%c\x01151=" % code for code in b"0134276"]
 _LIQUIDITY_FLAGS: Final = {
     Liquidity.ADDED: "A",
     Liquidity.REMOVED: "R",
@@ -54,11 +56,29 @@ _OTHER: Final = (0, 99)
 _NEW_ON_42: Final = "20=0\x01"
 
 
+def _states(transaction: str, kind: str) -> list[bytes]:
+    """Tags 20, 150 and 39 by Status. With no `kind`, the ExecType is the status."""
+    return [
+        f"\x01{transaction}150={kind or code}\x0139={code}\x01".encode() for code in STATUS_CODES
+    ]
+
+
+# Each on 4.4, and then on 4.2.
+_ACCEPTED: Final = [_states("", "0"), _states(_NEW_ON_42, "0")]
+_FILLED: Final = [_states("", "F"), _states(_NEW_ON_42, "1")]
+_AS_STATUS: Final = [_states("", ""), _states(_NEW_ON_42, "")]
+_REPLACED: Final = [_states("", "5"), _states(_NEW_ON_42, "5")]
+_RESTATED: Final = [_states("", "D"), _states(_NEW_ON_42, "D")]
+_CORRECTED: Final = [_states("", "G"), _states("20=2\x01", "")]
+_BUSTED: Final = [_states("", "H"), _states("20=1\x01", "")]
+_STATUS: Final = [_states("", "I"), _states("20=3\x01", "")]
+
+
 def send_report(
     session: Session,
     event: OrderEvent,
     serial: int,
-    time: str,
+    time: bytes,
     asked: Echo | None,
     copy_of: str = "",
 ) -> None:
@@ -67,135 +87,174 @@ def send_report(
     `asked` is of the cancel, replace or status request that it answers.
     """
     terms, is_42 = event.terms, session.is_42
-    echo, to_order_id = None, "\x0137="
+    out = session.begin_report()
     if asked is None and not copy_of and is_plain(terms.memo):
-        named = for_version(terms.memo, is_42)
+        if session.named[0] != terms.memo:
+            session.named = terms.memo, encoded(for_version(terms.memo, is_42))
+        echo, named = None, session.named[1]
+        out.write(b"\x0137=")
     else:
         echo = Echo(terms.memo)
         if asked is not None:
             echo.answer(asked)
-        to_order_id = f"\x01{'' if copy_of else echo.header()}37="
-        named = echo.body("8", is_42, copy_of)
-    legs = "" if terms.spread is None and terms.leg is None else naming_of(terms)
-    client_id, original_id = _client_ids(event)
-    execution, number, suffix = _execution_id(event, serial)
-    exec_type, kind, status = _kind(event, is_42)
+        named = encoded(echo.body("8", is_42, copy_of))
+        put_text(out, f"\x01{'' if copy_of else echo.header()}37=")
+    put_number(out, event.order_id)
+    _put_ids(out, event, serial)
+    out.write(_state(event, is_42))
+    out.write(named)
+    has_legs = terms.spread is not None or terms.leg is not None
+    if has_legs:
+        put_text(out, naming_of(terms))
+    _put_size(out, terms, event.quantity)
     on_close_42 = is_42 and terms.time_in_force is TimeInForce.AT_CLOSE
-    pricing, price = _pricing(terms, on_close_42, echo)
-    if legs and terms.price == 0 and terms.leg is None:
-        pricing, price = f"{pricing}\x0140=2\x0144=", "0.00"
-    report = frame(
-        session.version, "35=8\x0134=", session.next_out, session.ids, session.clock.stamp,
-        to_order_id, event.order_id, "\x0111=", client_id,
-        "\x0141=" if original_id else "", original_id, execution, number, suffix,
-        exec_type, kind, "\x0139=", status, "\x01", named, legs,
-        _side(terms), event.quantity, pricing, price,
-        _TIMES_IN_FORCE[TimeInForce.DAY if on_close_42 else terms.time_in_force], event.leaves,
-        "\x0114=", event.filled, "\x016=", format_average(event.notional, event.filled),
-        "\x0160=", time, "\x01", _particulars(event),
-        _extra_tags(event) if session.profile.extra_tags else "",
-    )  # fmt: skip
-    session.post(report, True)
-
-
-def _client_ids(event: OrderEvent) -> tuple[str, str]:
-    """ClOrdID (11), and OrigClOrdID (41) if there is one."""
-    if isinstance(event, (Cancelled, Pending)) and event.request_id:
-        return event.request_id, event.terms.client_id
-    return event.terms.client_id, event.original_id if isinstance(event, Replaced) else ""
-
-
-def _execution_id(event: OrderEvent, serial: int) -> tuple[str, int, str]:
-    """ExecID (17) up to its number, that number, and the rest."""
+    _put_pricing(out, terms, on_close_42, echo)
+    if has_legs and terms.price == 0 and terms.leg is None:
+        out.write(b"\x0140=2\x0144=0.00")
+    out.write(_TIMES_IN_FORCE[TimeInForce.DAY if on_close_42 else terms.time_in_force])
+    put_number(out, event.leaves)
+    _put_filled(out, event.filled, event.notional)
+    out.write(time)
+    out.append(1)
     if isinstance(event, Filled):
-        return _fill_id(event.trade_id, event, 0)
-    if isinstance(event, FillCorrected):
-        return _fill_id(event.trade_id, event, event.corrections)
-    return ("\x0117=", 0, "") if isinstance(event, StatusGiven) else ("\x0117=E", serial, "")
+        _put_sale(out, event.size, event.price, event.venue.name)
+    elif not isinstance(event, Accepted):
+        _put_reason(out, event)
+    if session.profile.extra_tags:
+        put_text(out, _extra_tags(event))
+    session.finish_report()
 
 
-def _fill_id(trade_id: int, event: OrderEvent, corrections: int) -> tuple[str, int, str]:
-    """It names the trade and the side, so that a user can find the trade by it."""
-    if event.terms.spread is not None:  # both spreads in a trade may be buys
-        return "\x0117=M", trade_id, f"-{event.order_id}"
-    side = "B" if event.terms.side == BUY else "S"
-    return "\x0117=T", trade_id, f"{side}.{corrections}" if corrections else side
-
-
-def _kind(event: OrderEvent, is_42: bool) -> tuple[str, str, str]:
-    """The fields up to the value of ExecType (150), that value, and OrdStatus (39)."""
-    status, new = STATUS_CODES[event.status], "\x0120=0\x01150=" if is_42 else "\x01150="
-    if isinstance(event, Accepted):
-        return new, "0", status
-    if isinstance(event, Filled):
-        return new, "F" if not is_42 else "2" if event.status is Status.FILLED else "1", status
-    if isinstance(event, (Cancelled, Pending)):
-        return new, status, status
-    if isinstance(event, Replaced):
-        return new, "5", "5" if is_42 and event.status is Status.NEW else status
-    if isinstance(event, (Repriced, Reentered)):
-        return new, "D", status
-    if isinstance(event, FillCorrected):
-        return ("\x0120=2\x01150=", status, status) if is_42 else (new, "G", status)
-    if isinstance(event, FillBusted):
-        return ("\x0120=1\x01150=", status, status) if is_42 else (new, "H", status)
-    assert isinstance(event, StatusGiven)
-    if is_42:
-        return "\x0120=3\x01150=", status, status
-    return f"\x01{_status_request(event)}150=", "I", status
-
-
-def _side(terms: NewOrder) -> str:
-    """Up to the value of OrderQty (38)."""
-    if terms.short_sale:
-        return "54=5\x0138="
-    # One that we do not support is in the memo, as it was sent.
-    return "54=1\x0138=" if terms.side == BUY else "54=2\x0138=" if terms.side else "38="
-
-
-def _pricing(terms: NewOrder, on_close_42: bool, echo: Echo | None) -> tuple[str, str]:
-    """The fields up to the value of Price (44), each after an SOH; and that value, if any."""
-    price, asked = terms.price, terms.contingency
-    if echo is not None and 40 in echo.fields:
-        fields = "\x0140=P\x0144=" if price > 0 else "\x0140=P"
-    elif asked is not None and asked.stop:
-        fields = "\x0140=3" if price == MARKET else "\x0140=4\x0144="
-    elif price == MARKET:
-        fields = "\x0140=5" if on_close_42 else "\x0140=1"
-    elif price:
-        fields = "\x0140=B\x0144=" if on_close_42 else "\x0140=2\x0144="
+def _put_filled(out: BytesWriter, filled: int, notional: int) -> None:
+    """CumQty (14) and AvgPx (6), up to the value of TransactTime (60)."""
+    if filled == 0:
+        out.write(b"\x0114=0\x016=0\x0160=")
+        return
+    out.write(b"\x0114=")
+    put_number(out, filled)
+    out.write(b"\x016=")
+    if notional % filled:
+        put_text(out, format_average(notional, filled))
     else:
-        fields = ""
-    limit = price_text(price) if fields and ord(fields[-1]) == ord("=") else ""
+        put_price(out, notional // filled)
+    out.write(b"\x0160=")
+
+
+def _put_ids(out: BytesWriter, event: OrderEvent, serial: int) -> None:
+    client_id, original_id = event.terms.client_id, ""
+    if isinstance(event, (Cancelled, Pending)) and event.request_id:
+        client_id, original_id = event.request_id, client_id
+    elif isinstance(event, Replaced):
+        original_id = event.original_id
+    out.write(b"\x0111=")
+    put_text(out, client_id)
+    if original_id:
+        out.write(b"\x0141=")
+        put_text(out, original_id)
+    if isinstance(event, (Filled, FillCorrected)):
+        out.write(b"\x0117=")
+        _put_fill_id(
+            out, event.trade_id, event, 0 if isinstance(event, Filled) else event.corrections
+        )
+    elif isinstance(event, StatusGiven):
+        out.write(b"\x0117=0")
+    else:
+        out.write(b"\x0117=E")
+        put_number(out, serial)
+
+
+def _put_fill_id(out: BytesWriter, trade_id: int, event: OrderEvent, corrections: int) -> None:
+    """It names the trade and the side, so that a user can find the trade by it."""
+    terms = event.terms
+    if terms.spread is not None:  # both spreads in a trade may be buys
+        put_text(out, f"M{trade_id}-{event.order_id}")
+        return
+    out.append(ord("T"))
+    put_number(out, trade_id)
+    out.write(b"B" if terms.side == BUY else b"S")
+    if corrections:
+        put_text(out, f".{corrections}")
+
+
+def _state(event: OrderEvent, is_42: bool) -> bytes:
+    """ExecTransType (20), ExecType (150) and OrdStatus (39), with an SOH before and after."""
+    if isinstance(event, Accepted):
+        states = _ACCEPTED
+    elif isinstance(event, Filled):
+        states = _AS_STATUS if is_42 and event.status is Status.FILLED else _FILLED
+    elif isinstance(event, (Cancelled, Pending)):
+        states = _AS_STATUS
+    elif isinstance(event, Replaced):
+        if is_42 and event.status is Status.NEW:
+            return b"\x0120=0\x01150=5\x0139=5\x01"
+        states = _REPLACED
+    elif isinstance(event, (Repriced, Reentered)):
+        states = _RESTATED
+    elif isinstance(event, FillBusted):
+        states = _CORRECTED if isinstance(event, FillCorrected) else _BUSTED
+    else:
+        assert isinstance(event, StatusGiven)
+        if not is_42:
+            return encoded(f"\x01{_status_request(event)}") + _STATUS[0][event.status][1:]
+        states = _STATUS
+    return states[1 if is_42 else 0][event.status]
+
+
+def _put_size(out: BytesWriter, terms: NewOrder, quantity: int) -> None:
+    """Side (54) and OrderQty (38). A side that we do not support is in the memo, as it was sent."""
+    if terms.short_sale:
+        out.write(b"54=5\x0138=")
+    else:
+        out.write(b"54=1\x0138=" if terms.side == BUY else b"54=2\x0138=" if terms.side else b"38=")
+    put_number(out, quantity)
+
+
+def _put_pricing(out: BytesWriter, terms: NewOrder, on_close_42: bool, echo: Echo | None) -> None:
+    price, asked = terms.price, terms.contingency
     if asked is not None:
-        fields = contingency_fields(asked, echo is not None and 18 in echo.fields) + fields
-    return fields, limit
+        put_text(out, contingency_fields(asked, echo is not None and 18 in echo.fields))
+    if echo is not None and 40 in echo.fields:
+        out.write(b"\x0140=P")
+        if price > 0:
+            out.write(b"\x0144=")
+            put_price(out, price)
+    elif asked is not None and asked.stop:
+        put_text(out, "\x0140=3" if price == MARKET else f"\x0140=4\x0144={format_price(price)}")
+    elif price == MARKET:
+        out.write(b"\x0140=5" if on_close_42 else b"\x0140=1")
+    elif price:
+        out.write(b"\x0140=B\x0144=" if on_close_42 else b"\x0140=2\x0144=")
+        put_price(out, price)
 
 
-def _sale(size: int, price: int, venue: str) -> str:
-    return f"32={size}\x0131={price_text(price)}\x0130={venue}\x01"
+def _put_sale(out: BytesWriter, size: int, price: int, venue: str) -> None:
+    out.write(b"32=")
+    put_number(out, size)
+    out.write(b"\x0131=")
+    put_price(out, price)
+    out.write(b"\x0130=")
+    put_text(out, venue)
+    out.append(1)
 
 
-def _particulars(event: OrderEvent) -> str:
-    if isinstance(event, Filled):
-        return _sale(event.size, event.price, event.venue.name)
+def _put_reason(out: BytesWriter, event: OrderEvent) -> None:
     if isinstance(event, Cancelled):
-        return "" if event.request_id else f"58={event.reason.value}\x01"
-    if isinstance(event, Repriced):
-        return "378=3\x01"
-    if isinstance(event, Reentered):
-        return "378=4\x0158=entered again as a new order after the hold\x01"
-    return _amendment(event) if isinstance(event, FillBusted) else ""
-
-
-def _amendment(event: FillBusted) -> str:
-    corrections, size, price, how = event.corrections, event.size, event.price, "busted"
-    if isinstance(event, FillCorrected):
-        corrections, size, price = corrections - 1, event.new_size, event.new_price
-        how = "corrected"
-    execution, number, suffix = _fill_id(event.trade_id, event, corrections)
-    sale = _sale(size, price, event.venue.name)
-    return f"19={execution[-1]}{number}{suffix}\x01{sale}58=trade {how}\x01"
+        if not event.request_id:
+            put_text(out, f"58={event.reason.value}\x01")
+    elif isinstance(event, Repriced):
+        out.write(b"378=3\x01")
+    elif isinstance(event, Reentered):
+        out.write(b"378=4\x0158=entered again as a new order after the hold\x01")
+    elif isinstance(event, FillBusted):
+        corrected = isinstance(event, FillCorrected)
+        out.write(b"19=")
+        _put_fill_id(out, event.trade_id, event, event.corrections - corrected)
+        out.append(1)
+        if isinstance(event, FillCorrected):
+            _put_sale(out, event.new_size, event.new_price, event.venue.name)
+        else:
+            _put_sale(out, event.size, event.price, event.venue.name)
+        out.write(b"58=trade corrected\x01" if corrected else b"58=trade busted\x01")
 
 
 def _status_request(event: StatusGiven) -> str:
@@ -220,16 +279,15 @@ def _extra_tags(event: OrderEvent) -> str:
 def send_reject(session: Session, event: Rejected, serial: int, time: str) -> None:
     terms, is_42 = event.terms, session.is_42
     code = _REJECT_CODES.get(event.reason, _OTHER)[0 if is_42 else 1]
+    out = session.begin_report()
     echo = Echo(terms.memo)
-    pricing, price = _pricing(terms, False, echo)
-    session.send(
-        "8",
-        f"{echo.header()}37=NONE\x0111={terms.client_id}\x0117=E{serial}\x01"
-        f"{_NEW_ON_42 if is_42 else ''}150=8\x0139=8\x01103={code}\x01"
-        f"{echo.body('8', is_42)}{'' if terms.spread is None else naming_of(terms)}"
-        f"{_side(terms)}{terms.quantity}{pricing}{price}\x01"
-        f"151=0\x0114=0\x016=0\x0160={time}\x0158={event.text}\x01",
-    )
+    put_text(out, f"\x01{echo.header()}37=NONE\x0111={terms.client_id}\x0117=E{serial}\x01")
+    put_text(out, f"{_NEW_ON_42 if is_42 else ''}150=8\x0139=8\x01103={code}\x01")
+    put_text(out, echo.body("8", is_42) + ("" if terms.spread is None else naming_of(terms)))
+    _put_size(out, terms, terms.quantity)
+    _put_pricing(out, terms, False, echo)
+    put_text(out, f"\x01151=0\x0114=0\x016=0\x0160={time}\x0158={event.text}\x01")
+    session.finish_report()
 
 
 def report_unknown(

@@ -50,9 +50,9 @@ class Slices:
         """It changes nothing, so the market need not hear of it."""
         asked = echo_of(message)
         for order in orders:
-            time = self._times.write(self._exchange.matcher.now)
+            self._times.write(self._exchange.matcher.now)
             event = StatusGiven(order, request, order is orders[-1])
-            send_report(session, event, 0, time, asked)
+            send_report(session, event, 0, self._times.encoded, asked)
             yield
 
     def finish(self, name: str, message: Message | None) -> Job:

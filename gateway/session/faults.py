@@ -10,8 +10,8 @@ from collections import deque
 from typing import Final, Protocol
 
 from exchange.timers import NEVER
-from gateway.wire.codec import frame
 from gateway.wire.dictionary import SOH
+from gateway.wire.writing import frame
 
 _SESSION_MESSAGE: Final = re.compile(rb"[^\x01]*\x01[^\x01]*\x0135=[0-5A]\x01")
 _RESENT: Final = re.compile(rb"(?:[^\x01]*\x01){4}43=Y\x01")

@@ -5,11 +5,11 @@ from typing import Final
 from gateway.session.members import LogonRefusedError
 from gateway.session.rules import too_low
 from gateway.session.session import COMP_ID, Session
-from gateway.wire.codec import frame
 from gateway.wire.dictionary import FIX42, FIX44
 from gateway.wire.message import Message
 from gateway.wire.validation import Fault
 from gateway.wire.values import whole_number
+from gateway.wire.writing import frame
 
 RESET_REMEDY: Final = "to start again from 1, log on with ResetSeqNumFlag (141=Y)"
 

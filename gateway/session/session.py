@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from librt.strings import BytesWriter
 from mypy_extensions import i64
 
 from exchange.prices import SECOND
@@ -9,9 +10,10 @@ from gateway.session.history import History
 from gateway.session.jobs import Job
 from gateway.session.members import Profile
 from gateway.session.message_log import MessageLog
-from gateway.wire.codec import frame, number_of
+from gateway.wire.codec import number_of
 from gateway.wire.dictionary import FIX42, SOH
 from gateway.wire.values import TimeWriter
+from gateway.wire.writing import Framer, frame, put_number
 
 COMP_ID: Final = "FIRMQUOTE"
 _RECENT: Final = 200
@@ -24,11 +26,13 @@ class WallClock:
     def __init__(self) -> None:
         self.now = 0
         self.stamp = ""
+        self.encoded = b""
         self._writer = TimeWriter()
 
     def set(self, now: int) -> None:
         self.now = now
         self.stamp = self._writer.write(now)
+        self.encoded = self._writer.encoded
 
 
 class Outbox:
@@ -83,7 +87,11 @@ class Session:
         # The latest messages, for the console: text came in, and bytes went out.
         self._recent: list[object] = [None] * _RECENT
         self._next_recent: i64 = 0
-        self.ids = f"\x0149={COMP_ID}\x0156={profile.name}\x0152="  # from MsgSeqNum to the time
+        self._ids = f"\x0149={COMP_ID}\x0156={profile.name}\x0152="  # from MsgSeqNum to the time
+        self._encoded_ids = self._ids.encode()
+        self._framer = Framer(version)
+        # The naming fields of its latest report, as kept and as sent. The next is often alike.
+        self.named: tuple[str, bytes] = ("", b"")
         self.history = history
         # For a journal: the list to join on a change, and what has changed since it last looked.
         self.changes: list[Session] | None = None
@@ -127,11 +135,23 @@ class Session:
         return [message for message in ring if isinstance(message, (str, bytes))]
 
     def send(self, kind: str, body: str, resendable: bool = True) -> None:
-        header = f"35={kind}\x0134={self.next_out}{self.ids}{self.clock.stamp}\x01"
-        self.post(frame(self.version, header, body), resendable)
+        header = f"35={kind}\x0134={self.next_out}{self._ids}{self.clock.stamp}\x01"
+        self._post(frame(self.version, header + body), resendable)
 
-    def post(self, data: bytes, resendable: bool) -> None:
-        """Takes the next message, and keeps it for resend, connected or not."""
+    def begin_report(self) -> BytesWriter:
+        """Its header, but for the last SOH. The caller adds the rest, and calls `finish_report`."""
+        out = self._framer.begin()
+        out.write(b"35=8\x0134=")
+        put_number(out, self.next_out)
+        out.write(self._encoded_ids)
+        out.write(self.clock.encoded)
+        return out
+
+    def finish_report(self) -> None:
+        self._post(self._framer.finish(), True)
+
+    def _post(self, data: bytes, resendable: bool) -> None:
+        """Keeps the message for resend, whether or not the member is connected."""
         self.next_out += 1
         self.note_change()
         if resendable:
@@ -171,8 +191,8 @@ class Session:
         self._write_duplicate(kind[3:], number, sent[3:], body)
 
     def _write_duplicate(self, kind: str, number: int, first_sent: str, body: str) -> None:
-        header = f"35={kind}\x0134={number}\x0143=Y{self.ids}{self.clock.stamp}\x01"
-        self._write(frame(self.version, header, "122=", first_sent, SOH, body))
+        header = f"35={kind}\x0134={number}\x0143=Y{self._ids}{self.clock.stamp}\x01"
+        self._write(frame(self.version, f"{header}122={first_sent}\x01{body}"))
 
     def within_rate(self) -> bool:
         """Spends one message of an allowance that refills evenly and holds one second's worth."""

@@ -1,22 +1,17 @@
-"""FIX framing. Bytes are read as Latin-1, so every value survives unchanged as text."""
+"""Finds the messages in a stream. Bytes are read as Latin-1, so every value survives as text."""
 
 import re
-from collections.abc import Callable
-from importlib import import_module
-from importlib.util import find_spec
+from types import FunctionType
 from typing import Final
 
+from gateway.wire.checksum import TRAILERS, checksum
 from gateway.wire.dictionary import DATA_AFTER, FIX42, FIX44
 from gateway.wire.message import Layout, Message, no_message
-from gateway.wire.reference import TRAILERS, checksum
+from gateway.wire.splitting import scan
 from gateway.wire.values import whole_number
+from gateway.wire.wordwise import scan_by_words
 
-_FORM: Final = import_module(
-    "gateway.wire.native" if find_spec("gateway.wire.native") else "gateway.wire.reference"
-)
-_scan: Final[Callable[[bytes, int], tuple[str, str, list[str]] | None]] = _FORM.scan
-frame: Final[Callable[..., bytes]] = _FORM.frame
-
+_COMPILED: Final = not isinstance(whole_number, FunctionType)
 _START: Final = b"8=FIX"
 _TRAILER: Final = b"\x0110="
 _TRAILER_SIZE: Final = 8
@@ -54,7 +49,7 @@ class Parser:
         self._bytes = b""
         self._at = 0
         self.skipped = 0
-        self._layouts: dict[str, Layout] = {}
+        self._layouts: dict[bytes, Layout] = {}
         self._remembered = 0
 
     def feed(self, data: bytes) -> None:
@@ -66,7 +61,8 @@ class Parser:
         if self._at == len(self._bytes):
             self._bytes, self._at = b"", 0
             return None
-        found = _scan(self._bytes, self._at)
+        data, at = self._bytes, self._at
+        found = scan_by_words(data, at) if _COMPILED else scan(data, at)
         if found is not None:
             raw, tags, values = found
             layout = self._layout(tags)
@@ -158,11 +154,11 @@ class Parser:
             at = stop + 1
         if not tags or int(tags[0]) != 35:
             return no_message(raw, "MsgType (35) must be the third field")
-        message = Message(raw, version, self._layout(" ".join(tags)), values)
+        message = Message(raw, version, self._layout(" ".join(tags).encode()), values)
         message.hollow = "" in values
         return message
 
-    def _layout(self, tags: str) -> Layout:
+    def _layout(self, tags: bytes) -> Layout:
         layout = self._layouts.get(tags)
         if layout is None:
             layout = Layout([int(tag) for tag in tags.split()])

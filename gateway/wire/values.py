@@ -6,7 +6,7 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from exchange.prices import CENT, DOLLAR, SECOND, format_price
+from exchange.prices import DOLLAR, SECOND, format_price
 
 NOT_A_TIME: Final = -1
 _ZERO: Final = 48
@@ -19,8 +19,6 @@ _LONG_NUMBER: Final = re.compile("0*([0-9]{1,19})")
 _EPOCH: Final = date(1970, 1, 1).toordinal()
 _MILLISECOND: Final = 1_000_000
 _AVERAGE_SCALE: Final = 10_000  # four decimals more than a price has
-_SPELLED_CENTS: Final = 20_000
-_SPELLED: Final = [""] * _SPELLED_CENTS
 
 
 def whole_number(text: str) -> int:
@@ -92,26 +90,13 @@ def scaled(text: str, unit: i64) -> int:
     return -1 if negative and value else value
 
 
-def price_text(price: int) -> str:
-    """`format_price`, done once for each common price."""
-    if not 0 <= price < _SPELLED_CENTS * CENT:
-        return format_price(price)
-    units: i64 = price
-    if units % CENT:
-        return format_price(price)
-    text = _SPELLED[units // CENT]
-    if not text:
-        text = _SPELLED[units // CENT] = format_price(price)
-    return text
-
-
 def format_average(notional: int, quantity: int) -> str:
     if quantity == 0:
         return "0"
     if notional < 0:
         return "-" + format_average(-notional, quantity)
     if notional % quantity == 0:
-        return price_text(notional // quantity)
+        return format_price(notional // quantity)
     fine = (2 * notional * _AVERAGE_SCALE + quantity) // (2 * quantity)
     unit = DOLLAR * _AVERAGE_SCALE
     return f"{fine // unit}.{fine % unit:08d}".rstrip("0").rstrip(".")
@@ -184,6 +169,7 @@ class TimeWriter:
         self._second_text = ""
         self._millisecond = -1
         self._text = ""
+        self.encoded = b""  # the last one written
 
     def write(self, time: int) -> str:
         millisecond = time // _MILLISECOND
@@ -194,4 +180,5 @@ class TimeWriter:
                 self._second_text = datetime.fromtimestamp(second, UTC).strftime("%Y%m%d-%H:%M:%S")
             self._millisecond = millisecond
             self._text = f"{self._second_text}.{str(1000 + millisecond % 1000)[1:]}"
+            self.encoded = self._text.encode()
         return self._text

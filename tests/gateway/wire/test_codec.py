@@ -3,9 +3,10 @@ import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.wire.codec import Parser, frame
+from gateway.wire.checksum import checksum
+from gateway.wire.codec import Parser
 from gateway.wire.dictionary import DATA_AFTER
-from gateway.wire.reference import checksum
+from gateway.wire.writing import frame
 from tests.gateway.peer import framed
 
 NEXT = framed("35=0|34=9")

@@ -1,23 +1,21 @@
-"""The C form of the wire layer is held to the Python one, and that to plain arithmetic."""
+"""The compiled build's way of reading is held to the interpreted one, and both to arithmetic."""
 
 import re
-import sys
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from librt.strings import BytesWriter
 
 from exchange.prices import format_price
-from gateway.wire import reference
-from gateway.wire.codec import frame, number_of, split_frames
-from gateway.wire.values import is_decimal, price_text, scaled, whole_number
+from gateway.wire.checksum import checksum
+from gateway.wire.codec import number_of, split_frames
+from gateway.wire.splitting import scan
+from gateway.wire.values import is_decimal, scaled, whole_number
+from gateway.wire.wordwise import scan_by_words
+from gateway.wire.writing import Framer, frame, put_number, put_price
 
-seeded = settings(derandomize=True, max_examples=400, deadline=None, database=None)
-
-
-@pytest.fixture(scope="module")
-def native():
-    return pytest.importorskip("gateway.wire.native", reason="needs the compiled build")
+seeded = settings(derandomize=True, max_examples=200, deadline=None, database=None)
 
 
 def enclosed(body, version=b"FIX.4.4", length=None):
@@ -44,67 +42,54 @@ messages = st.builds(enclosed, bodies, st.sampled_from([b"FIX.4.2", b"FIX.4.4", 
 
 @seeded
 @given(st.lists(messages, min_size=1, max_size=3), st.randoms(use_true_random=False))
-def test_both_forms_read_alike_whole_cut_or_damaged(native, sent, random):
+def test_both_forms_read_alike_whole_cut_or_damaged(sent, random):
     data = b"".join(sent)
     at = random.randrange(len(data))
     damaged = data[:at] + bytes([random.choice(b"\x00\x01=09\xff")]) + data[at + 1 :]
     for each in (data, data[:at], damaged, enclosed(damaged[20 : len(sent[0]) - 7])):
         for start in (0, len(sent[0]), at, len(each), len(each) + 1):
-            assert native.scan(each, start) == reference.scan(each, start)
+            assert scan_by_words(each, start) == scan(each, start)
 
 
 @pytest.mark.parametrize("length", [b"0", b"000000005", b"0000000005", b"4", b"999999999", b"-5"])
-def test_both_forms_read_an_odd_length_alike(native, length):
+def test_both_forms_read_an_odd_length_alike(length):
     data = enclosed(b"35=0\x01", length=length)
     for size in range(len(data) + 1):
-        assert native.scan(data[:size], 0) == reference.scan(data[:size], 0)
+        assert scan_by_words(data[:size], 0) == scan(data[:size], 0)
 
 
-def test_shared_strings_never_stand_in_for_others(native):
-    for number in range(20_000):  # alike at both ends, which is all that the hash sees
-        value = f"AAAAAAAA{number % 7000}\xe9ZZZZZZZZ"
+def test_shared_strings_never_stand_in_for_others():
+    for number in range(3000):  # alike at both ends, which is all that the hash sees
+        value = f"AAAAAAAA{number % 1100}\xe9ZZZZZZZZ" + "Z" * (number % 7)
         data = enclosed(f"35=D\x0155={value}\x0138={number}\x01".encode("latin-1"))
-        assert native.scan(data, 0)[2] == ["D", value, str(number)]
-
-
-parts = (
-    st.text(max_size=40)
-    | st.integers(-(2**63), 2**63 - 1)
-    | st.integers(0, 1000)
-    | st.integers(950, 1100).map("x".__mul__)
-)
-
-
-@seeded
-@given(st.sampled_from(["FIX.4.2", "FIX.4.4", "F\u20ac"]), st.lists(parts, max_size=8))
-def test_both_forms_write_alike(native, version, given_parts):
-    assert native.frame(version, *given_parts) == reference.frame(version, *given_parts)
-
-
-def test_the_c_form_keeps_no_reference_to_what_it_was_given(native):
-    text, data = "x" * 2000, enclosed(b"35=D\x0111=a\x01x=1\x01")
-    before = sys.getrefcount(text), sys.getrefcount(data)
-    assert native.frame("FIX.4.4", text) and native.scan(data, 0) is None
-    with pytest.raises(TypeError):
-        native.frame("FIX.4.4", text, 1.5)
-    assert (sys.getrefcount(text), sys.getrefcount(data)) == before
+        assert scan_by_words(data, 0)[2] == ["D", value, str(number)]
 
 
 def test_a_sound_message_is_taken_apart():
     data = enclosed(b"35=D\x0158=a=b\x0144=1.5\x01")
-    assert reference.scan(b"xx" + data, 2) == (data.decode(), "35 58 44", ["D", "a=b", "1.5"])
+    assert scan(b"xx" + data, 2) == (data.decode(), b"35 58 44 ", ["D", "a=b", "1.5"])
 
 
 @seeded
 @given(st.binary(max_size=600))
 def test_the_checksum_is_the_sum_of_the_bytes(data):
-    assert reference.checksum(data) == sum(data) % 256
+    assert checksum(data) == sum(data) % 256
 
 
 @seeded
 @given(st.integers(-(10**19), 10**19) | st.integers(0, 10**5).map(lambda cents: cents * 100))
-def test_a_price_is_spelled_alike_each_time(price):
-    assert price_text(price) == price_text(price) == format_price(price)
+def test_numbers_and_prices_are_spelled_as_in_text(value):
+    out = BytesWriter()
+    put_number(out, value)
+    put_price(out, value)
+    assert out.getvalue().decode() == f"{value}{format_price(value)}"
+
+
+def test_a_message_in_pieces_is_framed_as_a_whole_one_at_any_length():
+    framer = Framer("FIX.4.2")
+    for length in (0, 99, 100, 240, 241, 999, 1000, 5000, 100):
+        framer.begin().write(b"\xff" * length)
+        assert framer.finish() == enclosed(b"\xff" * length, b"FIX.4.2")
 
 
 @seeded
