@@ -36,9 +36,9 @@ class Drafting:
         finally:
             draft.close()
 
-    def is_over(self, wait: bool) -> bool:
+    def is_over(self) -> bool:
         if self._child:
-            child, status = os.waitpid(self._child, 0 if wait else os.WNOHANG)
+            child, status = os.waitpid(self._child, os.WNOHANG)
             if not child:
                 return False
             self._child = 0
@@ -47,10 +47,7 @@ class Drafting:
             else:
                 self._installer = Thread(target=self._run_install)
                 self._installer.start()
-        if self._installer is None:
-            return True
-        self._installer.join(None if wait else 0)
-        return not self._installer.is_alive()
+        return self._installer is None or not self._installer.is_alive()
 
     def _run_install(self) -> None:
         try:
@@ -64,7 +61,8 @@ class Drafting:
             os.kill(self._child, signal.SIGKILL)
             os.waitpid(self._child, 0)
             self._child = 0
-        self.is_over(True)
+        if self._installer is not None:
+            self._installer.join()
 
 
 def _fill(draft: Writer, encode: Callable[[], bytes], parent: int) -> NoReturn:

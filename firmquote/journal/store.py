@@ -34,7 +34,7 @@ from gateway.session.spool import Spool
 _log: Final = structlog.get_logger()
 _LARGE: Final = 50_000  # series and live orders
 _WORTH_A_FORK: Final = 2_000  # series, orders and trades; fewer are written sooner than that
-_MOST_BEHIND: Final = 4  # snapshots that may fall due before trading waits for the one under way
+_MOST_BEHIND: Final = 4  # snapshots that may fall due before a slow child is given up
 _LONGEST_TAIL: Final = 1_000_000
 _INFERENCES_LOGGED: Final = 20
 
@@ -186,16 +186,16 @@ class MarketStore:
         work = self._log.work
         if work < self._snapshot_at:
             return False
-        self.tend(work >= _MOST_BEHIND * self._snapshot_at)
-        return self._drafting is None
+        self.tend()
+        return self._drafting is None or work >= _MOST_BEHIND * self._snapshot_at
 
     def is_drafting(self) -> bool:
         return self._drafting is not None
 
-    def tend(self, wait: bool = False) -> None:
+    def tend(self) -> None:
         """Call now and then: a snapshot that is under way may be ready."""
         drafting = self._drafting
-        if drafting is not None and drafting.is_over(wait):
+        if drafting is not None and drafting.is_over():
             self._drafting = None
             if drafting.installed:
                 self.spool.recycle(self._pages_before)
@@ -210,7 +210,7 @@ class MarketStore:
     def snapshot(self, stopping: bool = False) -> None:
         """Call after `commit`. If it fails, the journal goes on and nothing is lost."""
         try:
-            forks = CAN_FORK and self._settings.fork and not stopping
+            forks = CAN_FORK and self._settings.fork and not (stopping or self.is_drafting())
             if forks and self._size(True) > _WORTH_A_FORK:
                 self._promise_generation()
             else:

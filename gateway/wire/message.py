@@ -8,6 +8,7 @@ from gateway.wire.dictionary import DATA_AFTER
 
 _COMMON: Final = 1024  # tags below this are found without the dictionary
 _FAR: Final = 255
+_OF_THE_SESSION: Final = [34, 43, 49, 52, 56]
 
 
 class Layout:
@@ -16,6 +17,9 @@ class Layout:
     def __init__(self, tags: list[int]) -> None:
         self.tags = tags
         self.places = {tag: at for at, tag in enumerate(tags)}  # of a repeated tag, the last
+        for tag in _OF_THE_SESSION:  # but a stray one in the body must not pass for the header's
+            if tag in self.places:
+                self.places[tag] = tags.index(tag)
         self.has_data = not self.places.keys().isdisjoint(DATA_AFTER)
         # By tag: zero if it is absent, or else its place counted from one.
         near = bytearray(_COMMON)

@@ -119,7 +119,7 @@ def test_commands_in_the_prose_have_real_flags():
 
 def test_quickfix_trades_with_the_settings_file_as_written(server, tmp_path):
     pytest.importorskip("quickfix")
-    page = Page(ROOT / "docs/fix.md")
+    page = Page(ROOT / "docs/reference/fix.md")
     [settings], [write_dictionary] = page.blocks("ini"), page.blocks("sh")
     assert execute(write_dictionary, server, tmp_path).returncode == 0
     (tmp_path / "bot.cfg").write_text(on_the_ports_of(server, settings.code))

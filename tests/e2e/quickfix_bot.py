@@ -1,4 +1,4 @@
-"""A QuickFIX initiator with the settings that docs/fix.md gives."""
+"""A QuickFIX initiator with the settings that docs/reference/fix.md gives."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,7 @@ import quickfix
 
 from tests.wire import PATIENCE, pairs
 
-PAGE = Path(__file__).parents[2] / "docs" / "fix.md"
+PAGE = Path(__file__).parents[2] / "docs/reference/fix.md"
 
 
 def from_page(language):

@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import time
 from pathlib import Path
 
 import pytest
@@ -46,6 +47,11 @@ class Market:
         for n in range(first, first + count):
             self.bot.send(order(n, f"o{n}", f"54={1 + n % 2}|38={1 + n % 7}|40=2|44=1.0{n % 5}"))
             self.store.commit(False)
+
+    def await_child(self):
+        while self.store.is_drafting():
+            time.sleep(0.005)  # for a real process, which the manual clock does not move
+            self.store.tend()
 
     def state(self):
         snapshot = recovery.take_snapshot(self.simulation, b"", False)
@@ -94,7 +100,7 @@ def replayed(path):
 
 def test_trading_goes_on_while_the_child_writes_the_market_as_it_was(market, opened):
     assert market.promised() == [False, True]
-    market.store.tend(wait=True)
+    market.await_child()
     assert market.promised() == [False, False]
     market.trade()
     killed = market.killed()
@@ -123,7 +129,7 @@ def test_what_it_stands_on_is_pruned_only_once_it_is_whole(opened, folder):
         market.trade(400)  # the spool releases pages that either snapshot may name
         assert market.promised() == [False, True]
         assert same_as(market, opened(market.killed(f"before{turn}")))
-        market.store.tend(wait=True)
+        market.await_child()
         market.trade(400)
         assert market.promised() == [False]
         assert same_as(market, opened(market.killed(f"after{turn}")))
@@ -141,14 +147,20 @@ def test_a_child_that_is_killed_costs_only_its_snapshot(opened, folder):
         market.store.snapshot()
         (child,) = set(children.read_text().split()) - before
         os.kill(int(child), signal.SIGKILL)
-        market.store.tend(wait=True)
+        market.await_child()
     market.trade()
     assert not (folder / "snapshot.new").exists()
     assert same_as(market, opened(market.killed()))
     market.store.snapshot()
-    market.store.tend(wait=True)
+    market.await_child()
     assert market.promised()[-2:] == [True, False]
     assert replayed(folder) == market.simulation.exchange.matcher.last_trade_id
+
+
+def test_a_child_that_is_too_slow_is_given_up_for_a_snapshot_on_the_spot(market, opened):
+    market.store.snapshot()
+    assert market.promised() == [False, True, False] and not market.store.is_drafting()
+    assert same_as(market, opened(market.killed()))
 
 
 def test_a_clean_stop_does_not_wait_for_it_and_leaves_a_whole_one(market, opened):

@@ -1,4 +1,4 @@
-"""The worked examples of docs/rules/listings.md, each from the scenario that the page prints."""
+"""The examples on the page about listings, checked against what is listed."""
 
 import tomllib
 
@@ -8,7 +8,7 @@ from tests.docs.pages import ROOT, Page
 from tests.simulation.test_listings_live import DAY, order, symbols
 from tests.wire import only
 
-PAGE = Page(ROOT / "docs/rules/listings.md")
+PAGE = Page(ROOT / "docs/reference/rules/listings.md")
 JANUARY, FEBRUARY, MARCH = "270115", "270219", "270319"
 
 

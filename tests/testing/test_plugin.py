@@ -162,13 +162,17 @@ def test_a_dead_server_is_replaced_and_none_outlives_a_killed_pytest(tmp_path, p
 
 def test_the_tests_in_the_manual_pass(tmp_path, project):
     (tmp_path / "pytest.ini").write_text("[pytest]\nasyncio_default_fixture_loop_scope = function")
-    blocks = re.findall("```python\n(.*?)```", (DOCS / "testing.md").read_text(), re.DOTALL)
+    blocks = re.findall(
+        "```python\n(.*?)```", (DOCS / "first-steps/testing.md").read_text(), re.DOTALL
+    )
     output = project("\n".join(blocks), "-p", "pytest_asyncio.plugin")
     assert f"{len(blocks)} passed" in output, output
 
 
 def test_the_manual_lists_exactly_the_public_names():
-    rows = re.findall(r"(?m)^\| `firmquote.client`.*?\|(.*)", (DOCS / "client.md").read_text())
+    rows = re.findall(
+        r"(?m)^\| `firmquote.client`.*?\|(.*)", (DOCS / "reference/client.md").read_text()
+    )
     assert sorted(re.findall(r"`(\w+)`", "".join(rows))) == sorted(client.__all__)
 
 

@@ -1,1 +1,1 @@
-"""A recording as the market. docs/history.md describes it."""
+"""A recording as the market. docs/reference/history.md describes it."""

@@ -1,4 +1,4 @@
-"""Values from a seeded path and a volatility surface. docs/model.md describes them."""
+"""Values from a seeded path and a volatility surface. docs/reference/model.md describes them."""
 
 from datetime import date
 from math import exp, log, sqrt

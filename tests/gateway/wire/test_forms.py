@@ -14,6 +14,7 @@ from gateway.wire.splitting import scan
 from gateway.wire.values import is_decimal, scaled, whole_number
 from gateway.wire.wordwise import scan_by_words
 from gateway.wire.writing import Framer, frame, put_number, put_price
+from tests.gateway.peer import NOW, SPY, Acceptor, framed, only, order
 
 seeded = settings(derandomize=True, max_examples=200, deadline=None, database=None)
 
@@ -106,3 +107,12 @@ def test_our_frames_come_apart_whatever_their_text_holds():
     frames = [frame("FIX.4.4", f"35=8\x0134={n}\x0158=8=FIX.4.4 {'%s' * n}\x01") for n in (1, 990)]
     assert split_frames(b"".join(frames)) == frames
     assert [number_of(each) for each in frames] == [1, 990]
+
+
+@pytest.mark.parametrize("stray", ["34=1", "34=9", "49=Z", "56=Z", "52=20000101-00:00:00"])
+def test_a_header_tag_repeated_in_the_body_is_rejected_and_the_session_goes_on(stray):
+    bot = Acceptor().log_on()
+    head = f"35=D|34=2|49=BOT|56=FIRMQUOTE|52={NOW}"
+    answers = bot.send_bytes(framed(f"{head}|11=a|55={SPY}|54=1|38=1|40=1|{stray}"))
+    assert only(answers, 35, 45, 371, 373) == [f"35=3|45=2|371={stray[:2]}|373=14"]
+    assert only(bot.send(order(3)), 150) == ["150=0"]
