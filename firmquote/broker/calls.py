@@ -16,7 +16,7 @@ from exchange.reasons import Reason, RefusalError
 from firmquote.broker.errors import BrokerError, invalid
 from firmquote.broker.formats import named_id
 from firmquote.runtime.runtime import Runtime
-from firmquote.simulation.blotter import is_simulated
+from firmquote.simulation.own_members import is_simulated
 from firmquote.web.pace import Pace
 from gateway.session.members import DROP_COPY, LogonRefusedError, Profile
 

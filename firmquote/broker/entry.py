@@ -18,8 +18,8 @@ from firmquote.broker.errors import BrokerError, invalid
 from firmquote.broker.formats import named_id, read_price, read_quantity
 from firmquote.broker.order_views import TIMES_IN_FORCE, intent, status_of, type_of
 from firmquote.journal.commands import load_terms, store_terms
-from firmquote.simulation.blotter import is_simulated
 from firmquote.simulation.control.controls import Controls, memo
+from firmquote.simulation.own_members import is_simulated
 from firmquote.simulation.tickets import Ticket
 from firmquote.web.reach import act
 

@@ -30,7 +30,7 @@ class Scope:
     member: str
     root: str
     table: str
-    simulated: list[str]
+    crowd: list[str]
 
     def days(self) -> list[Day]:
         return self.reporter.ledger.days_of(self.month)

@@ -11,7 +11,7 @@ from exchange.prices import format_price
 from firmquote.reports.scope import Scope
 from firmquote.reports.tables import Row, Steps, Table, add_row, dollars, numbers, table, texts
 from firmquote.simulation.gather.fees import KINDS
-from gateway.session.members import BUILT_IN
+from firmquote.simulation.own_members import is_own
 
 EXPIRED: Final = "(expired series)"
 
@@ -76,7 +76,7 @@ def build(scope: Scope) -> Steps:
 
 
 def _real_first(scope: Scope, name: str) -> tuple[bool, str]:
-    return name in scope.simulated or name.startswith(BUILT_IN), name
+    return is_own(name, scope.crowd), name
 
 
 def _add_expired(scope: Scope, member: Member, expired: Table) -> Iterator[None]:

@@ -20,16 +20,14 @@ from exchange.events import (
 from exchange.spreads.events import SpreadFilled
 from exchange.terms import Status
 from firmquote.common import new_york
+from firmquote.simulation.own_members import is_simulated
 from firmquote.simulation.recorder import Recorder
 from firmquote.simulation.tickets import Line, Ticket, load_ticket, new_ticket
 
+__all__ = ["Blotter", "Page", "Update", "is_simulated"]
+
 _SHARE_AT_ONCE: Final = 16
 _MOST_CLOSES: Final = 2000
-
-
-def is_simulated(name: str) -> bool:
-    """By name, because a journal is replayed before the crowd joins."""
-    return name.startswith(("SIM-", "CTL-")) or name.endswith("-SIM")
 
 
 class Update:

@@ -24,6 +24,7 @@ from firmquote.simulation.listings import Listings
 from firmquote.simulation.market import Market
 from firmquote.simulation.model.model import Model
 from firmquote.simulation.model.values import Values
+from firmquote.simulation.own_members import is_own
 from firmquote.simulation.recorder import Recorder
 from firmquote.simulation.tape import Tape
 from firmquote.simulation.timeline import Timeline
@@ -31,7 +32,6 @@ from firmquote.simulation.traders.crowd import Crowd
 from firmquote.simulation.trading_calendar import Calendar
 from firmquote.simulation.trading_hours import TradingHours
 from gateway.application.gateway import Gateway
-from gateway.session.members import BUILT_IN
 from gateway.session.spool import Spool
 
 _LONGEST_CLOSURE = 4 * 86_400 * SECOND  # so a skip's last trading day starts within this of its end
@@ -151,7 +151,7 @@ class Simulation:
             if profile != was:
                 self.gateway.open_session(profile, session.version)
         for name, member in list(self.exchange.directory.members.items()):
-            if name not in self.crowd.names and not name.startswith(BUILT_IN):
+            if not is_own(name, self.crowd.names):
                 profile = sessions[name].profile if name in sessions else self.roster.standing(name)
                 if profile.admission() != member.settings:
                     self.market.submit(profile.admission())

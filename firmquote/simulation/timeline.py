@@ -27,6 +27,7 @@ from exchange.events import (
 from exchange.spreads.events import SpreadExposed
 from exchange.timers import NEVER
 from firmquote.simulation.event_ring import EventRing
+from firmquote.simulation.own_members import named_like_crowd
 
 _TEXT_PER_EVENT: Final = 256  # this much of a member's text takes the room of one event
 _SERIES_PER_EVENT: Final = 2  # and so do this many series in a notice
@@ -96,10 +97,7 @@ class Timeline:
 
     def _is_real(self, event: MemberEvent) -> bool:
         name = _member_of(event)
-        if self._names_seen:
-            return name not in self._simulated
-        # A journal is replayed before the crowd joins and gives its names.
-        return not (name.startswith("SIM-") or name.endswith("-SIM"))
+        return name not in self._simulated if self._names_seen else not named_like_crowd(name)
 
     def next_after(self, number: int) -> int:
         """The number of the oldest event kept that is later, or else of the next to come."""

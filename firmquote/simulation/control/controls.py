@@ -30,9 +30,10 @@ from firmquote.common.new_york import to_nanoseconds
 from firmquote.scenario import Scenario, actions
 from firmquote.simulation.engine_settings import price
 from firmquote.simulation.market import Market
+from firmquote.simulation.own_members import is_built_in
 from firmquote.simulation.traders.crowd import Crowd
 from gateway.application.symbology import as_sent
-from gateway.session.members import BUILT_IN, DROP_COPY, LogonRefusedError, Roster
+from gateway.session.members import DROP_COPY, LogonRefusedError, Roster
 
 CUSTOMER: Final = "CTL-CUSTOMER"
 MAKER: Final = "CTL-MAKER"
@@ -177,7 +178,7 @@ class Controls:
 
     def assign(self, name: str, symbol: str, quantity: int | None) -> None:
         """A real member's long is exercised only if ours are too few."""
-        ours = [each for each in self.directory.members if each.startswith(BUILT_IN)]
+        ours = [each for each in self.directory.members if is_built_in(each)]
         self.send(commands.Assign(name, unpadded(symbol), quantity, ours + self.crowd.names))
 
     def check_movable(self, symbol: str) -> None:
