@@ -57,10 +57,6 @@ def entry(name: str) -> Entry:
     return REPORTS[name]
 
 
-def make_report(simulation: Simulation, name: str, **filters: str) -> Report:
-    return next(filter(None, report_in_steps(simulation, name, **filters)))
-
-
 def report_in_steps(
     simulation: Simulation,
     name: str,

@@ -23,7 +23,7 @@ from firmquote.scenario.fields import Dollars, ExhaustedSideName, Price, Section
 Text = Annotated[str, StringConstraints(pattern=r"^[ -~]{1,64}$")]
 Size = Annotated[int, Field(strict=True, ge=0, le=999_999_999)]
 Net = Annotated[Decimal, Field(ge=-99_999, le=99_999, decimal_places=4)]
-Contracts = Annotated[int, Field(strict=True, ge=1, le=999_999_999)]
+SomeSize = Annotated[int, Field(strict=True, ge=1, le=999_999_999)]
 SideName = Literal["buy", "sell"]
 SituationName = Literal[
     "quote-exhaust",
@@ -54,7 +54,6 @@ def _time_or_date(value: object) -> date:
 
 
 Expires = Annotated[datetime | date, BeforeValidator(_time_or_date)]
-SomeSize = Annotated[int, Field(strict=True, ge=1, le=999_999_999)]
 
 
 class LegRequest(Body):
@@ -141,13 +140,13 @@ class SituationRequest(Body):
     side: SideName = Field(default="buy", description="Of the order that sets it off")
     venue: Text | None = Field(default=None, description="By default, the first that has the rule")
     member: Text | None = Field(default=None, description="Whose position it is; by default BOT")
-    quantity: Contracts | None = Field(default=None, description="Of a position that it opens")
+    quantity: SomeSize | None = Field(default=None, description="Of a position that it opens")
 
 
 class AssignmentRequest(Body):
     member: Text
     symbol: Text
-    quantity: Contracts | None = Field(default=None, description="By default, the whole position")
+    quantity: SomeSize | None = Field(default=None, description="By default, the whole position")
 
 
 class ExerciseRequest(Body):

@@ -100,7 +100,8 @@ class Simulation:
         if has_broker:
             market.listeners += [self.blotter.hear, self.tape.hear]
         self._hours = TradingHours(market, self.calendar, self.listings, simulated is not None)
-        self._script = Script(market, self.crowd, self.roster, scenario)
+        self.controls = Controls(market, self.crowd, self.roster, scenario)
+        self._script = Script(self.controls)
 
     def begin(self) -> None:
         self._connect()
@@ -139,7 +140,7 @@ class Simulation:
         self._hours.resume()
         self._script.begin(self.start, self.market.now)
         self.crowd.resume()
-        resume_pins(Controls(self.market, self.crowd, self.roster, self.scenario))
+        resume_pins(self.controls)
         self._regroup_members()
 
     def _regroup_members(self) -> None:

@@ -24,7 +24,7 @@ from exchange.prices import BUY, CENT, DOLLAR, SECOND, SELL
 from exchange.reasons import RefusalError
 from exchange.terms import Improvement
 from firmquote.common.new_york import to_nanoseconds
-from firmquote.reports.catalog import REPORTS, make_report
+from firmquote.reports.catalog import REPORTS, report_in_steps
 from firmquote.scenario.loading import load_scenario
 from firmquote.simulation.gather.reporter import Reporter
 from firmquote.simulation.simulation import Simulation
@@ -33,6 +33,10 @@ CALL = "XYZ270219C00050000"
 MEMBERS = ["MM1", "RETAIL1", "ISP1", "OTHER"]
 MIDPOINTS = {"BATS": {"price_improvement": {"midpoint": True}}}
 DAY = 86_400 * SECOND
+
+
+def make_report(simulation, name, **filters):
+    return next(filter(None, report_in_steps(simulation, name, **filters)))
 
 
 class Trading:

@@ -86,10 +86,7 @@ class Controls:
         return self.directory.members[name]
 
     def admit(self, name: str) -> Member:
-        """For a door that builds its own commands."""
-        return self._member(name)
-
-    def _member(self, name: str) -> Member:
+        """The member of that name, who joins the market if need be."""
         if name in (CUSTOMER, MAKER):
             return self.built_in(name, name == MAKER)
         try:
@@ -109,7 +106,7 @@ class Controls:
         return next(each for n in numbers if not member.has_used(each := f"{prefix}-{n}"))
 
     def place(self, request: actions.OrderRequest) -> Order:
-        member = self._member(request.member or CUSTOMER)
+        member = self.admit(request.member or CUSTOMER)
         longest = self.scenario.fix.longest_id
         if len(request.client_id or "") > longest:
             text = f"client_id is too long; fix.longest_id allows {longest} characters"
@@ -167,7 +164,7 @@ class Controls:
             request.offer_size if offer else 0,
             memo(request.symbol),
         )
-        self.send_quote(self._member(request.member or MAKER), request.venue or "", entry)
+        self.send_quote(self.admit(request.member or MAKER), request.venue or "", entry)
 
     def send_quote(self, maker: Member, venue: str, entry: QuoteEntry) -> None:
         self.send(MassQuote(maker.name, "ctl", venue, [entry], _NO_ACKNOWLEDGEMENT))
@@ -209,7 +206,7 @@ class Controls:
         """Of a member that has one."""
         positions = {unpadded(symbol): net for symbol, net in request.positions.items()}
         cash = None if request.cash is None else price(request.cash)
-        self.market.submit(commands.SetAccount(self._member(name).name, cash, positions))
+        self.market.submit(commands.SetAccount(self.admit(name).name, cash, positions))
 
     def change_traders(self, request: actions.TradersChange) -> None:
         self.crowd.pause(request.paused)

@@ -9,23 +9,19 @@ from exchange.commands import Halt, Resume
 from exchange.instruments import unpadded
 from exchange.reasons import RefusalError
 from firmquote.common import new_york
-from firmquote.scenario import Scenario
 from firmquote.scenario.script import Cue
 from firmquote.simulation import engine_settings
 from firmquote.simulation.control.controls import CUSTOMER, Controls, RejectedError
 from firmquote.simulation.control.situations import cause
-from firmquote.simulation.market import Market
-from firmquote.simulation.traders.crowd import Crowd
-from gateway.session.members import Roster
 
 _log = structlog.get_logger()
 
 
 class Script:
-    def __init__(self, market: Market, crowd: Crowd, roster: Roster, scenario: Scenario) -> None:
-        self._market = market
-        self._controls = Controls(market, crowd, roster, scenario)
-        self._cues = scenario.script
+    def __init__(self, controls: Controls) -> None:
+        self._market = controls.market
+        self._controls = controls
+        self._cues = controls.scenario.script
 
     def begin(self, start: int, after: int) -> None:
         """Schedules what is due later than `after`, in a market that began at `start`."""
