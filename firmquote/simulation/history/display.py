@@ -27,7 +27,7 @@ class Display:
         self._makers = {maker.venue.name: maker for maker in makers}
         self._by_letter = {m.venue.participant: m.venue for m in makers if m.venue.participant}
         self._fills = fills
-        self.absent = absent
+        self._absent = absent
         self.lent: dict[str, tuple[Venue, int]] = {}  # by symbol, where to and until when
 
     def show(self, listings: list[Listing], careful: bool = False) -> None:
@@ -86,7 +86,7 @@ class Display:
         for each in desk.values.shown(symbol, side, desk.moment()):
             venue = self._venue(listing, each.venue)
             price = ticks.round_back(side, each.price)
-            if venue is None or (venue.name, symbol) in self.absent:
+            if venue is None or (venue.name, symbol) in self._absent:
                 continue
             maker = self._makers[venue.name]
             best, size = found.get(maker, (price, 0))

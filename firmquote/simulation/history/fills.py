@@ -10,30 +10,24 @@ from firmquote.simulation.model.values import Sales
 from firmquote.simulation.traders import passers_by
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.makers import standing
-from firmquote.simulation.traders.passers_by import first_order
 from firmquote.simulation.traders.quoting import Maker
 
 
 class Fills:
-    def __init__(self, desk: Desk, makers: list[Maker], ignored: set[str]) -> None:
-        """They leave the members in `ignored` alone."""
+    def __init__(self, desk: Desk, makers: list[Maker]) -> None:
         self._desk = desk
         self._makers = {maker.venue.name: maker.name for maker in makers}
-        self._ignored = ignored
         self.stop_placed: dict[str, int] = {}  # by symbol, when the latest was
-
-    def is_real(self, order: Order) -> bool:
-        return order.member.name not in self._ignored
 
     def orders(self, listing: Listing, side: int) -> list[Order]:
         """The first of each book, and those that wait there for a size."""
         found: list[Order] = []
-        unseen = listing.unseen
+        desk, unseen = self._desk, listing.unseen
         for book in listing.books:
-            order = first_order(book.side(side), self.is_real)
+            order = desk.first_real(book.side(side))
             found += [] if order is None else [order]
             if unseen is not None:
-                found += filter(self.is_real, unseen.wanting_size(book.venue, side, MOST_TRIED))
+                found += filter(desk.is_real, unseen.wanting_size(book.venue, side, MOST_TRIED))
         return found
 
     def _tradable(self, listing: Listing, side: int) -> list[tuple[int, Order]]:

@@ -17,7 +17,6 @@ from firmquote.simulation.history.fills import Fills
 from firmquote.simulation.traders.cast import STAGE_MAKERS
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.makers import Makers, with_other_legs
-from firmquote.simulation.traders.passers_by import first_order
 from firmquote.simulation.traders.spread_makers import SpreadMakers
 
 _SERIES_AT_ONCE: Final = 100
@@ -33,10 +32,10 @@ class Seen:
 
 
 class Mirror(Makers):
-    def __init__(self, desk: Desk, ignored: set[str]) -> None:
+    def __init__(self, desk: Desk) -> None:
         super().__init__(desk, [])
         first = [maker for maker in self.by_name.values() if maker.layer == 0]
-        self.fills = Fills(desk, first, ignored)
+        self.fills = Fills(desk, first)
         self._display = Display(desk, first, self.fills, self._absent)
         self._seen: dict[str, Seen] = {}
 
@@ -49,7 +48,6 @@ class Mirror(Makers):
 
     def resume(self) -> None:
         super().resume()
-        self._display.absent = self._absent
         self._seen.clear()  # what traded meanwhile fills nothing
 
     def _is_working(self) -> bool:
@@ -132,7 +130,7 @@ class Mirror(Makers):
 
     def _is_reached(self, book: SpreadBook) -> bool:
         for side in (BUY, SELL):
-            order, net = first_order(book.side(side), self.fills.is_real), national(book.legs, side)
+            order, net = self._desk.first_real(book.side(side)), national(book.legs, side)
             if order is not None and net is not None and reaches(side, order.ranked, net):
                 return True
         return False
@@ -189,7 +187,7 @@ class Mirror(Makers):
 
     def refill(self, venue: Venue, symbol: str) -> None:
         """Only what a halt or a situation took away comes back."""
-        listing = self._directory.listings.get(symbol) or self._directory.stocks.get(symbol)
+        listing = self._desk.find(symbol)
         if listing is not None and self._is_working():
             self._prepare(listing, self._desk.moment())
             self._show([listing])
@@ -208,8 +206,8 @@ class Mirror(Makers):
 class LegLenders(SpreadMakers):
     """A spread trades with its legs' quotes alone, which the mirror brings to its venue."""
 
-    def __init__(self, desk: Desk, mirror: Mirror, ignored: set[str]) -> None:
-        super().__init__(desk, mirror, ignored)
+    def __init__(self, desk: Desk, mirror: Mirror) -> None:
+        super().__init__(desk, mirror)
         self._mirror = mirror
 
     def keep_up(self) -> None:

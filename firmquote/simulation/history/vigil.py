@@ -52,7 +52,7 @@ class Vigil(Following):
         if self._alarms.get(symbol, NEVER) != due:
             return
         del self._alarms[symbol]
-        listing = self._directory.listings.get(symbol) or self._directory.stocks.get(symbol)
+        listing = self._desk.find(symbol)
         if listing is not None and (listing.spreads or self._has_orders(listing)):
             self._mirror.visit(listing)
             self._set_alarm(symbol, self._next_visit(listing))

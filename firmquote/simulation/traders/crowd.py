@@ -40,7 +40,6 @@ from firmquote.simulation.listings import Listings
 from firmquote.simulation.market import Lookout, Market
 from firmquote.simulation.model.values import Values
 from firmquote.simulation.traders import improvers, investor, passers_by, takers
-from firmquote.simulation.traders.cast import STAGE_CUSTOMER, STAGE_MAKERS
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.following import Following
 from firmquote.simulation.traders.holders import exercise_what_pays
@@ -66,18 +65,17 @@ class Crowd(Lookout):
         self._exercises: bool = clearing.settlement == "delivery" and clearing.holders_exercise
         self._directory = desk.directory
         self._listings = listings
-        self._ignored = {*STAGE_MAKERS, STAGE_CUSTOMER}
         settings = scenario.traders or Traders()
-        passing = passers_by.PassersBy(desk, self._ignored)
+        passing = passers_by.PassersBy(desk)
         if values.exact:
-            mirror = Mirror(desk, self._ignored)
+            mirror = Mirror(desk)
             makers: Makers = mirror
             self._following: Following = Vigil(desk, mirror, passing)
-            self._spreads: SpreadMakers = LegLenders(desk, mirror, self._ignored)
+            self._spreads: SpreadMakers = LegLenders(desk, mirror)
         else:
             makers = Makers(desk, settings.near_only)
             self._following = Following(desk, makers, passing)
-            self._spreads = SpreadMakers(desk, makers, self._ignored)
+            self._spreads = SpreadMakers(desk, makers)
         self._makers = makers
         makers.at_work = False
         self.rounds = Rounds(desk, makers, settings)
@@ -113,7 +111,7 @@ class Crowd(Lookout):
             takers.NAME,
             *improvers.NAMES,
         ]
-        self._ignored.update(self.names)
+        desk.ignored.update(self.names)
         for member in self._directory.members.values():
             for order in member.orders.values() if member.name in makers.by_name else member.live():
                 for symbol in symbols_in(order.terms):
@@ -135,9 +133,7 @@ class Crowd(Lookout):
         self._makers.update(listings)
 
     def look_at(self, symbols: Collection[str]) -> None:
-        series, stocks = self._directory.listings, self._directory.stocks
-        found = [series.get(symbol) or stocks.get(symbol) for symbol in symbols]
-        self._makers.update([listing for listing in found if listing is not None])
+        self._makers.update(self.desk.find_all(symbols))
 
     def look_at_account(self, account: Account) -> None:
         """Call before reading its figures."""

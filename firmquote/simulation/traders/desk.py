@@ -1,15 +1,19 @@
 """What all simulated traders share: the market, its values, one seeded generator, and a pace."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from random import Random
 from typing import Final
 
+from exchange.book import BookSide
 from exchange.commands import Command
+from exchange.listing import Listing
+from exchange.orders import Order
 from exchange.prices import SECOND
 from exchange.terms import Phase
 from firmquote.simulation.market import Market
 from firmquote.simulation.model.values import TICK, Values
+from firmquote.simulation.traders.cast import STAGE_CUSTOMER, STAGE_MAKERS
 
 MILLISECOND: Final = SECOND // 1000
 
@@ -25,6 +29,7 @@ class Desk:
         self.paused = False
         self.paused_at = 0
         self.skipping = False
+        self.ignored = {*STAGE_MAKERS, STAGE_CUSTOMER}  # and the crowd itself, once it joins
         self._parked: list[Callable[[], None]] = []
         self._run = 0
         self._requests = 0
@@ -40,6 +45,19 @@ class Desk:
 
     def phase(self) -> Phase:
         return self.market.exchange.day.phase
+
+    def find(self, symbol: str) -> Listing | None:
+        """None for a series that has expired since it was named."""
+        return self.directory.listings.get(symbol) or self.directory.stocks.get(symbol)
+
+    def find_all(self, symbols: Collection[str]) -> list[Listing]:
+        return [listing for symbol in symbols if (listing := self.find(symbol)) is not None]
+
+    def is_real(self, order: Order) -> bool:
+        return order.member.name not in self.ignored
+
+    def first_real(self, side: BookSide) -> Order | None:
+        return first_order(side, self.is_real)
 
     def send(self, command: Command) -> None:
         self.market.apply(command)
@@ -90,3 +108,15 @@ class Desk:
         parked, self._parked = self._parked, []
         for routine in parked:
             routine()
+
+
+def first_order(side: BookSide, wanted: Callable[[Order], bool]) -> Order | None:
+    depth = 0
+    while (level := side.level_at(depth)) is not None:
+        order = level.first
+        while order is not None:
+            if wanted(order):
+                return order
+            order = order.behind
+        depth += 1
+    return None

@@ -10,9 +10,9 @@ from exchange.prices import SECOND
 from exchange.rules.waiting import Waiting
 from exchange.terms import Phase
 from firmquote.simulation.model.values import TICK
-from firmquote.simulation.traders.desk import Desk
+from firmquote.simulation.traders.desk import Desk, first_order
 from firmquote.simulation.traders.makers import Makers
-from firmquote.simulation.traders.passers_by import PassersBy, first_order
+from firmquote.simulation.traders.passers_by import PassersBy
 
 _AFTERGLOW: Final = 5 * SECOND  # covers a refill, and an order that is between venues
 _LONGEST_RETRY: Final = 3600 * SECOND
@@ -41,7 +41,7 @@ class Following:
         found: list[Listing] = []
         quiet_since = self._desk.market.now - _AFTERGLOW
         for symbol, active in list(self._last_active.items()):
-            listing = self._directory.listings.get(symbol) or self._directory.stocks.get(symbol)
+            listing = self._desk.find(symbol)
             if listing is not None and (
                 active >= quiet_since or listing.spreads or self._has_orders(listing)
             ):

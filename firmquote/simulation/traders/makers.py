@@ -182,7 +182,7 @@ class Makers:
 
     def refill(self, venue: Venue, symbol: str) -> None:
         """Puts back what was traded away."""
-        listing = self._directory.listings.get(symbol) or self._directory.stocks.get(symbol)
+        listing = self._desk.find(symbol)
         if listing is not None:
             self.update([listing])
             if symbol in self.quoted and self.quoted[symbol].mark is not None:
@@ -211,7 +211,8 @@ class Makers:
 
     def resume(self) -> None:
         now = self._desk.market.now
-        self._absent = {key: until for key, until in self._absent.items() if until > now}
+        for key in [key for key, until in self._absent.items() if until <= now]:
+            del self._absent[key]
         self.at_work = True
         self.doubt_everything()
 

@@ -4,11 +4,10 @@ The nearer an order is to the value, the sooner one comes: in seconds for one th
 in about twenty at the value, and in minutes for one that barely betters the makers.
 """
 
-from collections.abc import Callable
 from math import exp
 from typing import Final
 
-from exchange.book import Book, BookSide
+from exchange.book import Book
 from exchange.commands import NewOrder
 from exchange.instruments import Series
 from exchange.listing import Listing
@@ -26,30 +25,16 @@ _WAIT_AT_VALUE: Final = 20 * SECOND
 _REACH: Final = 0.9  # of the makers' half spread
 
 
-def first_order(side: BookSide, wanted: Callable[[Order], bool]) -> Order | None:
-    depth = 0
-    while (level := side.level_at(depth)) is not None:
-        order = level.first
-        while order is not None:
-            if wanted(order):
-                return order
-            order = order.behind
-        depth += 1
-    return None
-
-
 class PassersBy:
-    def __init__(self, desk: Desk, ignored: set[str]) -> None:
-        """They leave the members in `ignored` alone."""
+    def __init__(self, desk: Desk) -> None:
         self._desk = desk
-        self._ignored = ignored
 
     def visit(self, listing: Listing) -> bool:
         """Call when the listing is up to date. True if someone traded."""
         traded = False
         for book in listing.books:
             for side in (book.bids, book.offers):
-                order = self._best_real(side)
+                order = self._desk.first_real(side)
                 if (
                     order is not None
                     and _is_open(book)
@@ -70,9 +55,11 @@ class PassersBy:
     def next_chance(self, listing: Listing) -> int:
         """The first time at which an order here may be good value: now, if one already is."""
         low, high = -1, NEVER
-        orders = [self._best_real(book.side(s)) for book in listing.books for s in (BUY, SELL)]
+        orders = [
+            self._desk.first_real(book.side(s)) for book in listing.books for s in (BUY, SELL)
+        ]
         for order in [*orders, *listing.pegged.values(), *self._wanting_size(listing)]:
-            if order is not None and self._is_real(order):
+            if order is not None and self._desk.is_real(order):
                 limit = min(order.own_limit() if order.pegged else order.limit, MAX_PRICE)
                 edge = limit + order.side * int(_REACH * self._slack(listing, limit))
                 low, high = (max(low, edge), high) if order.side == BUY else (low, min(high, edge))
@@ -95,7 +82,7 @@ class PassersBy:
             for book in listing.books:
                 for side in (BUY, SELL):
                     waiting = unseen.wanting_size(book.venue, side, MOST_TRIED)
-                    found += [order for order in waiting if self._is_real(order)][:1]
+                    found += [order for order in waiting if self._desk.is_real(order)][:1]
         return found
 
     def _leaves(self, listing: Listing, low: int, high: int) -> int:
@@ -103,12 +90,6 @@ class PassersBy:
         if not low < self._value(listing) < high:
             return now
         return max(self._desk.values.quiet_until(listing.instrument, now, low, high), now + TICK)
-
-    def _is_real(self, order: Order) -> bool:
-        return order.member.name not in self._ignored
-
-    def _best_real(self, side: BookSide) -> Order | None:
-        return first_order(side, self._is_real)
 
     def _value(self, listing: Listing) -> int:
         values, instrument, now = self._desk.values, listing.instrument, self._desk.market.now

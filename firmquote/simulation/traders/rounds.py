@@ -45,7 +45,7 @@ class Rounds:
         """A few FIX subscriptions, like a member's orders, are followed outside the budget."""
         symbols = self.watchers.symbols()
         if len(symbols) <= _AT_ONCE:
-            self._makers.update(self._named(symbols))
+            self._makers.update(self._desk.find_all(symbols))
         order = self._watched()
         nearest = len(order) // _NEAREST
         near = min(self._budget // 2, nearest)
@@ -58,25 +58,22 @@ class Rounds:
     def catch_up(self) -> None:
         """Everything that is watched, beyond the budget, in parts."""
         idle = not self._backlog
-        self._backlog = [*self._watched()[::-1], *self._named(self.watchers.symbols())]
+        self._backlog = [*self._watched()[::-1], *self._desk.find_all(self.watchers.symbols())]
         if idle and self._backlog:
             self._desk.market.schedule(self._desk.market.now, self._next_part)
 
     def welcome(self, new: list[Series]) -> None:
         roots = self.watchers.roots()
-        self._makers.update(self._named([s.symbol for s in new[: self._most] if s.root in roots]))
+        self._makers.update(
+            self._desk.find_all([s.symbol for s in new[: self._most] if s.root in roots])
+        )
 
     def _next_part(self) -> None:
         part = self._backlog[: -_AT_ONCE - 1 : -1]
         del self._backlog[-_AT_ONCE:]
-        self._makers.update(self._named([listing.instrument.symbol for listing in part]))
+        self._makers.update(self._desk.find_all([listing.instrument.symbol for listing in part]))
         if self._backlog:
             self._desk.market.schedule(self._desk.market.now, self._next_part)
-
-    def _named(self, symbols: Collection[str]) -> list[Listing]:
-        series, stocks = self._directory.listings, self._directory.stocks
-        found = [series.get(symbol) or stocks.get(symbol) for symbol in symbols]
-        return [listing for listing in found if listing is not None]
 
     def _watched(self) -> list[Listing]:
         desk, roots, symbols = self._desk, self.watchers.roots(), self.watchers.symbols()
@@ -97,7 +94,9 @@ class Rounds:
 
     def nearest_first(self, roots: Collection[str], symbols: Collection[str]) -> list[Listing]:
         found = [listing for root in roots for listing in self._directory.roots.get(root, [])]
-        found += [each for each in self._named(symbols) if each.instrument.root not in roots]
+        found += [
+            each for each in self._desk.find_all(symbols) if each.instrument.root not in roots
+        ]
         return sorted(found, key=self._distance)[: self._most]
 
     def _distance(self, listing: Listing) -> float:

@@ -16,7 +16,6 @@ from exchange.terms import Capacity, Phase, TimeInForce
 from firmquote.simulation.model.values import TICK
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.makers import Makers
-from firmquote.simulation.traders.passers_by import first_order
 from firmquote.simulation.traders.quoting import half_spread, scramble, stock_half_spread
 
 _WAIT_AT_VALUE: Final = 10 * SECOND
@@ -25,11 +24,9 @@ _FURTHEST: Final = 16  # a skip looks no further than a move of one part in this
 
 
 class SpreadMakers:
-    def __init__(self, desk: Desk, makers: Makers, ignored: set[str]) -> None:
-        """They leave the members in `ignored` alone."""
+    def __init__(self, desk: Desk, makers: Makers) -> None:
         self._desk = desk
         self._makers = makers
-        self._ignored = ignored
         self._books = desk.market.exchange.spreads.books
         self._plan = 0
 
@@ -41,14 +38,11 @@ class SpreadMakers:
         """True if they traded."""
         traded = False
         for side in (BUY, SELL):
-            order = first_order(book.side(side), self._is_real)
+            order = self._desk.first_real(book.side(side))
             if order is not None and self._is_due(book, order):
                 self._makers.update([leg.listing for leg in book.legs])
                 traded = self._take(book, order) or traded
         return traded
-
-    def _is_real(self, order: Order) -> bool:
-        return order.member.name not in self._ignored
 
     def _leg_value(self, named: Instrument, time: int, stock_price: int = 0) -> int:
         values = self._desk.values
@@ -159,7 +153,7 @@ class SpreadMakers:
         value = self._value(book, time, stock_price)
         margins: list[int] = []
         for side in (BUY, SELL):
-            order = first_order(book.side(side), self._is_real)
+            order = self._desk.first_real(book.side(side))
             if order is not None:
                 margins.append(max(signed(side, value - order.ranked), 0))
         return min(margins, default=0)
