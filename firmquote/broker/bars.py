@@ -17,8 +17,7 @@ from firmquote.broker.formats import day_of, read_time
 from firmquote.broker.quotes import StockFeed, series_named, stock_in_path, stocks_named
 from firmquote.common import new_york
 from firmquote.common.new_york import to_nanoseconds
-from firmquote.simulation.model.variance_clock import DAY
-from firmquote.simulation.tape import MINUTE
+from firmquote.simulation.model.variance_clock import DAY, MINUTE
 
 _TIMEFRAME: Final = re.compile(r"([1-9][0-9]?)(Min|T|Hour|H|Day|D|Week|W|Month|M)")
 _UNITS: Final = {"T": "Min", "H": "Hour", "D": "Day", "W": "Week", "M": "Month"}

@@ -15,7 +15,8 @@ from firmquote.broker.errors import BrokerError, Json
 from firmquote.broker.streams import Stream
 from firmquote.runtime.faults import Faults
 from firmquote.runtime.runtime import Runtime
-from firmquote.simulation.tape import MINUTE, Print
+from firmquote.simulation.model.variance_clock import MINUTE
+from firmquote.simulation.tape import Print
 from firmquote.web.pace import Pace
 
 OPTION_PATHS: Final = ("/v1beta1/indicative", "/v1beta1/opra")

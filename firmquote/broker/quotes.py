@@ -12,8 +12,7 @@ from firmquote.broker.assets import SeriesFilter, next_token, series_of
 from firmquote.broker.calls import Call, Terms, listed, route
 from firmquote.broker.errors import BrokerError, Json, invalid
 from firmquote.broker.formats import read_time
-from firmquote.simulation.model.variance_clock import DAY
-from firmquote.simulation.tape import MINUTE
+from firmquote.simulation.model.variance_clock import DAY, MINUTE
 from firmquote.web.chain_figures import ChainFigures
 from firmquote.web.reach import look, looking
 

@@ -6,7 +6,7 @@ from exchange.commands import CarryOn, ListStock, Retain, Withdraw
 from exchange.engine import Exchange
 from exchange.events import Event, Quoted
 from exchange.instruments import Series
-from exchange.prices import CENT, SECOND
+from exchange.prices import SECOND
 from exchange.terms import Phase
 from feeds.feed import Feed
 from firmquote.scenario import Scenario
@@ -23,7 +23,7 @@ from firmquote.simulation.history.recorded import Recorded
 from firmquote.simulation.listings import Listings
 from firmquote.simulation.market import Market
 from firmquote.simulation.model.model import Model
-from firmquote.simulation.model.values import Values
+from firmquote.simulation.model.values import Values, as_sale
 from firmquote.simulation.own_members import is_own
 from firmquote.simulation.recorder import Recorder
 from firmquote.simulation.tape import Tape
@@ -117,7 +117,7 @@ class Simulation:
 
     def _price_as_recorded(self, stock: ListStock) -> None:
         symbol = stock.stock.symbol
-        stock.price = max(round(self.values.stock_price(symbol, self.start) / CENT), 1) * CENT
+        stock.price = as_sale(self.values.stock_price(symbol, self.start))
         if self.scenario.stocks[symbol].previous_close is None:
             stock.previous_close = self.values.previous_close(symbol, self.start) or stock.price
 

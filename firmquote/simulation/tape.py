@@ -15,7 +15,6 @@ from firmquote.simulation.model.variance_clock import DAY, VarianceClock
 from firmquote.simulation.recorder import Recorder
 from firmquote.simulation.trading_calendar import Calendar
 
-MINUTE: Final = 60 * SECOND
 _FRESH: Final = 2 * SECOND
 _SHARES_FOR_A_CONTRACT: Final = 1000  # a stock's daily volume, beside its `series_volume`
 _ROUND_LOT: Final = 100

@@ -1,18 +1,14 @@
 """Bars from a symbol's recorded trades, or else its quotes' midpoints, or else parity."""
 
 from datetime import time
-from typing import Final
 
-from exchange.prices import SECOND
 from exchange.timers import NEVER
 from firmquote.common import new_york
 from firmquote.scenario.recordings.recording import Recording
 from firmquote.simulation.history.days import RecordedDays
 from firmquote.simulation.history.underlying import Underlying
 from firmquote.simulation.model.values import Bar
-from firmquote.simulation.model.variance_clock import DAY
-
-_MINUTE: Final = 60 * SECOND
+from firmquote.simulation.model.variance_clock import DAY, MINUTE
 
 
 class Bars:
@@ -63,7 +59,7 @@ class Bars:
                     middle = (quote.bid + quote.offer) // 2
                     _extend(prices, middle, middle, middle, middle)
         elif (stock := self._stock) is not None:
-            for moment in [*range(begins, until, _MINUTE), until]:
+            for moment in [*range(begins, until, MINUTE), until]:
                 stock.turn_to(moment)
                 if stock.known:
                     _extend(prices, stock.price, stock.price, stock.price, stock.price)

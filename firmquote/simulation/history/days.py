@@ -3,15 +3,14 @@
 from datetime import date, time
 from typing import Final
 
-from exchange.prices import SECOND
 from firmquote.common import new_york
 from firmquote.scenario import Clock
 from firmquote.scenario.recordings.records import TradingDay
+from firmquote.simulation.model.variance_clock import MINUTE
 from firmquote.simulation.trading_calendar import Calendar
 
-_MINUTE: Final = 60 * SECOND
-_LATE: Final = 15 * _MINUTE  # some classes trade for this long after their stocks
-_STRAGGLING: Final = 5 * _MINUTE  # quotes are still being pulled for a while after a close
+_LATE: Final = 15 * MINUTE  # some classes trade for this long after their stocks
+_STRAGGLING: Final = 5 * MINUTE  # quotes are still being pulled for a while after a close
 
 
 class RecordedDays(Calendar):
@@ -45,7 +44,7 @@ class RecordedDays(Calendar):
         full = new_york.at(day, self.clock.close)
         early = min(new_york.at(day, self.clock.half_day_close), full)
         # Where the last day stops, the file may only have been cut.
-        stops_early = day < self._last and recorded.first < early - _MINUTE <= recorded.last
+        stops_early = day < self._last and recorded.first < early - MINUTE <= recorded.last
         if recorded.last <= early + _LATE and (stops_early or new_york.is_half_day(day)):
             return early
         return min(max(full, recorded.first), new_york.at(day, time.max))

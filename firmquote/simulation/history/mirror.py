@@ -6,7 +6,7 @@ from typing import Final
 from exchange.commands import MARKET, MarkStock, NewOrder
 from exchange.events import AuctionAnnounced
 from exchange.listing import Listing
-from exchange.prices import BUY, CENT, MAX_PRICE, SELL, reaches
+from exchange.prices import BUY, MAX_PRICE, SELL, reaches
 from exchange.spreads.book import SpreadBook
 from exchange.spreads.events import SpreadExposed
 from exchange.spreads.synthetic import national
@@ -14,6 +14,7 @@ from exchange.terms import Phase
 from exchange.venues import Venue
 from firmquote.simulation.history.display import Display
 from firmquote.simulation.history.fills import Fills
+from firmquote.simulation.model.values import as_sale
 from firmquote.simulation.traders.cast import STAGE_MAKERS
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.makers import Makers, with_other_legs
@@ -85,7 +86,7 @@ class Mirror(Makers):
     def _prepare(self, listing: Listing, now: int) -> None:
         desk, symbol = self._desk, listing.instrument.symbol
         if listing.is_stock:
-            price = max(round(desk.values.stock_price(symbol, now) / CENT), 1) * CENT
+            price = as_sale(desk.values.stock_price(symbol, now))
             if price != listing.last_price:
                 desk.send(MarkStock(symbol, price))
         elif STAGE_MAKERS[0] in self._directory.members:

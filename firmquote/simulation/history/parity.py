@@ -4,11 +4,11 @@ from datetime import date, time
 from math import exp
 from typing import Final
 
-from exchange.prices import CENT
 from exchange.timers import NEVER
 from firmquote.common import new_york
 from firmquote.scenario.listings import split_symbol
 from firmquote.scenario.recordings.recording import Recording
+from firmquote.simulation.model.values import as_sale
 
 _STRIKES: Final = 5
 
@@ -51,7 +51,7 @@ class Parity:
             rough = self._near(pairs, pairs[len(pairs) // 2].strike, discount, now, 1)
             if rough:
                 prices = sorted(self._near(pairs, rough[0], discount, now, _STRIKES))
-                self.price = max(round(prices[len(prices) // 2] / CENT), 1) * CENT
+                self.price = as_sale(prices[len(prices) // 2])
                 return
 
     def last_before(self, now: int) -> int:

@@ -108,9 +108,7 @@ class Recorded(Values):
         return max(stock_price - round(due), 0)
 
     def next_dividend(self, symbol: str, now: int) -> int:
-        dividends = self._dividends[symbol]
-        paid = dividends.count(now)
-        return dividends.times[paid] if paid < len(dividends.times) else NEVER
+        return self._dividends[symbol].next_after(now)
 
     def dividend_at(self, symbol: str, time: int) -> int:
         dividends = self._dividends[symbol]

@@ -6,6 +6,7 @@ from math import exp
 from typing import Final
 
 from exchange.prices import DOLLAR
+from exchange.timers import NEVER
 from firmquote.common import new_york
 from firmquote.scenario.listings import Stock
 from firmquote.simulation.model.values import TICK
@@ -32,6 +33,10 @@ class Dividends:
     def count(self, now: int) -> int:
         """How many have been paid, which is also the place of the next."""
         return bisect_right(self.times, now) if self.times else 0
+
+    def next_after(self, now: int) -> int:
+        paid = self.count(now)
+        return self.times[paid] if paid < len(self.times) else NEVER
 
     def between(self, after: int, until: int) -> list[int]:
         return self.times[self.count(after) : self.count(until)]

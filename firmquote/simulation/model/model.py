@@ -113,7 +113,7 @@ class Model(Values):
         return round(surface.ex_dividend(float(stock_price), self._clock.last_day(series.expiry)))
 
     def next_dividend(self, symbol: str, now: int) -> int:
-        return self._stocks[symbol].path.next_dividend(now)
+        return self._stocks[symbol].path.dividends.next_after(now)
 
     def dividend_at(self, symbol: str, time: int) -> int:
         return self._stocks[symbol].path.dividend_at(time)

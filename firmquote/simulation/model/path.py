@@ -4,7 +4,6 @@ from math import exp, hypot, log
 from typing import Final
 
 from exchange.prices import CENT, DOLLAR, MAX_PRICE
-from exchange.timers import NEVER
 from firmquote.common.new_york import to_nanoseconds
 from firmquote.scenario.listings import Stock
 from firmquote.simulation.model.dividends import LARGEST_SHARE, Dividends
@@ -156,11 +155,7 @@ class Path:
         for jump in self.jumps:
             if now < jump.since < latest:
                 latest = jump.since
-        return min(latest, self.next_dividend(now))
-
-    def next_dividend(self, now: int) -> int:
-        times, at = self.dividends.times, self.dividends.count(now)
-        return times[at] if at < len(times) else NEVER
+        return min(latest, self.dividends.next_after(now))
 
     def set(self, now: int, price: int, volatility: float, felt: bool) -> None:
         """Zero leaves either as it is. A move that is `felt` shifts volatility as the path's do."""

@@ -4,12 +4,17 @@ from datetime import date
 from typing import Final
 
 from exchange.instruments import Instrument, Series
-from exchange.prices import BUY, SECOND
+from exchange.prices import BUY, CENT, SECOND
 from exchange.timers import NEVER
 from firmquote.scenario.listings import SeriesParts
 from firmquote.simulation.recorder import Recorder
 
 TICK: Final = SECOND // 2
+
+
+def as_sale(price: int) -> int:
+    """A stock's value as a sale: in whole cents, with a half going to the even one."""
+    return max(round(price / CENT), 1) * CENT
 
 
 class Bar:
@@ -104,6 +109,12 @@ class Values(Recorder):
 
     def value(self, series: Series, now: int) -> int:
         raise NotImplementedError
+
+    def worth(self, instrument: Instrument, now: int) -> int:
+        """Of a series or a stock."""
+        if isinstance(instrument, Series):
+            return self.value(instrument, now)
+        return self.stock_price(instrument.symbol, now)
 
     def value_if(self, series: Series, now: int, stock_price: int) -> int:
         raise NotImplementedError

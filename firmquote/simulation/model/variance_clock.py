@@ -8,6 +8,7 @@ from firmquote.common import new_york
 from firmquote.simulation.trading_calendar import Calendar
 
 YEAR_STEPS: Final = 1 << 27  # so that a tick of a session is at least two steps
+MINUTE: Final = 60 * SECOND
 DAY: Final = 86_400 * SECOND
 YEAR: Final = 365 * DAY
 

@@ -38,7 +38,7 @@ from firmquote.simulation.history.mirror import LegLenders, Mirror
 from firmquote.simulation.history.vigil import Vigil
 from firmquote.simulation.listings import Listings
 from firmquote.simulation.market import Lookout, Market
-from firmquote.simulation.model.values import Values
+from firmquote.simulation.model.values import Values, as_sale
 from firmquote.simulation.traders import improvers, investor, passers_by, takers
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.following import Following
@@ -189,7 +189,7 @@ class Crowd(Lookout):
             price = (
                 values.closing_price(symbol, now) if closing else values.stock_price(symbol, now)
             )
-            self.desk.send(MarkStock(symbol, max(round(price / CENT), 1) * CENT))
+            self.desk.send(MarkStock(symbol, as_sale(price)))
 
     def _hear(self, events: list[Event], now: int) -> None:
         desk = self.desk

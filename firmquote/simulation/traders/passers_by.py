@@ -9,7 +9,6 @@ from typing import Final
 
 from exchange.book import Book
 from exchange.commands import NewOrder
-from exchange.instruments import Series
 from exchange.listing import Listing
 from exchange.orders import Order
 from exchange.prices import BUY, MAX_PRICE, SECOND, SELL, beyond
@@ -18,7 +17,11 @@ from exchange.terms import TimeInForce
 from exchange.timers import NEVER
 from firmquote.simulation.model.values import TICK
 from firmquote.simulation.traders.desk import Desk
-from firmquote.simulation.traders.quoting import half_spread, scramble, stock_half_spread
+from firmquote.simulation.traders.quoting import (
+    half_spread_at,
+    scramble,
+    slack_at,
+)
 
 NAME: Final = "SIM-PASSER-BY"
 _WAIT_AT_VALUE: Final = 20 * SECOND
@@ -92,20 +95,13 @@ class PassersBy:
         return max(self._desk.values.quiet_until(listing.instrument, now, low, high), now + TICK)
 
     def _value(self, listing: Listing) -> int:
-        values, instrument, now = self._desk.values, listing.instrument, self._desk.market.now
-        if isinstance(instrument, Series):
-            return values.value(instrument, now)
-        return values.stock_price(instrument.symbol, now)
+        return self._desk.values.worth(listing.instrument, self._desk.market.now)
 
     def _slack(self, listing: Listing, price: int) -> int:
-        return max(self._half_spread(listing, price), listing.instrument.ticks.at(price) // 2)
+        return slack_at(self._desk.values, listing.instrument, price, self._desk.market.now)
 
     def _half_spread(self, listing: Listing, price: int) -> int:
-        instrument = listing.instrument
-        if isinstance(instrument, Series):
-            liquidity = self._desk.values.liquidity(instrument, self._desk.market.now)
-            return half_spread(price, liquidity)
-        return stock_half_spread(price)
+        return half_spread_at(self._desk.values, listing.instrument, price, self._desk.market.now)
 
     def _is_due(self, order: Order, price: int, since: int) -> bool:
         desk, listing, side = self._desk, order.book.listing, order.side

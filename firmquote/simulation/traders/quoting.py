@@ -30,6 +30,18 @@ def stock_half_spread(price: int) -> int:
     return max(price // 100_000, CENT // 5)
 
 
+def half_spread_at(values: Values, instrument: Instrument, price: int, now: int) -> int:
+    """The makers', were it worth that price."""
+    if isinstance(instrument, Series):
+        return half_spread(price, values.liquidity(instrument, now))
+    return stock_half_spread(price)
+
+
+def slack_at(values: Values, instrument: Instrument, price: int, now: int) -> int:
+    """The same, but no less than its ticks allow."""
+    return max(half_spread_at(values, instrument, price, now), instrument.ticks.at(price) // 2)
+
+
 class Mark:
     """The best bid and offer that makers give an instrument, and how deep they quote it."""
 
@@ -52,12 +64,10 @@ class Mark:
 
 def midpoint(values: Values, instrument: Instrument, now: int) -> int:
     """Of the makers' best bid and offer."""
-    if not values.exact:
-        mark = Mark(values, instrument, now)
-        return (mark.bid + mark.offer) // 2
-    if isinstance(instrument, Series):
-        return values.value(instrument, now)
-    return values.stock_price(instrument.symbol, now)
+    if values.exact:
+        return values.worth(instrument, now)
+    mark = Mark(values, instrument, now)
+    return (mark.bid + mark.offer) // 2
 
 
 class Maker:

@@ -16,7 +16,7 @@ from exchange.terms import Capacity, Phase, TimeInForce
 from firmquote.simulation.model.values import TICK
 from firmquote.simulation.traders.desk import Desk
 from firmquote.simulation.traders.makers import Makers
-from firmquote.simulation.traders.quoting import half_spread, scramble, stock_half_spread
+from firmquote.simulation.traders.quoting import scramble, slack_at
 
 _WAIT_AT_VALUE: Final = 10 * SECOND
 _LONGEST_RETRY: Final = 3600 * SECOND
@@ -46,10 +46,10 @@ class SpreadMakers:
 
     def _leg_value(self, named: Instrument, time: int, stock_price: int = 0) -> int:
         values = self._desk.values
-        if not isinstance(named, Series):
-            return stock_price or values.stock_price(named.symbol, time)
+        if not stock_price:
+            return values.worth(named, time)
         return (
-            values.value_if(named, time, stock_price) if stock_price else values.value(named, time)
+            values.value_if(named, time, stock_price) if isinstance(named, Series) else stock_price
         )
 
     def _value(self, book: SpreadBook, time: int, stock_price: int = 0) -> int:
@@ -61,15 +61,10 @@ class SpreadMakers:
 
     def _half_width(self, book: SpreadBook) -> int:
         """Half the summed width of the legs' best quotes."""
-        now, total = self._desk.market.now, 0
+        values, now, total = self._desk.values, self._desk.market.now, 0
         for leg in book.legs:
             named = leg.listing.instrument
-            value = self._leg_value(named, now)
-            if isinstance(named, Series):
-                half = half_spread(value, self._desk.values.liquidity(named, now))
-            else:
-                half = stock_half_spread(value)
-            total += leg.weight * max(half, named.ticks.at(value) // 2)
+            total += leg.weight * slack_at(values, named, values.worth(named, now), now)
         return total
 
     def _is_due(self, book: SpreadBook, order: Order) -> bool:
