@@ -8,6 +8,7 @@ from exchange.timers import NEVER
 from firmquote.common import new_york
 from firmquote.scenario.listings import split_symbol
 from firmquote.scenario.recordings.recording import Recording
+from firmquote.simulation.history.blanks import Blanks
 from firmquote.simulation.model.values import as_sale
 
 _STRIKES: Final = 5
@@ -34,6 +35,7 @@ class Parity:
             if call and put in listed:
                 expiries.setdefault(expiry, []).append(Pair(strike, symbol, put))
         self._expiries = [(day, sorted(expiries[day], key=_strike)) for day in sorted(expiries)]
+        self._blanks = Blanks()
         # The last answer, and the span in which none of the records behind it changes.
         self.price = self.since = self.until = 0
 
@@ -56,13 +58,14 @@ class Parity:
 
     def last_before(self, now: int) -> int:
         """What it last was, for a time when no pair is quoted. Zero if none has been."""
-        begins = self._recording.span[0]
-        while self._expiries and now > begins:
-            self.turn_to(now - 1)
-            if self.price:
-                return self.price
-            now = self.since
-        return 0
+        price, begins = 0, now
+        while self._expiries and not price and begins > self._recording.span[0]:
+            self.turn_to(begins - 1)
+            price = self.price
+            if not price:
+                begins = self._blanks.begin_of(self.since)
+        self._blanks.note(begins, now)
+        return price
 
     def _near(
         self, pairs: list[Pair], price: int, discount: float, now: int, most: int

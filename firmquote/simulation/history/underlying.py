@@ -6,6 +6,8 @@ from exchange.prices import CENT
 from exchange.timers import NEVER
 from firmquote.common import new_york
 from firmquote.scenario.recordings.recording import Recording
+from firmquote.scenario.recordings.records import Quote
+from firmquote.simulation.history.blanks import Blanks
 from firmquote.simulation.history.days import RecordedDays
 from firmquote.simulation.history.parity import Parity
 
@@ -20,6 +22,7 @@ class Underlying:
         self._days = days
         self._parity = parity
         self._otherwise = price
+        self._blanks = Blanks()
         self.is_index = False
         # The last answer and its span. It is not `known` while it is only the scenario's price.
         self.price = self.since = self.until = 0
@@ -34,8 +37,8 @@ class Underlying:
         self.until = recording.next_time(symbol, now) or NEVER
         price = 0 if trade is None else trade.price
         # An empty quote takes the market away, but not what the stock was last worth.
-        while quote is not None and not (quote.bid or quote.offer):
-            quote = recording.quote(symbol, quote.time - 1)
+        if quote is not None and _is_empty(quote):
+            quote = self._quote_before(quote)
             if quote is not None and trade is not None and quote.time < trade.time:
                 quote = None
         if quote is not None and quote.bid and quote.offer:
@@ -50,6 +53,16 @@ class Underlying:
             price = price or parity.last_before(self.since)
         self.price, self.known = price or self._otherwise, price > 0
 
+    def _quote_before(self, empty: Quote) -> Quote | None:
+        """The last that had a price."""
+        quote: Quote | None = empty
+        begins = empty.time
+        while quote is not None and _is_empty(quote):
+            begins = self._blanks.begin_of(quote.time)
+            quote = self._recording.quote(self._symbol, begins - 1)
+        self._blanks.note(begins, empty.time)
+        return quote
+
     def price_at(self, now: int) -> int:
         self.turn_to(now)
         return self.price
@@ -62,6 +75,10 @@ class Underlying:
         if trade is not None and trade.time >= new_york.at(day, time()):
             return trade.price
         return self.price_at(close)
+
+
+def _is_empty(quote: Quote) -> bool:
+    return not (quote.bid or quote.offer)
 
 
 def around(price: int) -> tuple[int, int]:
