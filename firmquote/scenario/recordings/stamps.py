@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 from exchange.prices import SECOND
 from firmquote.common import new_york
 from firmquote.scenario.history import History
+from firmquote.scenario.recordings.zones import zone_after_time, zone_within
 from firmquote.scenario.series_csv import spellings
 from firmquote.scenario.series_csv.column import Column
 from firmquote.scenario.series_csv.layout import clean, heading
@@ -16,18 +17,7 @@ from firmquote.scenario.series_csv.layout import clean, heading
 _CLOCK = re.compile(
     r"(?<![0-9:])([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,:]([0-9]+))?)? *([AP]M)? *(.*)", re.I
 )
-_OFFSET = re.compile(r"(?:UTC|GMT)? *([+-])([01]?[0-9]):?([0-5][0-9])?")
 _NUMBER = re.compile(r"([0-9]{1,19})([.,][0-9]*)?")
-_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5}
-_PLACES = {
-    "UTC": "utc gmt z",
-    "America/New_York": "et est edt eastern ny york",
-    "America/Chicago": "ct cst cdt central chicago",
-    "America/Denver": "mt mst mdt mountain denver",
-    "America/Los_Angeles": "pt pst pdt pacific angeles",
-    "Europe/London": "bst london",
-    "Europe/Berlin": "cet cest berlin",
-}
 # Each unit of the epoch has its own count of digits, in the years that a recording may have.
 _UNITS = {9: SECOND, 10: SECOND, 13: 10**6, 15: 1000, 16: 1000, 18: 1, 19: 1}
 
@@ -57,28 +47,15 @@ class Dates:
                 self._column.learn(number, _date_part(clean(cell)))
 
 
-def zone_named(text: str) -> str | None:
-    """In a heading such as "time (CT)", or in a column of zones."""
-    words = {*re.findall(r"[a-z]+", text.lower()), *(["utc"] if "utc" in text.lower() else [])}
-    return next((zone for zone, names in _PLACES.items() if words & set(names.split())), None)
-
-
 class Stamps:
     def __init__(self, dates: Dates, settings: History, title: str, sample: list[str]) -> None:
         self._dates, self._daily_at = dates, settings.daily_at
-        self.zone_name = zone_named(title) or settings.time_zone
-        self._zone: tzinfo = ZoneInfo(self.zone_name)
+        self.zone = zone_within(title) or ZoneInfo(settings.time_zone)
         self._in_milliseconds = heading(title) == "msofday"
-        # A program that writes dates as times puts them all at midnight.
-        clocks = (_CLOCK.search(cell) for cell in sample)
-        self._daily = bool(sample) and all(it and _since_midnight(it) == 0 for it in clocks)
-        # So does one that counts them from the epoch, in UTC or in the file's own zone.
-        counts = [
-            int(it) * _UNITS[len(it)] for it in sample if it.isdecimal() and len(it) in _UNITS
-        ]
+        # A program that writes dates as times puts them all at midnight, which may be UTC's.
         self.daily_zone: tzinfo | None = None
-        for zone in (self._zone, UTC) if counts and len(counts) == len(sample) else ():
-            if all(_day_begun(each, zone) for each in counts):
+        for zone in (self.zone, UTC):
+            if sample and all(_is_midnight(cell, zone) for cell in sample):
                 self.daily_zone = zone
 
     def moment(self, raw_day: str, raw: str) -> int:
@@ -87,7 +64,7 @@ class Stamps:
         if not cell:
             day, cell = "", day
         if self._in_milliseconds and day and cell.isdecimal():
-            return _at(self._dates.day(day), int(cell) * 10**6, self._zone)
+            return _at(self._dates.day(day), int(cell) * 10**6, self.zone)
         if number := _NUMBER.fullmatch(cell):
             return self._from_number(cell, number[1], number[2] or "")
         clock = _CLOCK.search(cell)
@@ -96,10 +73,10 @@ class Stamps:
                 raise _unreadable(cell)
             return new_york.at(self._dates.day(cell), self._daily_at)
         day = _date_part(cell) or _date_part(day)
-        since, zone = _since_midnight(clock), self._zone_of(clock[6])
+        since, zone = _since_midnight(clock), zone_after_time(clock[6]) if clock[6] else self.zone
         if not day or since is None or zone is None:
             raise _unreadable(cell)
-        if self._daily and not since:
+        if self.daily_zone and not since:
             return new_york.at(self._dates.day(day), self._daily_at)
         return _at(self._dates.day(day), since, zone)
 
@@ -114,21 +91,17 @@ class Stamps:
                 whole[:8], f"{whole[8:10]}:{whole[10:12]}:{whole[12:] or '00'}{rest}"
             )
         if len(whole) == 5 and fraction:  # a spreadsheet's day, which is good to a millisecond
-            return _at(self._dates.day(whole), round(fraction * 86_400_000) * 10**6, self._zone)
+            return _at(self._dates.day(whole), round(fraction * 86_400_000) * 10**6, self.zone)
         if len(whole) in (5, 8) and not fraction:
             return new_york.at(self._dates.day(whole), self._daily_at)
         raise _unreadable(cell)
 
-    def _zone_of(self, text: str) -> tzinfo | None:
-        name = text.upper()
-        if not name:
-            return self._zone
-        if name in _ZONES:
-            return timezone(timedelta(hours=_ZONES[name]))
-        if offset := _OFFSET.fullmatch(name):
-            ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
-            return timezone(ahead if offset[1] == "+" else -ahead)
-        return new_york.NEW_YORK if name in ("ET", "US/EASTERN", "AMERICA/NEW_YORK") else None
+
+def _is_midnight(cell: str, zone: tzinfo) -> bool:
+    if clock := _CLOCK.search(cell):
+        return _since_midnight(clock) == 0
+    unit = _UNITS.get(len(cell), 0) if cell.isdecimal() else 0
+    return unit > 0 and _day_begun(int(cell) * unit, zone) is not None
 
 
 def _day_begun(moment: int, zone: tzinfo) -> date | None:

@@ -12,8 +12,9 @@ from firmquote.scenario.recordings.records import UnknownFormatError
 from firmquote.scenario.recordings.rows.collector import Collector
 from firmquote.scenario.recordings.rows.table_rows import Meanings, TableRows
 from firmquote.scenario.recordings.source import Source
-from firmquote.scenario.recordings.stamps import Dates, Stamps, zone_named
+from firmquote.scenario.recordings.stamps import Dates, Stamps
 from firmquote.scenario.recordings.venue_codes import csv_venues
+from firmquote.scenario.recordings.zones import zone_within
 from firmquote.scenario.series_csv import layout, spellings
 from firmquote.scenario.series_csv.layout import Line, SheetError, cell_at, clean, heading
 from firmquote.scenario.series_csv.sheet import OSI_LIKE, PARTS
@@ -72,8 +73,8 @@ def read_table(source: Source, start: bytes, settings: History, collector: Colle
     when = header[columns.get("time", columns.get("date", 0))]
     stamps = Stamps(dates, settings, when, table.sample("time" if "time" in columns else "date"))
     for zone in table.sample("zone"):
-        if stamps.zone_name not in (zone, zone_named(zone)):
-            wanted = zone_named(zone) or zone[:40]
+        wanted = str(zone_within(zone) or zone[:40])
+        if str(stamps.zone) not in (zone, wanted):
             raise SheetError(f"a column says {zone[:40]!r}; set history.time_zone to {wanted!r}")
     strikes = table.sample("strike")
     # ThetaData's older files count strikes in thousandths.

@@ -46,6 +46,10 @@ def test_any_way_of_saving_gives_the_same_quote(tmp_path, content):
         ("2027-01-04T09:00:00.000000007-06:00", TEN + 7),
         ("2027-01-04 10:00:00.25", TEN + 250_000_000),
         ("2027-07-06 10:00", at("14:00+00:00", "2027-07-06")),
+        *((f"2027-01-04 10:00 {zone}", TEN) for zone in ("EST", "ET", "America/New_York", "GMT-5")),
+        *((f"2027-01-04 {clock}", TEN) for clock in ("11:00 EDT", "09:00 CT", "07:00 PST")),
+        ("2027-07-06 10:00 EST", at("15:00+00:00", "2027-07-06")),
+        ("2027-07-06 10:00 US/Eastern", at("14:00+00:00", "2027-07-06")),
         ("20270104-10:00:00", TEN),
         ("20270104100000", TEN),
         ("46391.416666667", TEN),
@@ -191,10 +195,13 @@ def test_a_refusal_names_the_file_the_row_and_the_cause(tmp_path, content, cause
 
 def test_a_zone_that_the_file_names_is_not_passed_over(tmp_path):
     assert read(tmp_path, PLAIN.replace("time", "Time (CT)")).span[0] == at("11:00")
+    assert read(tmp_path, PLAIN.replace("time", "Time (UTC-6)")).span[0] == at("11:00")
     zoned = f"symbol,time,bid,ask,timezone\n{CALL},2027-01-04 15:00:00,1,2,UTC\n"
     with pytest.raises(RecordingError, match=r"set history\.time_zone to 'UTC'"):
         read(tmp_path, zoned)
     assert read(tmp_path, zoned, time_zone="UTC").span[0] == TEN
+    with pytest.raises(RecordingError, match="a column says 'UTC-6'"):
+        read(tmp_path, zoned.replace("UTC", "UTC-6"), time_zone="UTC")
 
 
 def test_a_price_without_a_size_is_counted(tmp_path):
