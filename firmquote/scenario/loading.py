@@ -1,19 +1,14 @@
-"""Finds, reads and checks scenario files."""
+"""Finds a scenario's files, lays them over each other, and checks the whole."""
 
-import errno
 import os
-import re
-import tomllib
-import unicodedata
 from copy import deepcopy
-from decimal import Decimal
 from functools import reduce
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from firmquote.common.errors import UserError
-from firmquote.common.text_file import decode, printable, undecodable
+from firmquote.common.text_file import printable
 from firmquote.scenario import Scenario
 from firmquote.scenario.fields import near_miss, no_stock
 from firmquote.scenario.keys import Location
@@ -21,6 +16,7 @@ from firmquote.scenario.listings import SeriesFile
 from firmquote.scenario.mistakes import Mistake, ScenarioError, Tree, mistakes_in, value_at
 from firmquote.scenario.recorded_market import recording_in, with_recording
 from firmquote.scenario.series_csv import read_series
+from firmquote.scenario.toml_file import read_bytes, read_toml
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the scenarios inside the package; a checkout has them beside it.
@@ -35,17 +31,6 @@ _PATH_KEYS = [
     ("listings", "csv"),
     ("storage", "data_dir"),
 ]
-
-_LARGEST_FILE = 256 << 20
-_DEEPEST = 32
-_MOST_BITS = 14_000  # Python will not print a longer number
-# tomllib needs memory by the square of a dotted key's length.
-_ENDLESS_KEY = re.compile(
-    r"""(?:^|[{,])[ \t\[]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){200}""",
-    re.MULTILINE,
-)
-_TOO_DEEP = f"tables or lists are nested over {_DEEPEST} deep"
-_TOO_LONG = "a number has too many digits"
 
 Layers = list[tuple[str, Tree]]  # each source's name and content, the last winning
 
@@ -121,7 +106,7 @@ def _read_csv(name: str, layers: Layers, tree: Tree) -> tuple[list[str], list[st
         settings = SeriesFile.model_validate(given)
         if settings.csv is None:
             return [], []
-        data = _read_bytes(settings.csv)
+        data = read_bytes(settings.csv)
     except ValidationError:
         return [], []  # the scenario's own check names the key
     except (OSError, ValueError) as error:
@@ -172,7 +157,7 @@ def _read_with_ancestors(path: Path) -> Layers:
     seen: set[Path] = set()
     while path.resolve() not in seen:
         seen.add(path.resolve())
-        tree = _read(path)
+        tree = read_toml(path)
         for name, key in _PATH_KEYS:
             table = tree.get(name)
             if isinstance(table, dict) and isinstance(table.get(key), str):
@@ -193,58 +178,6 @@ def _read_with_ancestors(path: Path) -> Layers:
         except UserError as error:
             raise UserError(f"{path}: extends: {error}") from None
     raise UserError(f"{path}: extends: the file ends up extending itself")
-
-
-def _read_bytes(path: Path) -> bytes:
-    with path.open("rb") as file:
-        data = file.read(_LARGEST_FILE + 1)
-    if len(data) > _LARGEST_FILE:
-        raise OSError(errno.EFBIG, f"the file is over {_LARGEST_FILE >> 20} MB")
-    return data
-
-
-def _read(path: Path) -> Tree:
-    try:
-        text = decode(_read_bytes(path))
-        if _ENDLESS_KEY.search(text):
-            raise UserError(f"{path}: {_TOO_DEEP}")
-        tree = tomllib.loads(text, parse_float=Decimal)
-    except OSError as error:
-        raise UserError(f"{path}: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        raise UserError(f"{path}: {undecodable(error)}") from None
-    except tomllib.TOMLDecodeError as error:
-        raise UserError(f"{path}: not valid TOML: {error}{_syntax_hint(text, error)}") from None
-    except RecursionError:
-        raise UserError(f"{path}: {_TOO_DEEP}") from None
-    except (ValueError, ArithmeticError):
-        raise UserError(f"{path}: {_TOO_LONG}") from None
-    _check_bulk(path, tree, 0)
-    return tree
-
-
-def _check_bulk(path: Path, value: object, depth: int) -> None:
-    if depth > _DEEPEST:
-        raise UserError(f"{path}: {_TOO_DEEP}")
-    if isinstance(value, dict | list):
-        for each in value.values() if isinstance(value, dict) else value:
-            _check_bulk(path, each, depth + 1)
-    elif (isinstance(value, int) and value.bit_length() > _MOST_BITS) or (
-        isinstance(value, Decimal) and abs(value.adjusted()) > _MOST_BITS
-    ):
-        raise UserError(f"{path}: {_TOO_LONG}")
-
-
-def _syntax_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
-    """For the mistakes that look right in an editor. The line may hold a password, so no quote."""
-    place = re.search(r"line (\d+), column (\d+)", str(error))
-    if place is None:
-        return ""
-    line = text.split("\n")[int(place[1]) - 1]
-    character = line[int(place[2]) - 1 :][:1]
-    if not character.isascii():
-        return f"; retype the {unicodedata.name(character, 'character').lower()} there in ASCII"
-    return "; put text that has backslashes in 'single quotes'" if "\\" in line else ""
 
 
 def _merge(base: Tree, over: Tree) -> Tree:
