@@ -18,6 +18,6 @@ class Blanks:
         at = bisect_right(self._begins, begins)
         if at and self._begins[at - 1] == begins:
             self._ends[at - 1] = max(self._ends[at - 1], ends)
-        else:
+        elif begins < ends:
             self._begins.insert(at, begins)
             self._ends.insert(at, ends)
