@@ -12,7 +12,15 @@ from exchange.prices import format_price
 from firmquote.broker.account import account_id
 from firmquote.broker.calls import Call, Terms, listed, route
 from firmquote.broker.errors import Json, invalid
-from firmquote.broker.formats import cents, day_of, named_id, order_uuid, read_time, stamp
+from firmquote.broker.formats import (
+    cents,
+    day_of,
+    named_id,
+    order_uuid,
+    read_time,
+    read_window,
+    stamp,
+)
 from firmquote.common.new_york import to_datetime
 
 _TYPES: Final = {
@@ -105,8 +113,7 @@ def _token(text: str) -> int:
 
 async def _page(call: Call, query: TypeQuery, types: list[str]) -> list[Json]:
     """A type that never happens here matches nothing."""
-    after = read_time("after", query.after) if query.after else -1
-    until = read_time("until", query.until) if query.until else call.now + 1000
+    in_window = read_window(query.after, query.until)
     day = day_of(read_time("date", query.date)) if query.date else None
     way = 1 if query.direction == "asc" else -1
     token = _token(query.page_token) if query.page_token else None
@@ -114,8 +121,8 @@ async def _page(call: Call, query: TypeQuery, types: list[str]) -> list[Json]:
     found: list[tuple[Activity, int]] = []
     for it in call.member.activities.copy():
         totals[it.order_id, it.symbol] += abs(it.quantity)
-        in_time = after < it.time // 1000 * 1000 < until
-        in_time = in_time and (day is None or day == day_of(it.time - (it.kind != kinds.FILL)))
+        on_day = day is None or day == day_of(it.time - (it.kind != kinds.FILL))
+        in_time = on_day and in_window(it.time)
         if in_time and _type(it) in types and (token is None or way * (it.id - token) > 0):
             found.append((it, totals[it.order_id, it.symbol]))
         await call.pause()

@@ -13,16 +13,14 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocket
 
 from exchange.prices import SECOND
-from exchange.reasons import RefusalError
 from firmquote.broker import account, activities, assets, bars, calendar, orders, positions, quotes
 from firmquote.broker.calls import Answer, Call, authenticate, read_query, route
 from firmquote.broker.data_stream import OPTION_PATHS, STOCK_PATHS, DataStream
-from firmquote.broker.errors import BrokerError, error_body, refused
+from firmquote.broker.errors import REFUSALS, BrokerError, answer_to, error_body
 from firmquote.broker.streams import Stream
 from firmquote.broker.trade_stream import TradeStream
 from firmquote.runtime.faults import Fault, Faults
 from firmquote.runtime.runtime import Runtime
-from firmquote.simulation.control.controls import RejectedError
 from firmquote.web.guard import Guard
 from firmquote.web.pace import Pace
 from firmquote.web.visits import Attended, Visit
@@ -79,11 +77,8 @@ class _Broker:
             return
         except HTTPException as error:
             answer = Answer(error.status_code, error_body(error.status_code, error.detail))
-        except (RefusalError, RejectedError) as error:
-            refusal = refused(error.reason, error.text)
-            answer = Answer(refusal.status, refusal.body)
-        except BrokerError as error:
-            answer = Answer(error.status, error.body)
+        except REFUSALS as error:
+            answer = Answer(*answer_to(error))
         body = b"" if answer.body is None else msgspec.json.encode(answer.body)
         if self._faults.by_id and answer.status != 401:
             visit: Visit = scope["state"]["visit"]

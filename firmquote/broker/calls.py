@@ -95,6 +95,11 @@ class Call:
             return next((it for it in everything if named_id(it.instrument.symbol) == name), None)
         return found
 
+    def listing(self, name: str) -> Listing:
+        if not name:
+            raise invalid("symbol is required")
+        return self.find(name) or self.directory.listing(name)  # which says why not
+
     async def pause(self) -> None:
         """Call between pieces of long work. The market may have moved when it returns."""
         await self._pace.pause()

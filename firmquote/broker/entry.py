@@ -64,12 +64,6 @@ class ChangeBody(Terms):
     client_order_id: ClientId | None = None
 
 
-def _listing(call: Call, symbol: str) -> Listing:
-    if not symbol:
-        raise invalid("symbol is required")
-    return call.find(symbol) or call.directory.listing(symbol)  # which says why not
-
-
 def _side(call: Call, symbol: str, side: Side | None, stated: Intent | None) -> int:
     if side is None and stated is None:
         raise invalid("side or position_intent is required")
@@ -128,7 +122,7 @@ def _admit(call: Call, controls: Controls) -> None:
 def _write_single(call: Call, controls: Controls, terms: NewOrder, body: OrderBody) -> None:
     if body.legs:
         raise invalid("legs need order_class mleg")
-    listing = _listing(call, body.symbol)
+    listing = call.listing(body.symbol)
     terms.symbol = symbol = listing.instrument.symbol
     terms.side, terms.memo = _side(call, symbol, body.side, body.position_intent), memo(symbol)
     terms.short_sale = listing.is_stock and terms.side == SELL and call.held(symbol) <= 0
@@ -145,7 +139,7 @@ def _write_spread(call: Call, controls: Controls, terms: NewOrder, body: OrderBo
         raise invalid("an mleg order is market or limit")
     legs: list[tuple[Leg, Listing]] = []
     for sent in body.legs:
-        listing = _listing(call, sent.symbol)
+        listing = call.listing(sent.symbol)
         symbol = listing.instrument.symbol
         side = _side(call, symbol, sent.side, sent.position_intent)
         legs.append((Leg(symbol, side, read_quantity("ratio_qty", sent.ratio_qty)), listing))

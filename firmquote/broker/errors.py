@@ -1,8 +1,10 @@
 """Refusals, with the broker's status codes and error bodies."""
 
+from collections.abc import Callable
 from typing import Any, Final
 
-from exchange.reasons import Reason
+from exchange.reasons import Reason, RefusalError
+from firmquote.simulation.control.controls import RejectedError
 
 Json = dict[str, Any]
 
@@ -33,7 +35,21 @@ def invalid(text: str, **more: Any) -> BrokerError:
     return BrokerError(422, text, **more)
 
 
-def refused(reason: Reason, text: str) -> BrokerError:
-    """By the market."""
-    text = text.replace("not enough buying power", "insufficient buying power")  # bots look for it
-    return BrokerError(_STATUSES.get(reason, 422), text)
+REFUSALS: Final = (BrokerError, RefusalError, RejectedError)
+
+
+def answer_to(error: BrokerError | RefusalError | RejectedError) -> tuple[int, Json]:
+    """The status and body for a refusal, our own or the market's."""
+    if isinstance(error, BrokerError):
+        return error.status, error.body
+    status = _STATUSES.get(error.reason, 422)
+    text = error.text.replace("not enough buying", "insufficient buying")  # bots look for it
+    return status, error_body(status, text)
+
+
+def attempt(action: Callable[[], Any]) -> tuple[int, Any]:
+    """The status and body of one part of a call that does many things."""
+    try:
+        return 200, action()
+    except REFUSALS as error:
+        return answer_to(error)

@@ -1,5 +1,6 @@
 """The broker's way of writing times, amounts and IDs, and of reading them."""
 
+from collections.abc import Callable
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from functools import lru_cache
@@ -9,6 +10,7 @@ from uuid import UUID
 
 from exchange.instruments import root_of
 from exchange.prices import BUY, CENT, DOLLAR, MAX_PRICE, SECOND, format_price
+from exchange.timers import NEVER
 from firmquote.broker.errors import invalid
 from firmquote.common import new_york
 
@@ -42,6 +44,13 @@ def read_time(name: str, text: str, day_ends: bool = False) -> int:
     if len(text) <= len("2027-01-15"):
         return new_york.at(moment.date(), time.max if day_ends else time())
     return new_york.to_nanoseconds(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
+
+
+def read_window(after: str, until: str) -> Callable[[int], bool]:
+    """Whether a time, as it is shown, lies strictly between the two. Either may be empty."""
+    first = read_time("after", after) if after else -1
+    last = read_time("until", until) if until else NEVER
+    return lambda time: first < time // 1000 * 1000 < last
 
 
 def cents(amount: int) -> str:

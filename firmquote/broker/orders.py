@@ -1,18 +1,21 @@
 """The routes for orders."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any, Final, Literal
+from typing import Annotated, Final, Literal
 
 from msgspec import Meta
 
-from exchange.reasons import RefusalError
 from firmquote.broker import entry
 from firmquote.broker.calls import Answer, Call, Terms, listed, route
-from firmquote.broker.errors import BrokerError, Json, invalid, refused
-from firmquote.broker.formats import asset_class, order_uuid, read_order_uuid, read_time, side_name
+from firmquote.broker.errors import BrokerError, Json, attempt, invalid
+from firmquote.broker.formats import (
+    asset_class,
+    order_uuid,
+    read_order_uuid,
+    read_window,
+    side_name,
+)
 from firmquote.broker.order_views import leg_view, order_view
-from firmquote.simulation.control.controls import RejectedError
 from firmquote.simulation.tickets import Line, Ticket
 
 _MOST_ROWS: Final = 500
@@ -55,17 +58,6 @@ def _whole(call: Call) -> Ticket:
     return ticket
 
 
-def attempt(action: Callable[[], Any]) -> tuple[int, Any]:
-    """The status and body of one part of a call that does many things."""
-    try:
-        return 200, action()
-    except (RefusalError, RejectedError) as error:
-        refusal = refused(error.reason, error.text)
-    except BrokerError as error:
-        refusal = error
-    return refusal.status, refusal.body
-
-
 @route("POST", "/v2/orders")
 async def place(call: Call, query: Terms) -> Json:
     return order_view(entry.place(call))
@@ -74,8 +66,7 @@ async def place(call: Call, query: Terms) -> Json:
 @route("GET", "/v2/orders")
 async def orders(call: Call, query: OrdersQuery) -> list[Json]:
     tickets = list((call.page.open if query.status == "open" else call.page.tickets).values())
-    after = read_time("after", query.after) if query.after else -1
-    until = read_time("until", query.until) if query.until else call.now + 1000
+    in_window = read_window(query.after, query.until)
     symbols = listed(query.symbols)
     if query.before_order_id or query.after_order_id:
         tickets = list(call.page.tickets.values())
@@ -92,9 +83,8 @@ async def orders(call: Call, query: OrdersQuery) -> list[Json]:
 
     found: list[Json] = []
     for ticket in tickets if query.direction == "asc" else reversed(tickets):
-        in_time = after < ticket.created // 1000 * 1000 < until  # as it is shown
         in_state = query.status in ("all", "open" if ticket.is_open() else "closed")
-        if in_time and in_state and any(map(fits, ticket.lines)):
+        if in_window(ticket.created) and in_state and any(map(fits, ticket.lines)):
             found.append(order_view(ticket))
             if len(found) == min(query.limit, _MOST_ROWS):
                 break

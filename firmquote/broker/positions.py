@@ -12,10 +12,10 @@ from exchange.prices import BUY, SELL, format_price
 from firmquote.broker import entry
 from firmquote.broker.assets import exchange_of
 from firmquote.broker.calls import Answer, Call, Terms, route
-from firmquote.broker.errors import BrokerError, Json, invalid
+from firmquote.broker.errors import BrokerError, Json, attempt, invalid
 from firmquote.broker.formats import asset_class, cents, named_id, ratio, read_quantity
 from firmquote.broker.order_views import order_view
-from firmquote.broker.orders import attempt, cancel_all
+from firmquote.broker.orders import cancel_all
 from firmquote.broker.permissions import working
 from firmquote.web.reach import act, look
 
@@ -140,7 +140,7 @@ async def close_all(call: Call, query: CloseAllQuery) -> Answer:
 
 def _instruct(call: Call, decline: bool) -> Answer:
     call.body(Terms)
-    listing = call.find(call.subject) or call.directory.listing(call.subject)
+    listing = call.listing(call.subject)
     symbol = listing.instrument.symbol
     if call.held(symbol) <= 0:
         raise BrokerError(403, f"no available position for the specified contract, {symbol}")
