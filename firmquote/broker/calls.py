@@ -79,13 +79,17 @@ class Call:
         return 0 if position is None else position.net()
 
     def body(self, kind: type[T]) -> T:
+        return _read(self.sent(), kind, "body")
+
+    def sent(self) -> Any:
+        """The body, unchecked."""
         try:
             sent = json.loads(self._body or b"{}", parse_float=Decimal, parse_constant=Decimal)
         except (ValueError, ArithmeticError, RecursionError):
             raise BrokerError(400, "the body is not valid JSON") from None
         if isinstance(sent, dict):  # some SDKs send every key, with null or "" for none
             sent = {key: it for key, it in sent.items() if it is not None and it != ""}
-        return _read(sent, kind, "body")
+        return sent
 
     def find(self, name: str) -> Listing | None:
         """By symbol or asset ID."""

@@ -1,10 +1,11 @@
 """Turns the broker's orders into the member's ordinary commands."""
 
+from contextlib import suppress
 from decimal import Decimal
 from itertools import count
-from typing import Annotated, Final, Literal
+from typing import Annotated, Any, Final, Literal
 
-from msgspec import Meta
+from msgspec import Meta, ValidationError, convert, structs
 
 from exchange.commands import MARKET, Contingency, NewOrder, Refuse, ReplaceOrder
 from exchange.instruments import root_of
@@ -164,6 +165,25 @@ def _write(call: Call, controls: Controls, terms: NewOrder, body: OrderBody) -> 
     permissions.check(call, terms)
 
 
+def _salvage(call: Call, terms: NewOrder, body: OrderBody | None) -> None:
+    """Fills in each term that was sound, though the order was refused before it was read."""
+    sent: Any = None
+    with suppress(BrokerError):
+        sent = call.sent() if body is None else structs.asdict(body)
+    if not isinstance(sent, dict):
+        return
+    with suppress(BrokerError, ValidationError, UnicodeError):
+        terms.quantity = read_quantity("qty", convert(sent.get("qty"), Decimal))
+    with suppress(BrokerError, ValidationError, UnicodeError):
+        price = convert(sent.get("limit_price"), Decimal)
+        terms.price = read_price("limit_price", price, terms.spread is not None)
+    if not sent.get("legs"):
+        way = str(sent.get("side") or sent.get("position_intent")).partition("_")[0]
+        terms.side = terms.side or {"buy": BUY, "sell": SELL}.get(way, 0)
+        if isinstance(name := sent.get("symbol"), str) and (listing := call.find(name)):
+            terms.symbol = listing.instrument.symbol
+
+
 def _record_refusal(
     call: Call, controls: Controls, terms: NewOrder, error: BrokerError | RefusalError
 ) -> None:
@@ -189,6 +209,7 @@ def place(call: Call, body: OrderBody | None = None) -> Ticket:
         try:
             _write(call, controls, terms, body or call.body(OrderBody))
         except (BrokerError, RefusalError) as error:
+            _salvage(call, terms, body)
             _record_refusal(call, controls, terms, error)
             raise
         _admit(call, controls)

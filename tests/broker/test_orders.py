@@ -211,4 +211,28 @@ def test_what_the_port_itself_refuses_is_on_the_timeline_and_uses_up_no_id(serve
     assert "position intent mismatch" in rejects[2]["text"]
     assert bot.order(CALL, price=1, client_order_id="mine")["status"] == "new"
     reports = session.ask(f"35=H|11=mine|55={CALL}|54=1")
-    assert reports[0].only(150, 55, 54) == "150=8|55=[N/A]|54=7"
+    assert [each.only(150, 55, 54) for each in reports[:3]] == [
+        f"150=8|55={CALL}|54=1",
+        "150=8|55=[N/A]|54=1",
+        f"150=8|55={CALL}|54=2",
+    ]
+    bot.refusal(None, None)
+    assert session.ask(f"35=H|11=mine|55={CALL}|54=1")[0].only(150, 55, 54) == "150=8|55=[N/A]|54=7"
+
+
+def test_a_refused_order_is_on_the_timeline_with_what_could_be_read_of_it(server, bot):
+    bot.refusal(CALL, qty=3, price="1.25", order_class="bracket")
+    bot.refusal(CALL, "sell", "4", position_intent="sell_to_close")
+    bot.refusal(CALL, qty=5, price=1, extended_hours=True)
+    bot.refusal("NOPE", qty=6)
+    bot.refusal(["odd"], {}, "many", price=[])
+    for unreadable in (b"{", b"[]"):
+        assert bot.request("POST", "/v2/orders", unreadable)[0] in (400, 422)
+    rejects = server.http("GET", "/timeline?member=BOT&types=reject")
+    assert [each["text"].split(": ")[1].partition(" to ")[2] for each in rejects] == [
+        f"buy 3 {CALL} at 1.25",
+        f"sell 4 {CALL} at the market",
+        f"buy 5 {CALL} at 1.00",
+        "buy 6 [N/A] at the market",
+        *["trade 0 [N/A] at the market"] * 3,
+    ]
