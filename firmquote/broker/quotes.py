@@ -94,7 +94,8 @@ def _minute_bar(call: Call, listing: Listing) -> Json | None:
 
 
 def _stock_snapshot(call: Call, listing: Listing) -> Json:
-    before, today = views.bars(call.simulation, listing.instrument, DAY, 0, call.now, -2)
+    days = views.bars(call.simulation, listing.instrument, DAY, 0, call.now, -2)
+    before, today = [None, None, *days][-2:]  # a recording has nothing before its first day
     return {
         "latestQuote": _quote(call, listing),
         "latestTrade": _trade(call, listing),

@@ -22,3 +22,9 @@ def test_its_clock_bars_sales_and_fills_are_the_recordings(replay, tmp_path):
     sent = [bot.order(CALL), bot.order(None, None, **spread)]
     prices = [bot.get(f"/v2/orders/{each['id']}")["filled_avg_price"] for each in sent]
     assert [float(each) for each in prices] == [1.2, 0.7]
+
+
+def test_a_snapshot_on_the_first_day_has_no_day_before(replay):
+    rows = [f"{CALL} 10:00:00 1.00 1.20", "ABC 10:00:00 50.00 50.02"]
+    snapshot = Bot(replay(rows, server={"broker_port": 0})).get("/v2/stocks/ABC/snapshot")
+    assert (snapshot["dailyBar"]["c"], snapshot["prevDailyBar"]) == (50.01, None)
