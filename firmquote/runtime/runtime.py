@@ -1,11 +1,10 @@
-"""Runs a simulation on the event loop: keeps its clocks, and writes after each batch."""
+"""Runs a simulation on the event loop: does work in turns, and writes after each."""
 
 import asyncio
 import gc
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from datetime import datetime
 from functools import partial
 from typing import Final
 
@@ -13,34 +12,25 @@ import structlog
 
 from exchange.prices import SECOND
 from exchange.reasons import Reason, RefusalError
-from exchange.timers import NEVER
 from feeds.server import FeedServer
 from feeds.udp import UdpPublisher
-from firmquote.common import new_york
-from firmquote.common.errors import JumpEndedError
 from firmquote.journal.store import MarketStore
+from firmquote.runtime.clock import LAST_MOMENT, TOO_LATE, MarketClock
+from firmquote.runtime.jumps import Jumps
 from firmquote.runtime.polling import Polling
 from firmquote.runtime.watchers import PortWatchers
 from firmquote.scenario import Scenario
-from firmquote.scenario.clock import LAST_YEAR
 from firmquote.scenario.recorded_market import remarks
 from firmquote.simulation import engine_settings
 from firmquote.simulation.simulation import Simulation
 from gateway.server import TICK, FixServer
 
+__all__ = ["LAST_MOMENT", "TOO_LATE", "Runtime"]
+
 _log: Final = structlog.get_logger()
 _TICK_SECONDS: Final = TICK / SECOND
 _WORTH_COLLECTING: Final = 20_000  # orders and series
-# Then sockets get a turn, however far the clock has to go. A step is one moment of market time.
-_STEPS_PER_TURN: Final = 200
-_LONGEST_TURN: Final = SECOND // 200
 _LOOKS_PER_TURN: Final = 100
-LAST_MOMENT: Final = new_york.to_nanoseconds(datetime(LAST_YEAR + 1, 1, 1)) - 1
-TOO_LATE: Final = f"market time cannot pass the year {LAST_YEAR}"
-
-
-def _speed(scenario: Scenario) -> float:
-    return scenario.clock.speed if scenario.clock.mode == "real" else 0.0
 
 
 class Runtime:
@@ -64,21 +54,17 @@ class Runtime:
         self.feed.prepare = self._quote_roots
         self.watchers = PortWatchers(self.feed, self.fix, list(scenario.stocks))
         self._show_watchers()
-        self.speed = _speed(scenario)  # zero while market time moves only on request
         self.stopping = asyncio.Event()
         self._ended = False
-        self._jumped = False
         self._discarded = 0
-        self._loop = asyncio.get_running_loop()
-        self._advancing = asyncio.Lock()
-        self._alarm: asyncio.TimerHandle | None = None
-        self._alarm_due = NEVER
-        self._steps = 0  # since the clock last arrived, or used up a turn's steps
-        self._feed_waits = False
-        self._interruptions = 0
-        self._interrupted_by = ""
         self.limits_reached: Counter[str] = Counter()  # at the ports, by the limit's full name
-        self._anchor()
+        self._clock = MarketClock(self.simulation, self._wake)
+        self._jumps = Jumps(self._clock, self.batch, self._turn, self.stopping)
+
+    @property
+    def speed(self) -> float:
+        """Zero while market time moves only on request."""
+        return self._clock.speed
 
     def _show_watchers(self) -> None:
         """UDP, and the subscribers who stay through a reset, find the market quoted."""
@@ -93,39 +79,9 @@ class Runtime:
             self._turn(partial(self.simulation.crowd.look_at, part))
             yield True
 
-    def _anchor(self) -> None:
-        self._market_anchor = self.market.now
-        self._wall_anchor = time.monotonic_ns()
-        self._alarm_due = NEVER
-        self._jumped = True
-
-    def _clock(self) -> int:
-        passed = int((time.monotonic_ns() - self._wall_anchor) * self.speed)
-        return min(self._market_anchor + passed, LAST_MOMENT)
-
-    def _pass_time(self, until: int) -> bool:
-        """One turn's worth, and whether it arrived. `_steps` stays above zero if time ran out."""
-        market = self.market
-        if not market.advance(until, 0):
-            deadline = time.monotonic_ns() + _LONGEST_TURN
-            while not market.advance(until, 1):
-                self._steps = (self._steps + 1) % _STEPS_PER_TURN
-                if self._steps == 0 or time.monotonic_ns() > deadline:
-                    return False
-        return True
-
-    def _follow_clock(self) -> None:
-        if self._pass_time(self._clock()):
-            self._steps = 0
-            if self.market.now >= LAST_MOMENT:
-                self.speed = 0.0
-                _log.warning("the clock has stopped", why=TOO_LATE, remedy="POST /reset")
-        elif self._steps == 0:
-            self._anchor()  # too fast for this machine: let market time slip
-
     def batch(self, work: Callable[[], None]) -> None:
         """Catches up with the clock, does the work, and stores and sends all that it caused."""
-        self._feed_waits = False
+        self._jumps.feed_waits = False
         self._turn(work)
         if self._ended:
             raise RefusalError(Reason.STOPPED)
@@ -137,8 +93,8 @@ class Runtime:
         market = self.market
         self.fix.set_clock(time.time_ns())
         try:
-            if self.speed:
-                self._follow_clock()
+            if self._clock.speed:
+                self._clock.follow_wall()
             work()
             market.advance(market.now)  # what the work has planned for this very moment
         except Exception as error:
@@ -150,7 +106,7 @@ class Runtime:
                 self._send()
 
     def _fix_turn(self, work: Callable[[], None]) -> None:
-        self._feed_waits = False
+        self._jumps.feed_waits = False
         self._turn(work)
         if self._store is None or not self._store.is_drafting():  # that needs our idle time
             self._polling.heard()
@@ -160,17 +116,17 @@ class Runtime:
         store = self._store
         if store is not None:
             try:
-                store.commit(self._jumped)
+                store.commit(self._clock.jumped)
             except Exception as error:
                 self._fail(error)
                 return
-            self._jumped = False
+            self._clock.jumped = False
         self.simulation.feed.now = self.market.now
         self.fix.flush()
-        if not self._feed_waits:
+        if not self._jumps.feed_waits:
             self.feed.flush()
         self.fix.flush_barriers()
-        self._set_alarm()
+        self._clock.set_alarm()
         if store is not None and store.snapshot_is_due():
             store.snapshot()
 
@@ -188,16 +144,16 @@ class Runtime:
     def set_speed(self, speed: float) -> None:
         """Zero is a pause, which also ends any jump."""
         if not speed:
-            self._interrupt("a pause")
+            self._jumps.interrupt("a pause")
         self.catch_up()
-        self.speed = speed
-        self._anchor()
+        self._clock.speed = speed
+        self._clock.anchor()
         self.catch_up()
 
     async def reset(self) -> None:
         """Back to the scenario's start. FIX members are logged out; feed subscribers stay."""
-        self._interrupt("a reset")
-        async with self._advancing:
+        self._jumps.interrupt("a reset")
+        async with self._jumps.lock:
             self.batch(lambda: self.fix.log_everyone_out("the market was reset; log on afresh"))
             matcher, directory = self.market.exchange.matcher, self.market.exchange.directory
             self._discarded += matcher.last_order_id + len(directory.listings)
@@ -211,7 +167,7 @@ class Runtime:
             if self._discarded > _WORTH_COLLECTING:  # an old market is all cycles
                 self._discarded = 0
                 gc.unfreeze()  # the first market was frozen with all else that start-up made
-                self._loop.call_later(0.01, gc.collect)
+                asyncio.get_running_loop().call_later(0.01, gc.collect)
 
     def _start_afresh(self) -> None:
         old = self.simulation
@@ -228,85 +184,20 @@ class Runtime:
         self.feed.start_afresh()
         self._show_watchers()
         self.limits_reached.clear()
-        self.speed = _speed(old.scenario)
-        self._anchor()
-
-    def _set_alarm(self) -> None:
-        due = self.market.next_due()
-        if self.speed and due < self._alarm_due:
-            if self._alarm is not None:
-                self._alarm.cancel()
-            self._alarm_due = due
-            # The loop's timers count whole milliseconds, and an early one would spin.
-            wait = min((due - self._clock()) / SECOND / self.speed, 3600.0)
-            self._alarm = self._loop.call_later(wait + 0.001 if wait > 0 else 0, self._wake)
+        self._clock.start(self.simulation)
 
     def _wake(self) -> None:
-        self._alarm_due = NEVER
         self._turn(lambda: None)
 
     def catch_up(self) -> None:
         self.batch(lambda: None)
 
-    def _interrupt(self, cause: str) -> None:
-        """Ends the jump that is running, and those that wait for it."""
-        self._interruptions += 1
-        self._interrupted_by = cause
-
     async def advance(self, target: Callable[[int], int], abandoned: Callable[[], bool]) -> None:
         """Jumps market time forward, under either clock, and does all that is due on the way."""
-        await self._jump(target, abandoned, False)
+        await self._jumps.make(target, abandoned, False)
 
     async def skip(self, target: Callable[[int], int], abandoned: Callable[[], bool]) -> None:
-        await self._jump(target, abandoned, True)
-
-    async def _jump(
-        self, target: Callable[[int], int], abandoned: Callable[[], bool], skips: bool
-    ) -> None:
-        """Raises JumpEndedError if it was stopped, or if the target is too late."""
-        interruptions = self._interruptions
-        async with self._advancing:
-            self.catch_up()
-            start = self.market.now
-            duration = target(start) - start
-            if start + duration > LAST_MOMENT:
-                raise JumpEndedError(TOO_LATE)
-            arrived = False
-            self._steps = 0
-
-            def step() -> None:
-                nonlocal arrived
-                arrived = self._pass_time(start + duration)
-                # A flush sets the order of the lines' blocks, so wall time must not place one.
-                self._feed_waits = not (arrived or self.speed) and self._steps > 0
-                self._anchor()
-
-            if skips:
-                self.simulation.begin_skip(start + duration)
-            try:
-                while not arrived:
-                    if self._interruptions != interruptions:
-                        raise self._ended_by(self._interrupted_by, start, duration)
-                    if abandoned():
-                        raise self._ended_by("a hang-up", start, duration)
-                    if self.stopping.is_set():
-                        raise self._ended_by("the server's stop", start, duration)
-                    self._turn(step)
-                    if self._ended:
-                        raise RefusalError(Reason.STOPPED)
-                    if not arrived:
-                        await asyncio.sleep(0)
-            finally:
-                self._feed_waits = False
-                if skips or not arrived:
-                    self._turn(self.simulation.end_skip)
-
-    def _ended_by(self, cause: str, start: int, duration: int) -> JumpEndedError:
-        now = self.market.now
-        reached = new_york.to_datetime(now).isoformat()
-        how_far = f"{(now - start) / SECOND:.3f} of {duration / SECOND:.3f} seconds, at {reached}"
-        _log.info("the clock's jump was ended", cause=cause, after=how_far)
-        return JumpEndedError(f"ended by {cause} after {how_far}")
+        await self._jumps.make(target, abandoned, True)
 
     async def keep_time(self) -> None:
         """Heartbeats, time-outs and line integrity, until told to stop."""
@@ -321,8 +212,8 @@ class Runtime:
         self.feed.tick(time.monotonic_ns(), self.market.now)
 
     def close(self) -> None:
-        self._feed_waits = False
-        self._jumped = True
+        self._jumps.feed_waits = False
+        self._clock.jumped = True
         self._turn(lambda: self.fix.log_everyone_out("the server is stopping"))
         if self._store is not None:
             if not self._ended:
@@ -330,6 +221,5 @@ class Runtime:
             self._store.close()
         self._ended = True
         self.simulation.gateway.spool.close()
-        if self._alarm is not None:
-            self._alarm.cancel()
+        self._clock.cancel_alarm()
         self.feed.close()
