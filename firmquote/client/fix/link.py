@@ -16,6 +16,7 @@ from firmquote.client.retry import back_off, explain
 
 __tracebackhide__ = True  # as in trader.py
 
+CLOCK_HINT: Final = "under the manual clock, timers fire only when it is advanced"
 _TICK: Final = 0.1
 _LOGOUT_PATIENCE: Final = 2.0
 _STEADY: Final = 1.0

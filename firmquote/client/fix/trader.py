@@ -1,51 +1,30 @@
 """The trading client."""
 
-import itertools
 import math
-import secrets
 from collections.abc import AsyncGenerator, Iterable
-from dataclasses import dataclass, field
 from datetime import date, datetime
 from ssl import SSLContext
-from typing import Final, Self, TypeVar, Unpack
+from typing import Self, TypeVar, Unpack
 
 from firmquote.client.address import find_host, find_port
 from firmquote.client.errors import RejectedError, SessionError
-from firmquote.client.fix import market_data, quotes, requests
-from firmquote.client.fix.codec import Fields, Received, fields
+from firmquote.client.fix import quotes, requests
+from firmquote.client.fix.asker import Asker
+from firmquote.client.fix.codec import Received, fields
 from firmquote.client.fix.ledger import Ledger
-from firmquote.client.fix.link import FixLink
+from firmquote.client.fix.link import CLOCK_HINT, FixLink
 from firmquote.client.fix.naming import symbol_in
 from firmquote.client.fix.quotes import QuoteEntry
 from firmquote.client.fix.records import Activity, Auction, Event, Fill, Nbbo, Order, Side
 from firmquote.client.fix.requests import OrderOptions
 from firmquote.client.fix.session import FixSession
+from firmquote.client.fix.watcher import Watcher
 from firmquote.client.legs import Leg, Legs, as_legs
 from firmquote.client.prices import Price
 
 __tracebackhide__ = True  # in a failed test, our errors' words matter and our frames do not
 
 _E = TypeVar("_E", Fill, Auction, Activity)
-# By message type: the tag that names the request, the tag of the reason, and what marks a refusal.
-_REFUSALS: Final = {
-    "8": (11, 103, (150, "8")),
-    "9": (11, 102, (35, "9")),
-    "r": (11, 532, (531, "0")),
-    "b": (117, 300, (297, "5")),
-    "Y": (262, 281, (35, "Y")),
-    "AM": (710, 723, (722, "2")),
-    "AO": (710, 728, (729, "2")),
-    "3": (45, 373, (35, "3")),
-    "j": (45, 380, (35, "j")),
-}
-_SNAPSHOT_TRIES: Final = 3  # market data that is lost on the way is not resent
-_CLOCK_HINT: Final = "under the manual clock, timers fire only when it is advanced"
-
-
-@dataclass(slots=True)
-class _Request:
-    refusal: RejectedError | None = None
-    refused_entries: dict[int, RejectedError] = field(default_factory=dict)
 
 
 class Trader:
@@ -99,11 +78,8 @@ class Trader:
         self._link = FixLink(session, address, tls, reconnect, timeout)
         self._ledger = Ledger(activities)
         self._ledger.loaded = load
-        self._requests: dict[str | int, _Request] = {}
-        self._unread: dict[str, dict[str, Nbbo]] = {}  # by MDReqID, the latest of each symbol
-        # A ClOrdID is good once a day, however often the program is started.
-        prefix = secrets.token_hex(4)
-        self._ids = (f"{prefix}-{number}" for number in itertools.count(1))
+        self._asker = Asker(self._link)
+        self._watcher = Watcher(self._link, self._asker)
 
     async def __aenter__(self) -> Self:
         await self._link.open()
@@ -117,8 +93,8 @@ class Trader:
 
     async def _load(self) -> None:
         for kind, body in (("AN", requests.positions), ("AF", requests.open_orders)):
-            request_id = next(self._ids)
-            await self._request(kind, body(request_id), request_id)
+            request_id = self._asker.new_id()
+            await self._asker.ask(kind, body(request_id), request_id)
 
     async def __aexit__(self, *exc_info: object) -> None:
         await self._link.close()
@@ -175,8 +151,8 @@ class Trader:
 
     async def cancel(self, order: Order) -> None:
         """While part of the order is at another venue it stays pending; see `wait_done`."""
-        client_id = next(self._ids)
-        await self._request("F", requests.cancel(client_id, order), client_id)
+        client_id = self._asker.new_id()
+        await self._asker.ask("F", requests.cancel(client_id, order), client_id)
 
     async def replace(
         self,
@@ -190,24 +166,24 @@ class Trader:
         expires: datetime | date | str | None = None,
     ) -> None:
         """Changes the order in place. `quantity` includes what has filled."""
-        client_id = next(self._ids)
+        client_id = self._asker.new_id()
         body = requests.replacement(
             client_id, order, quantity, price, hidden_price, stop_price, shown, expires
         )
-        await self._request("AC" if order.legs else "G", body, client_id)
+        await self._asker.ask("AC" if order.legs else "G", body, client_id)
 
     async def cancel_all(self, symbol: str | None = None) -> None:
         """Cancels the member's orders, those of earlier sessions too. Quotes stay."""
-        client_id = next(self._ids)
-        await self._request("q", requests.mass_cancel(client_id, symbol), client_id)
+        client_id = self._asker.new_id()
+        await self._asker.ask("q", requests.mass_cancel(client_id, symbol), client_id)
 
     async def exercise(
         self, symbol: str, quantity: int | None = None, *, decline: bool = False
     ) -> None:
         """Exercises a long now, by default all of it; or declines its exercise at expiry."""
-        request_id = next(self._ids)
+        request_id = self._asker.new_id()
         body = requests.exercise(request_id, symbol, quantity, decline)
-        await self._request("AL", body, request_id)
+        await self._asker.ask("AL", body, request_id)
 
     async def quote(
         self,
@@ -229,15 +205,15 @@ class Trader:
         self, entries: Iterable[QuoteEntry], *, venue: str | None = None
     ) -> dict[str, RejectedError]:
         """Replaces many quotes in one message. Returns those refused, by symbol; the rest stand."""
-        quote_id, given = next(self._ids), list(entries)
+        quote_id, given = self._asker.new_id(), list(entries)
         if not given:
             return {}
-        refused = await self._request("i", quotes.mass_quote(quote_id, venue, given), quote_id)
+        refused = await self._asker.ask("i", quotes.mass_quote(quote_id, venue, given), quote_id)
         return {given[place].symbol: refusal for place, refusal in refused.items()}
 
     async def cancel_quotes(self, symbol: str | None = None, *, venue: str | None = None) -> None:
-        quote_id = next(self._ids)
-        await self._request("Z", requests.quote_cancel(quote_id, symbol, venue), quote_id)
+        quote_id = self._asker.new_id()
+        await self._asker.ask("Z", requests.quote_cancel(quote_id, symbol, venue), quote_id)
 
     async def start_pip(
         self,
@@ -254,9 +230,9 @@ class Trader:
 
         `auto_match` is True, or the limit up to which to match.
         """
-        ids = next(self._ids), next(self._ids)
+        ids = self._asker.new_id(), self._asker.new_id()
         body = requests.cross(ids, side, symbol, quantity, price, venue, surrender, auto_match)
-        await self._request("s", body, ids[0])
+        await self._asker.ask("s", body, ids[0])
         return self._accepted(ids[0]), self._accepted(ids[1])
 
     async def respond(
@@ -279,55 +255,14 @@ class Trader:
 
     async def nbbo(self, symbol: str) -> Nbbo:
         """A stock's or a series' best bid and offer now."""
-        for _ in range(_SNAPSHOT_TRIES):
-            request_id = next(self._ids)
-            unread = self._unread[request_id] = {}
-            try:
-                body = market_data.request(request_id, market_data.SNAPSHOT, [symbol])
-                await self._request("V", body, request_id)
-            finally:
-                del self._unread[request_id]
-            if len(unread) > 1:
-                raise ValueError(f"{symbol} is a root; name a stock or one series")
-            if unread:
-                return unread.popitem()[1]
-        raise SessionError(f"each answer about {symbol} was lost on the way")
+        return await self._watcher.nbbo(symbol)
 
-    async def watch(self, *symbols: str, timeout: float = math.inf) -> AsyncGenerator[Nbbo]:
+    def watch(self, *symbols: str, timeout: float = math.inf) -> AsyncGenerator[Nbbo]:
         """Each one's NBBO now, and then as it changes, until the trader logs out.
 
         A reader that falls behind gets only the latest. `timeout` is for each wait.
         """
-        if not symbols:
-            raise ValueError("name a stock or series to watch")
-        link = self._link
-        missing = f"{', '.join(symbols[:3])} has no new quote; {_CLOCK_HINT}"
-        request_id, logons = "", -1
-        unread: dict[str, Nbbo] = {}
-
-        def stirred() -> bool:
-            return bool(unread) or logons != link.logons
-
-        try:
-            while True:
-                if logons != link.logons:  # a subscription ends with its connection
-                    self._stop_watching(request_id, symbols)
-                    request_id, logons = next(self._ids), link.logons
-                    self._unread[request_id] = unread
-                    body = market_data.request(request_id, market_data.SUBSCRIBE, symbols)
-                    await self._request("V", body, request_id)
-                await link.until(stirred, timeout, lambda: missing)
-                if unread:
-                    yield unread.pop(next(iter(unread)))
-        except SessionError:
-            if not link.closed:
-                raise
-        finally:
-            self._stop_watching(request_id, symbols)
-
-    def _stop_watching(self, request_id: str, symbols: tuple[str, ...]) -> None:
-        if self._unread.pop(request_id, None) is not None and self._link.up:
-            self._link.send("V", market_data.request(request_id, market_data.STOP, symbols[:1]))
+        return self._watcher.watch(symbols, timeout)
 
     async def sync(self) -> None:
         """Returns once all that the exchange has reported so far has been applied here."""
@@ -335,7 +270,7 @@ class Trader:
 
     async def wait_done(self, order: Order, timeout: float | None = None) -> Order:
         """Waits until the order is filled, cancelled or expired."""
-        await self._link.until(lambda: order.done, timeout, lambda: f"{order}; {_CLOCK_HINT}")
+        await self._link.until(lambda: order.done, timeout, lambda: f"{order}; {CLOCK_HINT}")
         return order
 
     async def wait_filled(self, order: Order, timeout: float | None = None) -> Order:
@@ -346,7 +281,7 @@ class Trader:
 
     async def next_fill(self, timeout: float | None = None) -> Fill:
         """The oldest fill not yet taken, of an order or a quote."""
-        return await self._next(Fill, timeout, f"{self.name} has no new fill; {_CLOCK_HINT}")
+        return await self._next(Fill, timeout, f"{self.name} has no new fill; {CLOCK_HINT}")
 
     async def next_auction(self, timeout: float | None = None) -> Auction:
         """The oldest auction notice not yet taken."""
@@ -385,11 +320,11 @@ class Trader:
     async def _enter(
         self, side: Side, symbol: str, quantity: int, price: Price, options: OrderOptions
     ) -> Order:
-        client_id = str(options.get("client_id") or next(self._ids))
+        client_id = str(options.get("client_id") or self._asker.new_id())
         body = requests.new_order(client_id, side, symbol, quantity, price, options)
         self._ledger.sent[client_id] = symbol_in(dict(body))
         try:
-            await self._request("D", body, client_id)
+            await self._asker.ask("D", body, client_id)
         finally:
             self._ledger.sent.pop(client_id, None)
         return self._accepted(client_id)
@@ -397,9 +332,9 @@ class Trader:
     async def _enter_spread(
         self, side: Side, legs: list[Leg], quantity: int, price: Price, options: OrderOptions
     ) -> Order:
-        client_id = str(options.get("client_id") or next(self._ids))
+        client_id = str(options.get("client_id") or self._asker.new_id())
         body = requests.new_spread(client_id, side, legs, quantity, price, options)
-        await self._request("AB", body, client_id)
+        await self._asker.ask("AB", body, client_id)
         return self._accepted(client_id)
 
     def _accepted(self, client_id: str) -> Order:
@@ -408,39 +343,10 @@ class Trader:
             raise SessionError(f"the exchange neither accepted nor rejected order {client_id}")
         return order
 
-    async def _request(self, kind: str, body: Fields, request_id: str) -> dict[int, RejectedError]:
-        """Raises a refusal of the whole, and returns those of a mass quote's entries."""
-        link, request = self._link, _Request()
-        link.check()
-        await link.until(lambda: link.up, None, lambda: f"request 35={kind} could not be sent")
-        keys = request_id, link.send(kind, body)
-        self._requests.update(dict.fromkeys(keys, request))
-        try:
-            await link.sync(f"request {request_id} (35={kind}) has no answer, and may yet act")
-        finally:
-            for key in keys:
-                self._requests.pop(key, None)
-        if request.refusal is not None:
-            raise request.refusal
-        return request.refused_entries
-
     def _receive(self, message: Received) -> None:
         self._ledger.apply(message)
         if self._ledger.doubted:
             self._ledger.doubted = False
-            self._link.send("AN", requests.positions(next(self._ids)))
-        if message[35] == "W" and (unread := self._unread.get(message[262])) is not None:
-            nbbo = market_data.read_nbbo(message)
-            unread[nbbo.symbol] = nbbo
-        if message[35] not in _REFUSALS:
-            return
-        naming, reason, (tag, mark) = _REFUSALS[message[35]]
-        key = message.get(naming, "")
-        request = self._requests.get(int(message[45]) if naming == 45 else key)
-        if request is None:
-            return
-        if message[35] == "b" and 299 in message:
-            request.refused_entries = quotes.refused_entries(message)
-        elif message.get(tag) == mark:
-            code = int(message[reason]) if reason in message else None
-            request.refusal = RejectedError(message.get(58, "rejected"), code)
+            self._link.send("AN", requests.positions(self._asker.new_id()))
+        self._watcher.hear(message)
+        self._asker.hear(message)
