@@ -15,7 +15,9 @@ from firmquote.scenario.series_csv.column import Column
 from firmquote.scenario.series_csv.layout import clean, heading
 
 _CLOCK = re.compile(
-    r"(?<![0-9:])([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,:]([0-9]+))?)? *([AP]M)? *(.*)", re.I
+    r"(?<![0-9:])([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,:]([0-9]+))?)?"
+    r" *([AP]M(?!ERICA))? *(.*)",
+    re.I,
 )
 _NUMBER = re.compile(r"([0-9]{1,19})([.,][0-9]*)?")
 # Each unit of the epoch has its own count of digits, in the years that a recording may have.
