@@ -16,7 +16,8 @@ def run(
         Option(metavar="TIME", help="Market time at first, such as 2027-01-04T10:00:00."),
     ] = None,
     until: Annotated[
-        str | None, Option(metavar="TIME", help="End the bot at this market time.")
+        str | None,
+        Option(metavar="TIME", help="End the bot at this market time. A date is its first moment."),
     ] = None,
     fast: Annotated[
         bool, Option("--fast", help="The bot's sleeps move the market in place of waiting.")
@@ -25,7 +26,8 @@ def run(
         list[str] | None, Option(metavar="HOST", help="Let it reach this host too. Repeatable.")
     ] = None,
     history: Annotated[
-        list[Path] | None, Option(help="Recorded quotes to trade: a file or folder. Repeatable.")
+        list[Path] | None,
+        Option(metavar="PATH", help="Recorded quotes to trade: a file or folder. Repeatable."),
     ] = None,
 ) -> None:
     """Start a market, run a bot in it unchanged, and show how it did.

@@ -19,7 +19,8 @@ def check(
         list[str] | None, typer.Argument(metavar="FILE...", help="Scenario files.")
     ] = None,
     history: Annotated[
-        list[Path] | None, typer.Option(help="Recorded quotes: a file or folder. Repeatable.")
+        list[Path] | None,
+        typer.Option(metavar="PATH", help="Recorded quotes: a file or folder. Repeatable."),
     ] = None,
 ) -> None:
     """Name each mistake in a scenario, with its remedy. Opens no port and changes no file."""

@@ -5,9 +5,11 @@ import signal
 import socket
 
 import pytest
+from typer.testing import CliRunner
 
 import exchange.engine
 from firmquote import __version__
+from firmquote.cli.app import app
 from tests.e2e.process import MODULE, SCRIPT, ServerProcess, run
 from tests.wire import HOST, PATIENCE
 
@@ -159,3 +161,27 @@ def test_a_users_own_modules_and_config_are_left_alone(tmp_path, command, python
     variables = {"PYTHONPATH": python_path}
     with ServerProcess(tmp_path, *BLANK, variables=variables, command=command) as server:
         assert server.http("GET", "/nbbo/SPY270115C00500000")["bid"] is None
+
+
+@pytest.mark.parametrize(
+    ("scenario", "flags", "port"),
+    [
+        ("blank", [], None),
+        ("default", [], None),
+        ("paper", [], 7001),
+        ("mine.toml", [], 7001),
+        ("mine.toml", ["--broker-port=7002"], 7002),
+        ("mine.toml", ["--free-ports"], 0),
+    ],
+)
+def test_the_images_variable_moves_the_brokers_port_and_turns_none_on(
+    tmp_path, monkeypatch, scenario, flags, port
+):
+    (tmp_path / "mine.toml").write_text('extends = "blank"\nserver.broker_port = 5000')
+    monkeypatch.chdir(tmp_path)
+    launched = []
+    monkeypatch.setattr("firmquote.cli.serve._start_quickly", lambda: None)
+    monkeypatch.setattr("firmquote.cli.launch.launch", lambda _, it, __: launched.append(it) or 1)
+    variables = {"FIRMQUOTE_BROKER_PORT_IF_ON": "7001", "FIRMQUOTE_BROKER_PORT": None}
+    CliRunner().invoke(app, ["serve", f"--config={scenario}", *flags], env=variables)
+    assert [each.broker_port() for each in launched] == [port]
