@@ -26,6 +26,5 @@ def test_a_condor_opens_whole_and_is_gone_after_its_expiry(firmquote):
     assert order.status == "filled"
     assert [bot.position(leg.symbol) for leg in legs] == [2, -2, -2, 2]
 
-    firmquote.skip(to=f"{put.expiry}T23:59:59")
-    firmquote.skip(3600)
+    firmquote.expire(put.symbol)
     assert not firmquote.positions("BOT").keys() & {leg.symbol for leg in legs}

@@ -1,7 +1,5 @@
 """The wheel: sell a put, be assigned, sell a call, be called away. Run it with pytest."""
 
-from datetime import datetime, time, timedelta
-
 import pytest
 
 
@@ -14,24 +12,17 @@ def write(exchange, bot, kind, offset):
     return series
 
 
-def expire(exchange, series, stock_price):
-    late = datetime.combine(series.expiry, time(23, 59))  # `paper` closes at midnight
-    exchange.skip(to=late)
-    exchange.move_stock("XYZ", stock_price)
-    exchange.skip(to=late + timedelta(hours=10))
-
-
 @pytest.mark.firmquote("paper", start="2027-01-04T10:00:00")
 def test_the_wheel(firmquote):
     bot = firmquote.trader("BOT")
 
     put = write(firmquote, bot, "put", -2)
-    expire(firmquote, put, put.strike - 1)
+    firmquote.expire(put.symbol, put.strike - 1)
     assert bot.next_activity().type == "assignment"
     assert bot.positions == {"XYZ": 100}
 
     call = write(firmquote, bot, "call", 3)
-    expire(firmquote, call, call.strike + 1)
+    firmquote.expire(call.symbol, call.strike + 1)
     assert bot.positions == {}
 
     history = firmquote.activities("BOT")

@@ -116,7 +116,7 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     report = (yield).get_result()
     sandbox = getattr(item, "firmquote_sandbox", None)
     if report.failed and sandbox is not None:
-        report.sections += sandbox._evidence()
+        report.sections += sandbox._evidence.sections()
         if hasattr(item, "firmquote_repeat"):  # with the traceback, which no option hides
             if hasattr(report.longrepr, "addsection"):
                 report.longrepr.addsection("Firmquote seed", item.firmquote_repeat)

@@ -1,6 +1,6 @@
 """Health, instruments, quotes, stocks, simulated traders and halts."""
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, HTTPException, Response
 
 from exchange.commands import Halt, Resume
 from exchange.instruments import unpadded
@@ -8,6 +8,7 @@ from firmquote import __version__
 from firmquote.api import models, views
 from firmquote.api.live import Live, act, look, looking, submit
 from firmquote.api.reading import InTurns
+from firmquote.common import new_york
 from firmquote.scenario.actions import HaltRequest, StockPrice, TradersChange
 
 router = APIRouter(tags=["market"])
@@ -24,6 +25,18 @@ async def instruments(runtime: Live, reading: InTurns, root: str = "") -> Respon
     directory = runtime.market.exchange.directory
     listings = directory.series_in(root.upper()) if root else list(directory.listings.values())
     return await reading.answer_list(views.instrument(each, runtime.feed.feed) for each in listings)
+
+
+@router.get("/instruments/{symbol}")
+async def instrument(runtime: Live, symbol: str) -> models.InstrumentLife:
+    """One series, and when it expires."""
+    directory = runtime.market.exchange.directory
+    if symbol in directory.stocks:
+        raise HTTPException(404, f"{symbol} is a stock, which never expires; name a series")
+    listing = directory.listing(unpadded(symbol))
+    row = views.instrument(listing, runtime.feed.feed)
+    ends = runtime.simulation.values.last_moment(listing.series())
+    return models.InstrumentLife(**dict(row), ends=new_york.to_datetime(ends))
 
 
 @router.get("/nbbo/{symbol}")

@@ -94,6 +94,10 @@ class Instrument(BaseModel):
     line: int
 
 
+class InstrumentLife(Instrument):
+    ends: datetime = Field(description="Its last close, when it expires")
+
+
 class VenueQuote(BaseModel):
     venue: str
     bid: str | None

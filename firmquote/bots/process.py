@@ -2,9 +2,11 @@
 
 import contextlib
 import os
+import shlex
 import signal
 import subprocess
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import IO
 
 from firmquote.bots.shim.children import escape
@@ -26,15 +28,21 @@ class BotProcess:
             raise ValueError("the command is empty")
         if why := escape(command):
             raise ValueError(why)
-        self._process = subprocess.Popen(
-            command,
-            env=environment,
-            cwd=folder,
-            stdin=output and subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-            start_new_session=True,
-        )
+        try:
+            self._process = subprocess.Popen(
+                command,
+                env=environment,
+                cwd=folder,
+                stdin=output and subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+            )
+        except OSError as error:
+            if command[0].endswith(".py") and Path(folder or "", command[0]).is_file():
+                why = f"it is a script, so put Python before it: python {shlex.join(command)}"
+                raise OSError(error.errno, why) from None
+            raise
         self.pid = self._process.pid
         self._tether = subprocess.Popen(
             ["/bin/sh", "-c", _TETHER, str(self.pid)],

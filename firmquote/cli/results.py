@@ -15,11 +15,13 @@ _SHOWN: Final = 20
 _PAGE: Final = 500
 _MOST_REJECTS: Final = 1000
 _NO_SUCH_MEMBER: Final = 404
+_CLEARING: Final = "exercise,assignment,settlement,expiry,dividend"
 
 
 def results(market: Controller, plan: Plan) -> str:
     member, orders = plan.member, _orders(market, plan)
     rejects = market.timeline(member=member, types="reject", limit=_MOST_REJECTS)
+    cleared = market.activities(member, types=_CLEARING)
     counts = Counter(order["status"] for order in orders)
     by_status = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
     held, whole = _statement(market, member)
@@ -28,7 +30,9 @@ def results(market: Controller, plan: Plan) -> str:
         f"Orders: {by_status or 'none'}",
         *_latest([_order(order) for order in orders]),
         f"Rejects: {len(rejects) or 'none'}{' or more' * (len(rejects) == _MOST_REJECTS)}",
-        *_latest([f"{each['time'][:19].replace('T', ' ')} {each['text']}" for each in rejects]),
+        *_latest([f"{_when(each)} {each['text']}" for each in rejects]),
+        *([f"Expiries, assignments and dividends: {len(cleared)}"] if cleared else []),
+        *_latest([_activity(each) for each in cleared]),
         f"Positions: {len(held) or 'none'}",
         *(f"  {row['position']:+} {row['symbol']}, marked at {row['mark']}" for row in held),
         f"Profit: {whole['profit']}, after fees of {whole['fees']}",
@@ -74,6 +78,16 @@ def _orders(market: Controller, plan: Plan) -> list[Json]:
             orders += page
             if len(page) < _PAGE:
                 return orders
+
+
+def _when(event: Json) -> str:
+    return str(event["time"][:19].replace("T", " "))
+
+
+def _activity(activity: Json) -> str:
+    change = f" {activity['quantity']:+}" if activity["quantity"] else ""
+    cash = f", cash {activity['cash']:+}" if activity["cash"] else ""
+    return f"{_when(activity)} {activity['type']}{change} {activity['symbol']}{cash}"
 
 
 def _order(order: Json) -> str:

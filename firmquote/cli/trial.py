@@ -109,7 +109,7 @@ class Trial:
         except StartError as error:
             raise UserError(str(error)) from None
         try:
-            market = Controller(HOST, server.ports["http_port"], token="")
+            market = server.controller()
             self._plan = self._plan._replace(ports=server.ports)
             self._announce(market)
             status = self._attend(self._start(command), market)

@@ -10,7 +10,6 @@ from firmquote.bots.process import BotProcess
 from firmquote.common.text_file import printable
 
 _GRACE: Final = 2.0
-_LINES_SHOWN: Final = 100
 
 
 class Bot:
@@ -62,9 +61,6 @@ class Bot:
             return self._last_words
         return os.pread(self._file.fileno(), os.fstat(self._file.fileno()).st_size, 0)
 
-    def _state(self) -> str:
+    def _last_lines(self, count: int) -> list[str]:
         state = "is running" if self.status is None else f"ended with status {self.status}"
-        return f"`{printable(self._command[:200])}` {state}"
-
-    def _evidence(self) -> list[str]:
-        return [self._state(), *self.output.splitlines()[-_LINES_SHOWN:]]
+        return [f"`{printable(self._command[:200])}` {state}", *self.output.splitlines()[-count:]]

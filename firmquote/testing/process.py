@@ -87,10 +87,13 @@ class ServerProcess:
             time.sleep(0.01)
         return dict(json.loads(ready.read_text()))
 
+    def controller(self, timeout: float = _PATIENCE) -> Controller:
+        return Controller(HOST, self.ports["http_port"], token="", timeout=timeout)
+
     def reset(self) -> bool:
         """False if the server is beyond use."""
         try:
-            Controller(HOST, self.ports["http_port"], timeout=_PATIENCE).reset()
+            self.controller().reset()
         except ControlError:
             return False
         self._log_from = self._log.stat().st_size

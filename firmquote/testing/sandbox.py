@@ -5,24 +5,22 @@ import os
 import shlex
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime, timedelta
 from decimal import Decimal
-from functools import partial
 from typing import Any, Final
+from urllib.parse import quote
 
 from firmquote.bots.environment import allowed_hosts, environment
 from firmquote.bots.shim.plan import DUMMY_SECRET, Plan
 from firmquote.client import BlockingTrader, ControlError, Controller, SessionError
 from firmquote.client.controller import Json
+from firmquote.client.prices import Price, price_text
 from firmquote.common.text_file import printable
 from firmquote.testing.bot import Bot
+from firmquote.testing.evidence import Evidence
 from firmquote.testing.process import HOST, ServerProcess
 
-_EVENTS_SHOWN: Final = 100
-_OTHERS_SHOWN: Final = 20
-_LOG_LINES_SHOWN: Final = 20
-_OF_MEMBERS: Final = "order,fill,reject,quote,trade,correction,auction,clearing"
 _GLANCE: Final = 0.01
-_EVENTS_IN_ERRORS: Final = 10
 _ROUTE_FILTERS: Final = ("symbol", "client_id", "status", "after")
 
 
@@ -57,8 +55,7 @@ class Sandbox(Controller):
         self._bots: list[Bot] = []
         # Members that a fault keeps from hearing anything, by the fault's path.
         self._deafened: dict[str, str] = {}
-        # The scenario's own opening is the same in every test, and would crowd out this one's.
-        self._opening = max((each["sequence"] for each in self.timeline(limit=1)), default=0)
+        self._evidence = Evidence(server, self._bots)
 
     def trader(self, name: str = "BOT", **options: Any) -> BlockingTrader:
         """Logs a member on until the test ends. Heartbeats are off, for a debugger's sake."""
@@ -66,6 +63,27 @@ class Sandbox(Controller):
         member.settle = self._settle
         self._members.append(member.__enter__())
         return member
+
+    def expire(self, symbol: str, stock_price: Price | None = None) -> None:
+        """Skips to a series' last close, where it and all others of that day expire.
+
+        With `stock_price`, its stock is moved there just before the close.
+        """
+        __tracebackhide__ = True
+        price = None if stock_price is None else price_text(stock_price)
+        series = self._one("GET", f"/instruments/{quote(symbol, safe='')}")
+        close = datetime.fromisoformat(series["ends"])
+        running = not self.clock()["paused"]
+        if running:  # or the close could come before the move
+            self.change_clock(paused=True)
+        try:
+            if price is not None:
+                self.skip(to=close - timedelta(microseconds=1))
+                self.move_stock(series["underlying"], price)
+            self.skip(to=close)
+        finally:
+            if running:
+                self.change_clock(paused=False)
 
     def spawn(
         self,
@@ -128,25 +146,9 @@ class Sandbox(Controller):
             crashed = any(statuses) and None not in statuses
             if crashed or time.monotonic() > deadline:
                 when = "before the bot failed" if crashed else f"in {limit:g} s"
-                lines = [f"{missed} {when}", *self._what_happened(name)]
+                lines = [f"{missed} {when}", *self._evidence.about(name)]
                 raise TimeoutError("\n  ".join(map(printable, lines)))
             time.sleep(_GLANCE)
-
-    def _what_happened(self, member: str) -> list[str]:
-        sessions = [
-            f"{each['member']} {'is logged on' if each['connected'] else 'logged on, and has left'}"
-            for each in self._all("/sessions")[:_OTHERS_SHOWN]
-        ]
-        events = self.timeline(member=member, limit=_EVENTS_IN_ERRORS)
-        return [
-            *(sessions or ["Nobody has logged on over FIX"]),
-            *([_line(each) for each in events] or [f"{member} has sent no order"]),
-            *self._warnings()[-_EVENTS_IN_ERRORS:],
-            *(line for bot in self._bots for line in [bot._state(), *bot.output.splitlines()[-3:]]),
-        ]
-
-    def _warnings(self) -> list[str]:
-        return [line for line in self._server.log().splitlines() if '"level": "info"' not in line]
 
     def request(self, method: str, path: str, body: Json | None = None, **query: Any) -> Any:
         __tracebackhide__ = True
@@ -173,31 +175,6 @@ class Sandbox(Controller):
         ports = {f"FIRMQUOTE_{key.upper()}": str(port) for key, port in self._server.ports.items()}
         return {"FIRMQUOTE_HOST": self.host, "FIRMQUOTE_TOKEN": "", **ports}
 
-    def _evidence(self) -> list[tuple[str, str]]:
-        """The sections of a failed test's report."""
-        try:
-            timeline, crowd = self._latest()
-        except ControlError as error:
-            timeline, crowd = [str(error)], []
-        sections = [
-            ("Firmquote timeline", timeline or ["Nothing has happened."]),
-            ("Firmquote simulated traders", crowd),
-            ("Firmquote warnings", self._warnings()[-_LOG_LINES_SHOWN:]),
-            *(("Firmquote bot", bot._evidence()) for bot in self._bots),
-        ]
-        return [(title, "\n".join(map(printable, lines))) for title, lines in sections if lines]
-
-    def _latest(self) -> tuple[list[str], list[str]]:
-        """Real members' events with the latest notices, and then the crowd's last few."""
-        read = partial(
-            Controller(HOST, self.http_port, token="", timeout=5).timeline, after=self._opening
-        )
-        ours = read(crowd=False, types=_OF_MEMBERS, limit=_EVENTS_SHOWN)
-        ours += read(crowd=False, types="halt,market", limit=_OTHERS_SHOWN)
-        shown = {event["sequence"]: event for event in ours}
-        theirs = [event for event in read(limit=_OTHERS_SHOWN) if event["sequence"] not in shown]
-        return [_line(shown[number]) for number in sorted(shown)], list(map(_line, theirs))
-
     def _close(self) -> None:
         for bot in self._bots:
             bot.stop()
@@ -216,8 +193,3 @@ def _has(order: Json, terms: Json) -> bool:
         elif order[key] != (None if (key, wanted) == ("price", "market") else wanted):
             return False
     return True
-
-
-def _line(event: Json) -> str:
-    rule = f" [{event['rule']}]" if event.get("rule") else ""
-    return f"{event['time'][11:].rpartition('-')[0]} {event['type']:<7} {event['text']}{rule}"

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from firmquote.bots.process import BotProcess
 from firmquote.cli.trial import Trial, first_moment
 from firmquote.common.errors import UserError
 from firmquote.scenario.loading import load_scenario
@@ -146,6 +147,12 @@ def test_ctrl_c_ends_both_and_a_missing_time_machine_is_named(tmp_path):
     assert launcher.returncode == 130 and "Orders: none" in out
     assert "KeyboardInterrupt" in said and "pip install time-machine" in said
     assert not list(tmp_path.glob("firmquote-*"))
+
+
+def test_a_script_without_its_python_is_told_the_command(tmp_path):
+    (tmp_path / "my bot.py").touch()
+    with pytest.raises(OSError, match=r"put Python before it: python 'my bot\.py' -v"):
+        BotProcess(["my bot.py", "-v"], {}, tmp_path)
 
 
 @pytest.mark.parametrize(

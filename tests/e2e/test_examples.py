@@ -141,11 +141,6 @@ def test_the_installed_plugin_catches_the_bot_that_trusts_a_non_firm_offer(pytho
     assert "(offer not firm)" in result.stdout.partition("Firmquote timeline")[2]
 
 
-def test_the_condor_example_passes(python):
-    result = python({}, "-m", "pytest", "test_condor.py")
-    assert "1 passed" in result.stdout, result.stdout
-
-
-def test_the_wheel_turns(python):
-    result = python({}, "-m", "pytest", "test_wheel.py")
-    assert "1 passed" in result.stdout, result.stdout
+def test_the_condor_and_the_wheel_pass(python):
+    result = python({}, "-m", "pytest", "test_condor.py", "test_wheel.py")
+    assert "2 passed" in result.stdout, result.stdout

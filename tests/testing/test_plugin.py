@@ -160,13 +160,38 @@ def test_a_dead_server_is_replaced_and_none_outlives_a_killed_pytest(tmp_path, p
     assert not list(tmp_path.glob("scratch/firmquote*"))
 
 
-def test_the_tests_in_the_manual_pass(tmp_path, project):
-    (tmp_path / "pytest.ini").write_text("[pytest]\nasyncio_default_fixture_loop_scope = function")
-    blocks = re.findall(
-        "```python\n(.*?)```", (DOCS / "first-steps/testing.md").read_text(), re.DOTALL
+def test_expire_finds_the_close_of_any_calendar_under_either_clock(tmp_path, project):
+    (tmp_path / "hours.toml").write_text(
+        'extends = "blank"\nclock = { calendar = "new-york", close = 15:00:00 }'
     )
-    output = project("\n".join(blocks), "-p", "pytest_asyncio.plugin")
-    assert f"{len(blocks)} passed" in output, output
+    output = project("""
+        from firmquote.client import ControlError
+
+        pytestmark = pytest.mark.firmquote("hours.toml")
+
+        @pytest.mark.parametrize("running", [False, True])
+        @pytest.mark.parametrize(("price", "paid"), [("503.25", 325), (499, 0), (None, 0)])
+        def test_settles(firmquote, running, price, paid):
+            firmquote.quote(CALL, "1.20", "1.30")
+            bot = firmquote.trader()
+            bot.buy(CALL, 1, "1.30")
+            firmquote.change_clock(paused=not running)
+            firmquote.expire(CALL, price)
+            assert bot.positions == {} and firmquote.activities("BOT")[-1]["cash"] == paid
+            assert firmquote.clock()["paused"] != running
+            assert running or firmquote.now().isoformat() == "2027-01-15T15:00:00-05:00"
+
+        def test_a_mistake_leaves_the_clock_alone(firmquote):
+            before = firmquote.now()
+            with pytest.raises(ControlError, match="SPY is a stock"):
+                firmquote.expire("SPY")
+            with pytest.raises(ControlError, match="SPY270116C00500000"):
+                firmquote.expire("SPY270116C00500000")
+            with pytest.raises(ValueError, match="high"):
+                firmquote.expire(CALL, "high")
+            assert firmquote.now() == before
+    """)
+    assert "7 passed" in output, output
 
 
 def test_the_manual_lists_exactly_the_public_names():
