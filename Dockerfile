@@ -16,17 +16,20 @@ RUN useradd --uid 10001 --create-home firmquote && install -d -o firmquote -g fi
 COPY --from=build /opt/firmquote /opt/firmquote
 COPY examples /opt/firmquote/examples
 # A published port cannot reach the container's loopback. The ports are set here so that a
-# scenario file cannot move them away from EXPOSE and the health check.
+# scenario file cannot move them away from EXPOSE and the health check. The token does not guard
+# the broker's port, so that one opens only in a scenario that asks for it, as paper does.
 ENV PATH=/opt/firmquote/bin:$PATH \
     PYTHONUNBUFFERED=1 \
     FIRMQUOTE_HOST=0.0.0.0 \
     FIRMQUOTE_FIX_PORT=9878 \
     FIRMQUOTE_FEED_PORT=9879 \
-    FIRMQUOTE_HTTP_PORT=9880
+    FIRMQUOTE_HTTP_PORT=9880 \
+    FIRMQUOTE_BROKER_PORT_IF_ON=9881
 # A number, so that Kubernetes can tell that it is not root.
 USER 10001
 WORKDIR /home/firmquote
-EXPOSE 9878 9879 9880
+EXPOSE 9878 9879 9880 9881
+# /healthz answers only once every port listens, the broker's included.
 # http.client, because urllib would follow a proxy variable that Docker passes in.
 HEALTHCHECK --interval=2s --timeout=3s --start-period=10s --retries=5 CMD ["python", "-c", \
     "import http.client, os; \

@@ -1,5 +1,6 @@
-# docker compose up                   the exchange
-# docker compose --profile demo up    with the example bot and a feed subscriber
+# docker compose up                           the exchange
+# FIRMQUOTE_CONFIG=paper docker compose up    with accounts, and the broker's API on 9881
+# docker compose --profile demo up            with the example bot and a feed subscriber
 
 services:
   exchange:
@@ -12,6 +13,7 @@ services:
       - "127.0.0.1:${FIRMQUOTE_FIX_PORT:-9878}:9878"
       - "127.0.0.1:${FIRMQUOTE_FEED_PORT:-9879}:9879"
       - "127.0.0.1:${FIRMQUOTE_HTTP_PORT:-9880}:9880"
+      - "127.0.0.1:${FIRMQUOTE_BROKER_PORT:-9881}:9881"
 
   bot: &client
     build: .

@@ -101,9 +101,52 @@ def check_clients(container, services):
     check(len(printed.splitlines()) == 20 and "XYZ" in printed, "the subscriber reads the feed")
 
 
+def through_broker(container):
+    """What broker_bot.py makes of the exchange, from another host."""
+    bot = Path(__file__).with_name("broker_bot.py").read_text()
+    return output(*container.command(CLIENT, ["python", "-c", bot, "exchange", "9881"]))
+
+
+def compose_services(scenario):
+    """With an empty `scenario`, Compose picks its own."""
+    os.environ["FIRMQUOTE_CONFIG"] = scenario
+    return yaml.safe_load(output("docker-compose", "--profile=demo", "config"))["services"]
+
+
+@contextlib.contextmanager
+def serving(container, services):
+    exchange = services["exchange"]
+    scenario = exchange["environment"]["FIRMQUOTE_CONFIG"]
+    serve = [*container.config["Entrypoint"], *container.config["Cmd"]]
+    server = subprocess.Popen(container.command(EXCHANGE, serve, exchange))
+    deadline = time.monotonic() + PATIENCE
+    while server.poll() is None and time.monotonic() < deadline and not container.is_healthy():
+        time.sleep(0.2)
+    check(container.is_healthy(), f"the health check passes in {scenario}")
+    yield
+    pid = server_pid()
+    check("\nUid:\t10001\t" in Path(f"/proc/{pid}/status").read_text(), "the server is not root")
+    os.kill(pid, signal.SIGTERM)
+    check(server.wait(10) == 0, "SIGTERM stops it with status 0, within Docker's ten seconds")
+
+
+def check_scenarios(container):
+    services = compose_services("")
+    scenario = services["exchange"]["environment"]["FIRMQUOTE_CONFIG"]
+    check(scenario == "default", "Compose serves default unless told otherwise")
+    with serving(container, services):
+        check_clients(container, services)
+        check(through_broker(container) == "closed", "default leaves the broker's port closed")
+    with serving(container, compose_services("blank")):
+        check(through_broker(container) == "closed", "blank leaves the broker's port closed")
+    with serving(container, compose_services("paper")):
+        printed = through_broker(container)
+        check(printed.startswith("filled, holding 1 SPY"), f"paper's broker trades: {printed!r}")
+
+
 def main():
     os.environ["FIRMQUOTE_TOKEN"] = "for-this-check"  # Compose hands it to every service
-    services = yaml.safe_load(output("docker-compose", "--profile=demo", "config"))["services"]
+    services = compose_services("")
     always = [name for name, service in services.items() if "profiles" not in service]
     check(always == ["exchange"], "without a profile, Compose starts the exchange alone")
     container = Container()
@@ -114,18 +157,7 @@ def main():
     writable = subprocess.run(container.command(CLIENT, ["test", "-w", "/data"]), timeout=PATIENCE)
     check(writable.returncode == 0, "the image's user can write to /data")
     check(not container.is_healthy(), "the health check fails with no server")
-
-    serve = [*entrypoint, *container.config["Cmd"]]
-    server = subprocess.Popen(container.command(EXCHANGE, serve, services["exchange"]))
-    deadline = time.monotonic() + PATIENCE
-    while server.poll() is None and time.monotonic() < deadline and not container.is_healthy():
-        time.sleep(0.2)
-    check(container.is_healthy(), "the health check passes")
-    check_clients(container, services)
-    pid = server_pid()
-    check("\nUid:\t10001\t" in Path(f"/proc/{pid}/status").read_text(), "the server is not root")
-    os.kill(pid, signal.SIGTERM)
-    check(server.wait(10) == 0, "SIGTERM stops it with status 0, within Docker's ten seconds")
+    check_scenarios(container)
 
 
 if __name__ == "__main__":
