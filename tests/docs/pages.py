@@ -7,7 +7,6 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).resolve().parents[2]
-NOT_RUN = "<!-- not run -->"
 
 
 @dataclass
@@ -15,8 +14,21 @@ class Block:
     where: str
     language: str
     code: str
-    runs: bool
+    note: str  # the comment on the line before it, if any
     prints: str  # the `text` block that follows it directly, if any
+
+    @property
+    def runs(self):
+        return self.note != "not run"
+
+    @property
+    def saved_as(self):
+        return self.note.removeprefix("save as ") if self.note.startswith("save as ") else ""
+
+
+def _note(token):
+    found = token and re.fullmatch(r"<!-- (.*) -->", token.content.strip())
+    return found[1] if found else ""
 
 
 class Page:
@@ -35,12 +47,15 @@ class Page:
                 f"{self.name}:{token.map[0] + 1}",
                 token.info,
                 token.content,
-                runs=not (before and before.content.strip() == NOT_RUN),
+                note=_note(before),
                 prints=after.content if after and after.info == "text" else "",
             )
             for before, token, after in neighbours
             if token.type == "fence" and (not languages or token.info in languages)
         ]
+
+    def has_table(self):
+        return any(token.type == "table_open" for token in self._tokens)
 
     def _inline(self):
         return [child for token in self._tokens for child in token.children or []]

@@ -1,8 +1,14 @@
 """Runs what the manual shows.
 
 A page's `sh` and `python` blocks run in order, in an empty folder, against a fresh `blank` market
-under the manual clock. A `text` block directly after one is what it must print. A block that cannot
-run has `<!-- not run -->` on the line before it, and is only parsed.
+under the manual clock. A `text` block directly after one is what it must print, where a line of
+`...` stands for any lines. A comment on the line before a block changes that:
+
+    <!-- not run -->        it is only parsed
+    <!-- save as NAME -->   it is a file for later blocks, in any language
+    <!-- fails -->          its status must be 1
+
+A page that imports alpaca-py runs in a network namespace, with no way out and so no `blank`.
 """
 
 import ast
@@ -21,6 +27,7 @@ from typer.testing import CliRunner
 from firmquote.cli.app import app
 from tests.docs.pages import PAGES, ROOT, Page
 from tests.e2e.process import run
+from tests.namespace import isolated
 from tests.wire import HOST, PATIENCE
 
 LANGUAGES = {"sh", "python", "toml", "json", "ini", "yaml", "text"}
@@ -35,7 +42,16 @@ def each(found):
 
 
 def runnable(page):
-    return [block for block in page.blocks("sh", "python") if block.runs]
+    return [
+        block
+        for block in page.blocks()
+        if block.saved_as or (block.runs and block.language in ("sh", "python"))
+    ]
+
+
+def shows(printed, promised):
+    pieces = re.split(r"(?m)^\.\.\.\n", promised)
+    return re.search(".*".join(map(re.escape, pieces)), printed, re.DOTALL) is not None
 
 
 def on_the_ports_of(server, text):
@@ -43,7 +59,7 @@ def on_the_ports_of(server, text):
     return re.sub(rf"\b({'|'.join(ports)})\b", lambda found: str(ports[found[0]]), text)
 
 
-def execute(block, server, folder):
+def execute(block, server, folder, within=()):
     code = on_the_ports_of(server, block.code)
     if block.language == "sh":
         command = ["bash", "-euo", "pipefail", "-c", code]
@@ -59,15 +75,34 @@ def execute(block, server, folder):
         "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"],
         "no_proxy": HOST,
     }
-    return run(folder, variables=variables, command=command)
+    return run(folder, variables=variables, command=[*within, *command])
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)], ids=str)
 def test_a_page_runs_as_written(page, server, tmp_path):
+    within = []
+    if any(re.search(r"(from|import) alpaca", block.code) for block in runnable(page)):
+        pytest.importorskip("alpaca")
+        within = isolated()
     for block in runnable(page):
-        result = execute(block, server, tmp_path)
-        assert result.returncode == 0, f"{block.where}\n{result.stdout}{result.stderr}"
-        assert block.prints in result.stdout, block.where
+        if block.saved_as:
+            (tmp_path / block.saved_as).write_text(block.code)
+            continue
+        result = execute(block, server, tmp_path, within)
+        said = f"{block.where}\n{result.stdout}{result.stderr}"
+        assert result.returncode == int(block.note == "fails"), said
+        assert shows(result.stdout, block.prints), said
+
+
+def test_only_the_promised_lines_in_order_will_do():
+    assert shows("a\nb\nc\n", "a\n...\nc\n")
+    assert not any(shows("a\nb\nc\n", each) for each in ("a\nc\n", "c\n...\na\n", ".\n"))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "/how-to/" in page.name], ids=str)
+def test_a_how_to_is_prose_with_an_example_whose_output_is_checked(page):
+    assert any(block.prints for block in runnable(page) if not block.saved_as)
+    assert not page.has_table()
 
 
 def test_no_block_escapes_under_another_language():
