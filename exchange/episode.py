@@ -1,6 +1,8 @@
 """A spell in which a rule, not continuous trading, is in charge of a book."""
 
+from exchange.book import Book
 from exchange.commands import NewOrder
+from exchange.matcher import Matcher
 from exchange.orders import Order
 from exchange.terms import Condition
 from exchange.timers import Timer
@@ -9,14 +11,25 @@ from exchange.timers import Timer
 class Episode(Timer):
     """A book has at most one episode at a time."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, matcher: Matcher, book: Book) -> None:
         super().__init__()
         self.name = name
+        self.matcher = matcher
+        self.book = book
         self.auction_id = ""
         self.auction_side = 0
         # The side that is exhausted, or the condition that covers the whole quote.
         self.exhausted = 0
         self.condition: Condition | None = None
+
+    def take_charge(self) -> None:
+        self.book.episode = self
+        self.matcher.touch(self.book)
+
+    def step_down(self) -> None:
+        self.stop()
+        self.book.episode = None
+        self.matcher.touch(self.book)
 
     def is_firm(self, side: int) -> bool:
         return self.condition is None and side != self.exhausted

@@ -15,9 +15,7 @@ from exchange.rules.sliding import away_price, post_or_slide
 
 class OneSided(Episode):
     def __init__(self, name: str, matcher: Matcher, book: Book, side: int, price: int) -> None:
-        super().__init__(name)
-        self.matcher = matcher
-        self.book = book
+        super().__init__(name, matcher, book)
         self.side = side
         self.price = price
         self.exhausted = -side
@@ -26,8 +24,7 @@ class OneSided(Episode):
     def begin(self, order: Order, duration: int) -> None:
         if self.book.episode is not None:
             self.matcher.hand_back(self.book.episode.abandon())
-        self.book.episode = self
-        self.matcher.touch(self.book)
+        self.take_charge()
         self.matcher.start(self, duration)
         self.join(order)
 
@@ -70,9 +67,7 @@ class OneSided(Episode):
             self.matcher.hand_back(self.abandon())
 
     def abandon(self) -> list[Order]:
-        self.stop()
-        self.book.episode = None
-        self.matcher.touch(self.book)
+        self.step_down()
         orders = list(self.orders.values())
         for order in orders:
             self.matcher.lift(order)

@@ -67,9 +67,7 @@ def _only_price_differs(new: NewOrder, old: NewOrder) -> bool:
 
 class Pip(Episode):
     def __init__(self, matcher: Matcher, customer: Order, primary: Primary) -> None:
-        super().__init__(PIP)
-        self.matcher = matcher
-        self.book = customer.book
+        super().__init__(PIP, matcher, customer.book)
         self.side = self.auction_side = customer.side
         self.customer = customer
         self.primary = primary
@@ -82,8 +80,7 @@ class Pip(Episode):
     def begin(self, rule: PipRule) -> None:
         matcher, customer = self.matcher, self.customer
         customer.committed = self.primary.order.committed = True
-        self.book.episode = self
-        matcher.touch(self.book)
+        self.take_charge()
         # Not as an ordinary order, which self-trade prevention could cancel.
         for resting, size in shown_then_hidden(self._on_book()):
             if customer.open:
@@ -199,9 +196,7 @@ class Pip(Episode):
         self.abandon()
 
     def abandon(self) -> list[Order]:
-        self.stop()
-        self.book.episode = None
-        self.matcher.touch(self.book)
+        self.step_down()
         for order in [self.primary.order, *self.responses.values()]:
             if order.open:
                 self.matcher.cancel(order, Reason.AUCTION_ENDED)

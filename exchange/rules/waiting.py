@@ -12,9 +12,7 @@ class Waiting(Episode):
     """Keeps orders off the book, where they may cross, until trading starts."""
 
     def __init__(self, name: str, matcher: Matcher, book: Book, condition: Condition) -> None:
-        super().__init__(name)
-        self.matcher = matcher
-        self.book = book
+        super().__init__(name, matcher, book)
         self.condition = condition
         self.orders: dict[int, Order] = {}
         self.pegged: dict[int, Order] = {}  # these sit out the cross
@@ -23,8 +21,7 @@ class Waiting(Episode):
         book = self.book
         shown = book.bids.orders() + book.offers.orders()
         parked = [] if book.episode is None else book.episode.abandon()
-        book.episode = self
-        self.matcher.touch(book)
+        self.take_charge()
         for order in dict.fromkeys(shown + parked):
             if order.level is not None:  # so not in the charge of the episode before
                 self.matcher.shelve(order)
@@ -59,9 +56,7 @@ class Waiting(Episode):
         self.pegged.pop(order.id, None)
 
     def abandon(self) -> list[Order]:
-        self.stop()
-        self.book.episode = None
-        self.matcher.touch(self.book)
+        self.step_down()
         for order in list(self.orders.values()):
             if order.terms.auction:
                 self.matcher.cancel(order, Reason.AUCTION_ENDED)

@@ -48,8 +48,7 @@ class Exposure(Episode):
     """The order and its responses stay off the book, which trades on."""
 
     def __init__(self, matcher: Matcher, order: SpreadOrder) -> None:
-        super().__init__(EXPOSURE)
-        self.matcher = matcher
+        super().__init__(EXPOSURE, matcher, order.book)
         self.order = order
         self.auction_side = order.side
         self.responses: dict[int, Order] = {}
@@ -90,7 +89,7 @@ class Exposure(Episode):
     def conclude(self) -> None:
         """The responses join the book for just as long as the order takes to meet it."""
         self.stop()
-        self.order.book.episode = None
+        self.book.episode = None
         for response in self.responses.values():
             assert isinstance(response, SpreadOrder)
             post(self.matcher, response)
@@ -98,9 +97,7 @@ class Exposure(Episode):
         self.abandon()
 
     def abandon(self) -> list[Order]:
-        self.stop()
-        self.order.book.episode = None
-        self.matcher.touch(self.order.book)
+        self.step_down()
         for response in self.responses.values():
             if response.open:
                 self.matcher.cancel(response, Reason.AUCTION_ENDED)
