@@ -22,9 +22,9 @@ COMPILED_FOLDERS = """exchange feeds gateway firmquote/journal firmquote/runtime
 # Within those, what runs rarely or leans on pydantic, msgspec or Decimal.
 INTERPRETED = {
     "gateway/wire": "quickfix_xml.py splitting.py",
-    "firmquote/journal": """broadcast.py carry damage.py drafting.py episodes.py export.py folder.py
-        journal_format.py recovery.py refusal.py replay.py salvage.py scenarios.py
-        snapshot_format.py stretch.py""",
+    "firmquote/journal": """broadcast.py carry damage.py drafting.py export.py folder.py
+        journal_format.py recovery.py refusal.py replay.py rule_state.py salvage.py
+        scenarios.py snapshot_format.py stretch.py""",
     "firmquote/runtime": "doors.py faults.py listening.py preflight.py prometheus.py tls.py",
     "firmquote/simulation": """control engine_settings.py scenario_check.py simulation.py
         trading_hours.py""",

@@ -25,11 +25,11 @@ DELAYED: Final = "delayed opening"
 def open_books(matcher: Matcher, listing: Listing, books: list[Book]) -> None:
     rotations: list[Rotation] = []
     for book in books:
-        rule = book.venue.opening
         if book.venue.down:
             delay_opening(matcher, book)
         else:
-            it = Rotation(matcher, book) if rule is None else ImbalanceOpening(matcher, book, rule)
+            plain = book.venue.opening is None
+            it = Rotation(matcher, book) if plain else ImbalanceOpening(matcher, book)
             it.begin()
             rotations.insert(0 if book is listing.primary() else len(rotations), it)
     if rotations:

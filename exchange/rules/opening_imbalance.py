@@ -18,12 +18,13 @@ from exchange.rules.single_price import (
     quote_range,
 )
 from exchange.terms import Sale
-from exchange.venues import OpeningRule
 
 
 class ImbalanceOpening(Rotation):
-    def __init__(self, matcher: Matcher, book: Book, rule: OpeningRule) -> None:
+    def __init__(self, matcher: Matcher, book: Book) -> None:
         super().__init__(matcher, book)
+        rule = book.venue.opening
+        assert rule is not None
         self.rule = rule
         self.quotes_due = matcher.now + rule.quote_wait
         self.awaiting_quotes = False

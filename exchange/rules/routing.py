@@ -25,6 +25,8 @@ class RouteTimer(Timer):
         super().__init__()
         self.matcher = matcher
         self.order = order
+        assert order.route is not None
+        order.route.timer = self
 
     def fire(self) -> None:
         route = self.order.route
@@ -80,8 +82,7 @@ def route(arrival: Arrival) -> bool:
         return False
     if rule.timer and not leave.cleared:
         if leave.timer is None:
-            leave.timer = RouteTimer(matcher, order)
-            matcher.start(leave.timer, rule.timer)
+            matcher.start(RouteTimer(matcher, order), rule.timer)
             matcher.note(order, order.terms.routing, "it waits for the route timer")
         post_or_slide(matcher, order, order.limit, away)
         return True

@@ -9,8 +9,7 @@ from exchange.errands import Cancelling, Errand, Quoting
 from exchange.instruments import Stock
 from exchange.listing import Listing, Trade
 from exchange.orders import Member, Order
-from exchange.rules.good_till import Expiry
-from exchange.rules.routing import RouteTimer, Wave
+from exchange.rules.routing import Wave
 from exchange.spreads.auction import Exposure
 from exchange.spreads.book import LegOrder, SpreadOrder
 from exchange.spreads.trading import LeggingPause
@@ -20,9 +19,9 @@ from firmquote.journal import journal_format
 from firmquote.journal import snapshot_format as stored
 from firmquote.journal.clearing import store_clearing, store_position
 from firmquote.journal.commands import store_command, store_series
-from firmquote.journal.episodes import parties, store_episode
 from firmquote.journal.orders import store_order
 from firmquote.journal.pages import Pages
+from firmquote.journal.rule_state import store_state
 from firmquote.journal.second_look import SecondLook
 from firmquote.journal.spreads import SpreadCapture
 
@@ -39,6 +38,7 @@ class Capture:
         self._places: dict[Book, int] = {}
         self._episodes: dict[Episode, int] = {}
         self._orders = Pages()
+        self._held: list[Order] = []  # by episodes and timers
         self._finished: set[Order] = set()
         self._spreads = SpreadCapture(exchange, self._place_of)
 
@@ -48,15 +48,14 @@ class Capture:
         for listing in directory.everything():
             self._add_listing(listing, True)
         self._spreads.add_books()
-        for episode in list(self._episodes):
-            for order in parties(episode):
-                self._name(order)
+        self._name_held()
         members = [self._member(member) for member in directory.members.values()]
         trades = Pages()
         for trade in matcher.trades.values():
             trades.add(self._trade(trade))
         errands = tuple([self._errand(errand) for errand in exchange.errands.values()])
         timers = [self._timer(timer) for timer in matcher.timers.running()]
+        self._name_held()
         return stored.Market(
             now=matcher.now,
             day=exchange.day.day,
@@ -100,6 +99,11 @@ class Capture:
             self._orders.add(store_order(order, self._places))
         return order.id
 
+    def _name_held(self) -> None:
+        held, self._held = self._held, []
+        for order in held:
+            self._name(order)
+
     def _add_listing(self, listing: Listing, listed: bool) -> None:
         for book in listing.books:
             self._places[book] = self._books.count
@@ -116,7 +120,9 @@ class Capture:
 
     def _book(self, book: Book) -> stored.Book:
         episode, last = book.episode, book.published
+        state: stored.AnyEpisode | None = None
         if episode is not None:
+            state = store_state(episode, self._held)
             self._episodes[episode] = self._books.count
         quotes = [
             (name, 0 if q.bid is None else q.bid.id, 0 if q.offer is None else q.offer.id)
@@ -124,8 +130,7 @@ class Capture:
         ]
         record = stored.Book(
             self._listings.count, book.venue.name, _side(book.bids), _side(book.offers), quotes,
-            list(book.on_close), None if episode is None else store_episode(episode), None,
-            book.previous_close, book.reopening,
+            list(book.on_close), state, None, book.previous_close, book.reopening,
         )  # fmt: skip
         if last is not None:
             record.published = last.bid, last.bid_size, last.offer, last.offer_size, last.condition
@@ -170,18 +175,19 @@ class Capture:
             return self._spreads.timer(timer)
         if isinstance(timer, Episode):
             return stored.EpisodeTimer(timer.due, self._episodes[timer])
-        if isinstance(timer, RouteTimer):
-            return stored.RouteTimer(timer.due, timer.order.id)
-        if isinstance(timer, Expiry):
-            return stored.Expiry(timer.due, timer.order.id)
         if isinstance(timer, SecondLook):
             return stored.SecondLook(timer.due, [order.id for order in timer.open_orders()])
-        assert isinstance(timer, Wave)
+        if isinstance(timer, Wave):
+            return self._wave(timer)
+        record: stored.AnyTimer = store_state(timer, self._held)
+        return record
+
+    def _wave(self, wave: Wave) -> stored.Wave:
         pieces: list[stored.Piece] = []
-        for piece in timer.pieces:
+        for piece in wave.pieces:
             assert piece.parent is not None
             pieces.append(stored.Piece(piece.parent.id, store_order(piece, self._places)))
-        return stored.Wave(timer.due, pieces)
+        return stored.Wave(wave.due, pieces)
 
 
 def _side(side: BookSide) -> stored.Side:

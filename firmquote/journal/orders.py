@@ -13,6 +13,12 @@ from firmquote.journal.commands import load_command, load_terms, store_command, 
 _ORDER: Final = stored.Order
 _REASONS: Final = {reason.name: reason for reason in Reason}
 
+Orders = dict[int, Order]
+
+
+def pick(ids: list[int], orders: Orders) -> Orders:
+    return {order_id: orders[order_id] for order_id in ids}
+
 
 def store_order(order: Order, places: dict[Book, int]) -> stored.Order:
     ended = "" if order.ended is None else _name(order.ended)

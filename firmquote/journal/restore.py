@@ -11,8 +11,7 @@ from exchange.events import Quoted, Traded
 from exchange.instruments import Instrument, Stock
 from exchange.listing import Listing, Trade
 from exchange.orders import Member, Order
-from exchange.rules.good_till import Expiry
-from exchange.rules.routing import RouteTimer, Wave
+from exchange.rules.routing import Wave
 from exchange.tally import Tally
 from exchange.timers import Timer
 from exchange.used_ids import Fingerprints
@@ -20,9 +19,9 @@ from exchange.venues import Venue
 from firmquote.journal import snapshot_format as stored
 from firmquote.journal.clearing import load_clearing, load_position
 from firmquote.journal.commands import Classes, load_command, load_series
-from firmquote.journal.episodes import Orders, load_episode, pick, upgrade_episode
-from firmquote.journal.orders import OrderLoader
+from firmquote.journal.orders import OrderLoader, Orders, pick
 from firmquote.journal.pages import read_pages
+from firmquote.journal.rule_state import load_episode, load_timer, upgrade_episode
 from firmquote.journal.second_look import SecondLook
 from firmquote.journal.spreads import SpreadRestore
 
@@ -190,15 +189,13 @@ class Restore:
             episode = self._books[record.book].episode
             assert episode is not None
             return episode
-        if isinstance(record, stored.RouteTimer):
-            timer = RouteTimer(self._matcher, self._orders[record.order])
-            assert timer.order.route is not None
-            timer.order.route.timer = timer
-            return timer
-        if isinstance(record, stored.Expiry):
-            return Expiry(self._matcher, self._orders[record.order])
         if isinstance(record, stored.SecondLook):
             return SecondLook(self._matcher, [self._orders[each] for each in record.orders])
+        if isinstance(record, stored.Wave):
+            return self._wave(record)
+        return load_timer(record, self._matcher, self._orders)
+
+    def _wave(self, record: stored.Wave) -> Wave:
         wave = Wave(self._matcher, [])
         for saved in record.pieces:
             piece = self._loader.load(saved.order)

@@ -6,7 +6,7 @@ An order is named by its ID, a listing and a book by their places in the snapsho
 from __future__ import annotations
 
 from datetime import date
-from typing import Any
+from typing import Any, NewType
 
 from msgspec import Raw
 
@@ -77,43 +77,47 @@ class Order(Record):
     turn: int = 0  # without one, its ID stands in
 
 
+# In the two kinds of record below, it stands for an order, and a list for a dictionary by ID.
+OrderId = NewType("OrderId", int)
+
+
 class Episode(Record, tag=True):
-    pass
+    """It has the name of its class in the exchange, and of the attributes that it keeps."""
 
 
 class QuoteExhaust(Episode):
-    orders: list[int]
+    orders: list[OrderId]
     side: int
     price: int
     acceptable_range_price: int
 
 
 class Hold(Episode):
-    orders: list[int]
+    orders: list[OrderId]
     side: int
     price: int
 
 
 class MarketExhaust(Episode):
-    orders: list[int]
+    orders: list[OrderId]
     price: int
     auction_id: str
-    initiating: int
+    initiating: OrderId
     reference_price: int
     repeats_left: int
-    arrivals: list[int]
+    arrivals: list[OrderId]
 
 
 class Waiting(Episode):
-    orders: list[int]
-    pegged: list[int]
+    orders: list[OrderId]
+    pegged: list[OrderId]
     name: str
     condition: Condition
 
 
 class ImbalanceOpening(Episode):
-    orders: list[int]
-    pegged: list[int]
+    orders: list[OrderId]
+    pegged: list[OrderId]
     auction_id: str
     auction_side: int
     quotes_due: int
@@ -124,13 +128,13 @@ class ImbalanceOpening(Episode):
 
 class Pip(Episode):
     auction_id: str
-    customer: int
-    initiator: int
+    customer: OrderId
+    initiator: OrderId
     initiator_arrival: int
     percent: int
     auto_match: int | None
     allowance: int
-    responses: list[int]
+    responses: list[OrderId]
     arrivals: dict[int, int]
     arrived: int
     announced: int
@@ -141,6 +145,8 @@ AnyEpisode = QuoteExhaust | Hold | MarketExhaust | Waiting | ImbalanceOpening | 
 
 
 class Timer(Record, tag=True):
+    """Named as an episode's record is. Its own fields are what the timer is made from."""
+
     due: int
 
 
@@ -149,7 +155,7 @@ class EpisodeTimer(Timer):
 
 
 class RouteTimer(Timer):
-    order: int
+    order: OrderId
 
 
 class Piece(Record):
@@ -166,7 +172,7 @@ class SecondLook(Timer):
 
 
 class Expiry(Timer):
-    order: int
+    order: OrderId
 
 
 class SpreadTimer(Timer):

@@ -12,8 +12,7 @@ from exchange.spreads.trading import LeggingPause
 from exchange.timers import Timer
 from firmquote.journal import snapshot_format as stored
 from firmquote.journal.commands import load_terms
-from firmquote.journal.episodes import Orders, pick
-from firmquote.journal.orders import OrderLoader, store_order
+from firmquote.journal.orders import OrderLoader, Orders, pick, store_order
 from firmquote.journal.pages import Pages, read_pages
 
 

@@ -3,9 +3,12 @@ from msgspec import msgpack
 
 from exchange import commands
 from exchange.engine import Exchange
+from exchange.rules.opening import Takers
+from exchange.timers import Timer
 from firmquote.journal import journal_format, snapshot_format
 from firmquote.journal.capture import Capture
 from firmquote.journal.restore import Restore
+from firmquote.journal.rule_state import kinds_of, record_of
 from firmquote.journal.steps import StepLog, redo
 from firmquote.simulation import engine_settings
 from tests.exchange.collisions import CONTINGENT
@@ -78,3 +81,13 @@ def test_every_command_has_a_stored_form():
     kinds = [kind for kind in vars(commands).values() if isinstance(kind, type)]
     names = {kind.__name__ for kind in kinds if issubclass(kind, commands.Command)} - {"Command"}
     assert names == {kind.__name__ for kind in journal_format.AnyRequest.__args__}
+
+
+def test_every_episode_and_timer_that_outlives_a_command_has_a_stored_form():
+    bases, with_spreads = {"Timer", "Episode", "OneSided"}, {"Exposure", "LeggingPause"}
+    over_within_a_command = {"Rotation", "Crosses", "Takers"}
+    for name, kind in kinds_of(Timer).items():
+        if name not in bases | with_spreads | over_within_a_command:
+            assert record_of(kind).__name__ == name
+    with pytest.raises(TypeError, match=r"Takers has no stored form.*snapshot_format.*AnyTimer"):
+        record_of(Takers)
