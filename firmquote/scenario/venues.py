@@ -1,11 +1,12 @@
-"""The options venues and their rules."""
+"""The options venues and their rules.
+
+A table `X` becomes the `XRule` of exchange/venues.py, which has the same keys.
+"""
 
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field
 
 from firmquote.scenario.fields import (
     Dollars,
@@ -18,6 +19,7 @@ from firmquote.scenario.fields import (
     rows,
 )
 
+Seconds = Annotated[Decimal, "seconds"]
 VALID_WIDTH = rows("0 0.25, 2 0.40, 5 0.50, 10 0.80, 20 1.00")
 
 
@@ -31,20 +33,20 @@ class ProRata(Section):
 
 
 class QuoteExhaust(Section):
-    timer: Decimal = Field(default=Decimal(1), gt=0, le=1)
+    timer: Seconds = Field(default=Decimal(1), gt=0, le=1)
     acceptable_range: Table = rows("0 0.20")
 
 
 class MarketExhaust(Section):
-    timer: Decimal = Field(default=Decimal(3), gt=0, le=3)
+    timer: Seconds = Field(default=Decimal(3), gt=0, le=3)
     repeats: Repeats = 3
     valid_width: Table = VALID_WIDTH
 
 
 class Opening(Section):
-    imbalance_timer: Decimal = Field(default=Decimal(3), gt=0, le=3)
+    imbalance_timer: Seconds = Field(default=Decimal(3), gt=0, le=3)
     repeats: Repeats = 3
-    quote_wait: Decimal = Field(default=Decimal(120), ge=0, le=3600)
+    quote_wait: Seconds = Field(default=Decimal(120), ge=0, le=3600)
     valid_width: Table = VALID_WIDTH
     range_extension: Table = rows("0 0.20")
 
@@ -52,8 +54,8 @@ class Opening(Section):
 class Routing(Section):
     strategies: list[Literal["SEEK", "SRCH", "FIND"]]
     table: list[str] | None = None
-    timer: Decimal = Field(default=Decimal(0), ge=0, le=1)
-    delay: Decimal = Field(default=Decimal(0), ge=0, le=60)
+    timer: Seconds = Field(default=Decimal(0), ge=0, le=1)
+    delay: Seconds = Field(default=Decimal(0), ge=0, le=60)
     customers_only: bool = False
 
 
@@ -70,12 +72,12 @@ class PriceImprovement(Section):
 
 
 class Pip(Section):
-    timer: Decimal = Field(default=Decimal(1), gt=0, le=3)
+    timer: Seconds = Field(default=Decimal(1), gt=0, le=3)
     guarantee_percent: int = Field(default=40, ge=0, le=40)
 
 
 class Complex(Section):
-    auction: Decimal = Field(default=Decimal("0.1"), ge=0, le=5)
+    auction: Seconds = Field(default=Decimal("0.1"), ge=0, le=5)
     band: Dollars = Decimal(1)
     band_percent: int = Field(default=1, ge=0, le=100)
 
@@ -89,9 +91,9 @@ class Venue(Section):
     opening: Opening | None = None
     routing: Routing | None = None
     price_improvement: PriceImprovement | None = None
-    exposure: Decimal = Field(default=Decimal(0), ge=0, le=60)
+    exposure: Seconds = Field(default=Decimal(0), ge=0, le=60)
     pip: Pip | None = None
     complex: Complex | None = None
-    hold: Decimal = Field(default=Decimal(10), gt=0, le=10)
+    hold: Seconds = Field(default=Decimal(10), gt=0, le=10)
     exhausted_side: ExhaustedSideName = "non-firm"
     fees: Fees = Field(default_factory=Fees)

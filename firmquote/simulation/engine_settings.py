@@ -1,9 +1,11 @@
 """Turns a scenario's dollars and seconds into the settings of the exchange and the gateway."""
 
 import time
+from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import fields
 from decimal import Decimal
-from typing import Any
+from typing import Any, Final
 
 from exchange import venues
 from exchange.clearing.rules import ClearingRules
@@ -17,9 +19,10 @@ from firmquote import scenario
 from firmquote.common.enum_names import constant_name
 from firmquote.common.new_york import to_nanoseconds
 from firmquote.scenario.erroneous import ErroneousTrades
+from firmquote.scenario.fields import Dollars, Fee, Section, Table
 from firmquote.scenario.members import Account
 from firmquote.scenario.stock_venues import parse_step
-from firmquote.scenario.venues import Fees
+from firmquote.scenario.venues import Fees, Seconds
 from gateway.session.members import Profile, Roster
 from gateway.wire.limits import Limits
 
@@ -63,12 +66,37 @@ def build_stocks(market: scenario.Scenario) -> list[ListStock]:
     ]
 
 
-def _fees(fees: Fees) -> venues.Fees:
-    return venues.Fees(**{kind: price(fee) for kind, fee in fees})
+_UNITS: Final[list[tuple[object, Callable[[Any], Any]]]] = [
+    (Seconds, duration),
+    (Dollars, price),
+    (Fee, price),
+    (Table, _table),
+]
+_RENAMED: Final = {"opra_id": "participant", "directed": "lists"}
+
+
+def _settings(table: Section) -> dict[str, Any]:
+    return {_RENAMED.get(key, key): _setting(table, key, value) for key, value in table}
+
+
+def _setting(table: Section, key: str, value: object) -> object:
+    if isinstance(value, Section):
+        return _rule(value)
+    for unit, convert in _UNITS:
+        if type(table).__annotations__[key] is unit:
+            return convert(value)
+    if isinstance(value, Decimal):
+        raise TypeError(f"{type(table).__name__}.{key} has no unit; declare it Seconds or Dollars")
+    return deepcopy(value)  # the market may change a list while it runs
+
+
+def _rule(table: Section) -> Any:
+    kind = "Fees" if isinstance(table, Fees) else f"{type(table).__name__}Rule"
+    return getattr(venues, kind)(**_settings(table))
 
 
 def _stock_venue(name: str, rules: scenario.StockVenue) -> venues.Venue:
-    venue = venues.Venue(name, "", trades_stocks=True, dark=rules.dark, fees=_fees(rules.fees))
+    venue = venues.Venue(name, "", trades_stocks=True, dark=rules.dark, fees=_rule(rules.fees))
     if rules.strategies:
         venue.routing = venues.RoutingRule([], [], 0, duration(rules.delay), False)
         for key, strategy in rules.strategies.items():
@@ -78,49 +106,14 @@ def _stock_venue(name: str, rules: scenario.StockVenue) -> venues.Venue:
 
 
 def _venue(name: str, rules: scenario.Venue, names: list[str]) -> venues.Venue:
-    venue = venues.Venue(name, rules.opra_id)
-    venue.slide_once = rules.slide == "once"
-    venue.hold = duration(rules.hold)
-    venue.exhausted_side = ExhaustedSide[constant_name(rules.exhausted_side)]
-    venue.fees = _fees(rules.fees)
-    venue.exposure = duration(rules.exposure)
-    if (improvement := rules.price_improvement) is not None:
-        lists = {maker: list(names) for maker, names in improvement.directed.items()}
-        venue.price_improvement = venues.PriceImprovementRule(improvement.midpoint, lists)
-    if rules.pip is not None:
-        venue.pip = venues.PipRule(duration(rules.pip.timer), rules.pip.guarantee_percent)
-    if (spreads := rules.complex) is not None:
-        venue.complex = venues.ComplexRule(
-            duration(spreads.auction), price(spreads.band), spreads.band_percent
-        )
-    if rules.pro_rata is not None:
-        venue.pro_rata = venues.ProRataRule(**rules.pro_rata.model_dump())
-    if (exhaust := rules.quote_exhaust) is not None:
-        venue.quote_exhaust = venues.QuoteExhaustRule(
-            duration(exhaust.timer), _table(exhaust.acceptable_range)
-        )
-    if (auction := rules.market_exhaust) is not None:
-        venue.market_exhaust = venues.MarketExhaustRule(
-            duration(auction.timer), auction.repeats, _table(auction.valid_width)
-        )
-    if (opening := rules.opening) is not None:
-        venue.opening = venues.OpeningRule(
-            duration(opening.imbalance_timer),
-            opening.repeats,
-            duration(opening.quote_wait),
-            _table(opening.valid_width),
-            _table(opening.range_extension),
-        )
     if (routing := rules.routing) is not None:
-        table = names if routing.table is None else routing.table
-        venue.routing = venues.RoutingRule(
-            list(routing.strategies),
-            [other for other in dict.fromkeys(table) if other != name],
-            duration(routing.timer),
-            duration(routing.delay),
-            routing.customers_only,
-        )
-    return venue
+        listed = dict.fromkeys(names if routing.table is None else routing.table)
+        table = [other for other in listed if other != name]
+        rules = rules.model_copy(update={"routing": routing.model_copy(update={"table": table})})
+    settings = _settings(rules)
+    settings["slide_once"] = settings.pop("slide") == "once"
+    settings["exhausted_side"] = ExhaustedSide[constant_name(rules.exhausted_side)]
+    return venues.Venue(name, **settings)
 
 
 def build_clearing_rules(market: scenario.Scenario) -> ClearingRules:
