@@ -1,6 +1,7 @@
 """Why a request was refused or an order ended."""
 
 from enum import Enum
+from typing import Final
 
 
 class Reason(Enum):
@@ -32,6 +33,7 @@ class Reason(Enum):
     TOO_LATE = "too late"
     ALREADY_PENDING = "a cancel or replace is already pending"
 
+    # From here on they end an order, and each has a line in ENDED_BY.
     REQUESTED = "cancelled on request"
     DISCONNECTED = "cancelled on disconnect"
     NO_LIQUIDITY = "nothing more to trade with at this price"
@@ -62,6 +64,36 @@ class Reason(Enum):
     TIME_EXPIRED = "the order has reached its expiry time or date"
     SERIES_EXPIRED = "the series has expired"
     BUSTED = "a trade of this order was busted"
+
+
+# The rule that an order's history names for its end.
+ENDED_BY: Final = {
+    Reason.REQUESTED: "member's request",
+    Reason.DISCONNECTED: "cancel on disconnect",
+    Reason.BETTER_AWAY: "order protection",
+    Reason.BELOW_MINIMUM: "minimum quantity",
+    Reason.WOULD_TAKE: "post only",
+    Reason.SELF_TRADE: "self-trade prevention",
+    Reason.NOT_EXPOSED: "exposure",
+    Reason.NO_MIDPOINT: "midpoint",
+    Reason.CANNOT_COVER: "routing",
+    Reason.NOT_POSTED: "routing",
+    Reason.OFF_TICK: "tick change",
+    Reason.SIDE_NOT_FIRM: "exhausted side",
+    Reason.NO_QUOTES: "Market Exhaust",
+    Reason.LEG_NOT_TRADING: "multi-leg",
+    Reason.HOLD_ENDED: "hold",
+    Reason.OUT_OF_RANGE: "Quote Exhaust",
+    Reason.AUCTION_ENDED: "auction",
+    Reason.SERIES_EXPIRED: "expiry",
+    Reason.NOT_OPEN: "trading phase",
+    Reason.BUSTED: "trade correction",
+    Reason.NO_LIQUIDITY: "time in force",
+    Reason.CANNOT_FILL: "time in force",
+    Reason.CROSS_ENDED: "time in force",
+    Reason.DAY_ENDED: "time in force",
+    Reason.TIME_EXPIRED: "time in force",
+}
 
 
 class RefusalError(Exception):

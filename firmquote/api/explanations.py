@@ -9,7 +9,7 @@ from exchange.clearing.wording import describe
 from exchange.commands import DO_NOT_ROUTE, MARKET, MIDPOINT, NewOrder
 from exchange.contingencies import NONE
 from exchange.prices import BUY, format_price
-from exchange.reasons import Reason
+from exchange.reasons import ENDED_BY, Reason
 from exchange.spreads.events import SpreadExposed
 from exchange.terms import Condition, Improvement, Liquidity, TimeInForce
 from firmquote.api.views import expires, price_or_none, side_name
@@ -18,29 +18,7 @@ from firmquote.common.new_york import to_datetime
 
 Entry = dict[str, Any]
 
-_REQUEST: Final = "member's request"
-_ENDINGS: Final = {
-    Reason.REQUESTED: _REQUEST,
-    Reason.DISCONNECTED: "cancel on disconnect",
-    Reason.BETTER_AWAY: "order protection",
-    Reason.BELOW_MINIMUM: "minimum quantity",
-    Reason.WOULD_TAKE: "post only",
-    Reason.SELF_TRADE: "self-trade prevention",
-    Reason.NOT_EXPOSED: "exposure",
-    Reason.NO_MIDPOINT: "midpoint",
-    Reason.CANNOT_COVER: "routing",
-    Reason.NOT_POSTED: "routing",
-    Reason.OFF_TICK: "tick change",
-    Reason.SIDE_NOT_FIRM: "exhausted side",
-    Reason.NO_QUOTES: "Market Exhaust",
-    Reason.LEG_NOT_TRADING: "multi-leg",
-    Reason.HOLD_ENDED: "hold",
-    Reason.OUT_OF_RANGE: "Quote Exhaust",
-    Reason.AUCTION_ENDED: "auction",
-    Reason.SERIES_EXPIRED: "expiry",
-    Reason.NOT_OPEN: "trading phase",
-    Reason.BUSTED: "trade correction",
-}
+_REQUEST: Final = ENDED_BY[Reason.REQUESTED]
 _ROLES: Final = {
     Liquidity.ADDED: "as the resting order",
     Liquidity.REMOVED: "as the incoming order",
@@ -160,7 +138,7 @@ def step(event: ev.OrderEvent) -> tuple[str, str]:
     if isinstance(event, ev.Cancelled):
         ending = word(event.status) if event.reason is not Reason.REQUESTED else "ended"
         text = f"{ending} with {event.quantity - event.filled} unfilled: {event.reason.value}"
-        return _ENDINGS.get(event.reason, "time in force"), text
+        return ENDED_BY.get(event.reason, "time in force"), text
     if isinstance(event, ev.Replaced):
         return _REQUEST, f"replaced {event.original_id}, and is now {_terms(terms)}"
     if isinstance(event, ev.Pending):
