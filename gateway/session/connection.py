@@ -1,4 +1,7 @@
-"""The FIX session protocol on one connection. No I/O: bytes come in, and an outbox fills."""
+"""One FIX connection: its turns, its time-outs, and where each message goes.
+
+No I/O: bytes come in, and an outbox fills.
+"""
 
 from collections.abc import Callable
 from typing import Final
@@ -7,23 +10,24 @@ import structlog
 
 from exchange.prices import SECOND
 from gateway.session.application import Application
-from gateway.session.early import EarlyMessages
+from gateway.session.complaints import Complaints
+from gateway.session.gaps import Gaps
 from gateway.session.jobs import Job, step
 from gateway.session.logon import (
     RESET_REMEDY,
-    check_is_logon,
+    answer_logon,
+    check_arrival,
+    check_room_for_name,
     check_terms,
-    next_expected,
+    log_refusal,
     numbers_disagree,
     refusing_logout,
 )
 from gateway.session.members import LogonRefusedError
 from gateway.session.rules import (
-    Resend,
     check_comp_ids,
     lacks_original_time,
     move_sequence,
-    read_resend_request,
     reject,
     too_low,
 )
@@ -36,7 +40,6 @@ from gateway.wire.values import TimeReader, whole_number
 
 _log: Final = structlog.get_logger()
 _SESSION_TYPES: Final = frozenset("012345A")
-_RESEND_PATIENCE: Final = 5 * SECOND
 _NOISE_BEFORE_LOGON: Final = 8
 _LEAST_COST: Final = 64  # a garbled stretch may be one byte long
 _CAUGHT_UP_AFTER: Final = 2 * SECOND  # with nothing to read
@@ -72,12 +75,8 @@ class Connection:
         self._heard_anything = False
         self._interval = 0
         self._test_requested = False
-        self._warned: set[str] = set()
-        self._resend: Resend | None = None
-        self._early = EarlyMessages(limits)
-        self._draining = False
-        self._gap_end = 0
-        self._gap_asked = 0
+        self._complaints = Complaints()
+        self._gaps = Gaps(application, self._complaints)
         # How long the server may have kept the next message waiting, and when that last grew.
         self._held_up = 0
         self._held_until = self._clock.now
@@ -92,7 +91,8 @@ class Connection:
         """Takes another turn. The wait for it was ours, so it does not count as silence."""
         now = self._clock.now
         self._held_up += max(now - self._held_until, 0)
-        self._held_until = self._last_heard = self._gap_asked = now
+        self._held_until = self._last_heard = now
+        self._gaps.wait_anew()
         self._take_turn()
 
     def stand_by(self) -> None:
@@ -105,22 +105,22 @@ class Connection:
         now = self._clock.now
         self._opened = min(self._opened + pause, now)
         self._last_heard = min(self._last_heard + pause, now)
-        self._gap_asked = min(self._gap_asked + pause, now)
+        self._gaps.excuse(pause)
         self._held_up += max(now - self._held_until, pause) if self.busy else pause
         self._held_until = now
 
     def _take_turn(self) -> None:
         """Works until a turn's bytes or time are used, and is then `busy`."""
-        outbox = self.outbox
+        outbox, gaps = self.outbox, self._gaps
         left = self._turn + outbox.size
         ends = self._stopwatch() + self._limits.time_per_turn
         self.busy = begun = False
-        if self._resend is not None and not outbox.closing:
-            self._continue_resend(self._resend)
+        if gaps.resend is not None and not outbox.closing:
+            gaps.continue_resend(gaps.resend)
         while not outbox.closing:
             session = self.session
             late = begun and self._stopwatch() > ends
-            if late or left <= outbox.size or self._resend is not None:
+            if late or left <= outbox.size or gaps.resend is not None:
                 self.stand_by()
                 return
             begun = True
@@ -128,8 +128,10 @@ class Connection:
                 if not step(session.job):
                     session.job = None
                 continue
-            if self._draining and session is not None:
-                left -= self._drain_one(session)
+            if gaps.draining and session is not None:
+                if (early := gaps.drain_one(session)) is not None:
+                    left -= len(early.raw)
+                    self._process(session, early)
                 continue
             message = self._parser.next()
             if message is None:
@@ -165,8 +167,7 @@ class Connection:
             return
         if not self.busy and now - max(self._held_until, self._last_heard) > _CAUGHT_UP_AFTER:
             self._held_up = 0
-        if self._early.by_number and now - self._gap_asked > _RESEND_PATIENCE:
-            self._ask_resend(session)
+        self._gaps.tick(session)
         if self._interval == 0:
             return
         silence = now - self._last_heard
@@ -199,43 +200,30 @@ class Connection:
 
     def _log_on(self, logon: Message) -> None:
         try:
-            self._check_logon(logon)
+            check_arrival(logon, self._application, self.surplus)
+            self._validator = Validator(logon.version, False)
+            check_terms(logon, self._check(logon) or self._check_time(logon))
+            check_room_for_name(logon, self._application)
             session = self._application.session_for(logon)
         except LogonRefusedError as refusal:
             self._refuse(logon, refusal)
             return
         self._validator = Validator(session.version, session.profile.strict)
         session.heard(logon.raw)
-        number = whole_number(logon.get(34))
         if why := numbers_disagree(session, logon):
             refused = LogonRefusedError(why, RESET_REMEDY)
             session.outbox = self.outbox
             session.send("5", f"58={refused}\x01", False)
             session.outbox = None
-            self._log_refusal(logon, refused)
+            log_refusal(logon, refused, self._peer)
+            self.outbox.close()
             return
         self.session = session
         self._parser.largest = self._limits.largest_message
         session.outbox = self.outbox
-        self._answer_logon(session, logon, number)
+        self._answer_logon(session, logon)
         _log.info("FIX logon", member=session.profile.name, version=logon.version, peer=self._peer)
         self._application.logged_on(session)
-
-    def _check_logon(self, logon: Message) -> None:
-        application, limits = self._application, self._limits
-        if logon.too_large:
-            application.reached("largest_logon")
-        check_is_logon(logon)
-        if self.surplus:
-            why = f"the server has its limit of {limits.connections} connections"
-            raise LogonRefusedError(why, "close some, or raise fix.connections")
-        self._validator = Validator(logon.version, False)
-        check_terms(logon, self._check(logon) or self._check_time(logon))
-        known = application.sessions
-        if len(known) >= limits.member_names and logon.get(49) not in known:
-            application.reached("member_names")
-            why = f"the limit of {limits.member_names} member names has been used"
-            raise LogonRefusedError(why, "use one of them again, or raise fix.member_names")
 
     def _check(self, message: Message) -> Fault | None:
         fault = check_limits(message, self._limits)
@@ -244,53 +232,21 @@ class Connection:
         self._application.reached(fault.limit)
         return fault
 
-    def _answer_logon(self, session: Session, logon: Message, number: int) -> None:
-        reset = logon.get(141) == "Y"
-        if reset:
-            session.reset()
-            self._early.clear()
-            self._gap_end = 0
-        interval = whole_number(logon.get(108))
-        self._interval = interval * SECOND
+    def _answer_logon(self, session: Session, logon: Message) -> None:
+        self._interval = whole_number(logon.get(108)) * SECOND
         self._last_heard = self._clock.now
-        body = f"98=0\x01108={interval}\x01" + ("141=Y\x01" if reset else "")
-        # With 789 each side resends what the other lacks, unasked. FIX 4.2 has no such tag.
-        tells = logon.has(789) and not session.is_42
-        if tells:
-            body += f"789={session.next_in + (number == session.next_in)}\x01"
-        own_number, expected = session.next_out, next_expected(logon)
-        session.send("A", body, False)
-        if tells and number > session.next_in:
-            self._gap_end, self._gap_asked = number, self._clock.now
-        self._count(session, number)
-        if 0 < expected < own_number:
-            self._resend_from(session, expected, Resend(session, expected, own_number))
+        answer_logon(session, logon, self._gaps)
 
     def _refuse(self, logon: Message, refusal: LogonRefusedError) -> None:
         if logon.get(49) and not logon.garbled:
             self.outbox.put(refusing_logout(logon, refusal, self._clock.stamp))
-        self._log_refusal(logon, refusal)
-
-    def _log_refusal(self, logon: Message, refusal: LogonRefusedError) -> None:
-        _log.warning(
-            "FIX logon refused",
-            member=logon.get(49)[:64],
-            peer=self._peer,
-            reason=refusal.reason,
-            remedy=refusal.remedy,
-        )
+        log_refusal(logon, refusal, self._peer)
         self.outbox.close()
 
     def _skip(self, session: Session, message: Message) -> None:
         """The next good message shows the gap, and a resend closes it."""
         session.heard(message.raw)
-        self._warn(session, "garbled FIX message skipped", reason=message.garbled)
-
-    def _warn(self, session: Session, event: str, **details: object) -> None:
-        """Once for each connection and kind, so that a flood cannot fill the log."""
-        if event not in self._warned:
-            self._warned.add(event)
-            _log.warning(event, member=session.profile.name, **details)
+        self._complaints.make(session, "garbled FIX message skipped", reason=message.garbled)
 
     def _handle(self, session: Session, message: Message) -> None:
         self._last_heard = self._clock.now
@@ -304,6 +260,7 @@ class Connection:
             self.log_out("MsgSeqNum (34) is missing or not a number")
             return
         session.held_up = self._held_up
+        gaps = self._gaps
         fatal = check_comp_ids(session, message) or self._check_time(message)
         if fatal is not None:
             reject(session, message, fatal)
@@ -311,12 +268,12 @@ class Connection:
                 session.next_in += 1
             self.log_out(fatal.text)
         elif message.kind in _SESSION_TYPES and self._handle_out_of_turn(session, message, number):
-            self._draining = bool(self._early.by_number)
+            gaps.draining = bool(gaps.early.by_number)
         elif number == session.next_in:
             self._process(session, message)
-            self._draining = bool(self._early.by_number)
+            gaps.draining = bool(gaps.early.by_number)
         elif number > session.next_in:
-            self._hold(session, number, message.raw)
+            gaps.hold(session, number, message.raw)
         elif message.get(43) != "Y":
             self.log_out(too_low(session, number))
         elif lacks_original_time(message):
@@ -350,14 +307,14 @@ class Connection:
         if fault is not None:
             reject(session, message, fault)
             if not resets:
-                self._count(session, number)
+                self._gaps.count(session, number)
         elif resets:
             move_sequence(session, message, session.next_in)
         elif relogs:
-            self._answer_logon(session, message, number)
+            self._answer_logon(session, message)
         elif kind == "2":
-            self._start_resend(session, message)
-            self._count(session, number)
+            self._gaps.answer(session, message)
+            self._gaps.count(session, number)
         else:
             low = number < session.next_in
             text = too_low(session, number) if low else ""
@@ -365,57 +322,6 @@ class Connection:
                 session.next_in += 1
             self.log_out(text, not low)
         return True
-
-    def _start_resend(self, session: Session, request: Message) -> None:
-        resend = read_resend_request(session, request)
-        if resend is not None:
-            self._resend_from(session, whole_number(request.get(7)), resend)
-
-    def _resend_from(self, session: Session, first: int, resend: Resend) -> None:
-        if first < (oldest := session.oldest_kept()):
-            self._application.reached("resend_history")
-            self._warn(session, "resend starts before the history kept", oldest=oldest)
-        self._continue_resend(resend)
-
-    def _continue_resend(self, resend: Resend) -> None:
-        self._resend = resend if resend.send_part(self._limits.resend_range) else None
-
-    def _count(self, session: Session, number: int) -> None:
-        if number == session.next_in:
-            session.next_in += 1
-        elif number > session.next_in:
-            self._hold(session, number, "")
-
-    def _hold(self, session: Session, number: int, raw: str) -> None:
-        # Past a limit a message is dropped, not lost: the resend asked for has no end.
-        if limit := self._early.hold(number, raw):
-            self._application.reached(limit)
-            self._warn(session, "messages behind a gap must be resent", limit=f"fix.{limit}")
-        if self._gap_end < session.next_in:
-            self._ask_resend(session)
-
-    def _ask_resend(self, session: Session) -> None:
-        self._gap_end = min(self._early.by_number, default=0)
-        self._gap_asked = self._clock.now
-        session.send("2", f"7={session.next_in}\x0116=0\x01", False)
-
-    def _drain_one(self, session: Session) -> int:
-        """Returns the size of the early message whose number has come up, if one has."""
-        self._gap_asked = self._clock.now
-        if session.next_in in self._early.by_number:
-            session.note_change()  # it was heard in an earlier batch, and may get no answer
-            message = self._early.take(session.next_in)
-            if message is not None:
-                self._process(session, message)
-                return len(message.raw)
-            session.next_in += 1
-        else:
-            self._draining = False
-            if self._gap_end < session.next_in:
-                self._early.keep_above(session.next_in)
-                if self._early.by_number:
-                    self._ask_resend(session)
-        return 0
 
     def _process(self, session: Session, message: Message) -> None:
         session.next_in += 1
@@ -441,7 +347,9 @@ class Connection:
             move_sequence(session, message, session.next_in)
         elif kind == "3":
             text = message.get(58)[:200]
-            self._warn(session, "member rejected a message", number=message.get(45), why=text)
+            self._complaints.make(
+                session, "member rejected a message", number=message.get(45), why=text
+            )
         elif kind == "A":
             self.log_out(f"a second Logon on a live session; {RESET_REMEDY}")
 

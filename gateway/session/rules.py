@@ -1,4 +1,4 @@
-"""The session's checks and answers that need no connection: rejects, resends and resets."""
+"""The session's checks and answers that need no connection: rejects and resets."""
 
 from typing import Final
 
@@ -35,33 +35,6 @@ def move_sequence(session: Session, message: Message, lowest: int) -> None:
         reject(session, message, Fault(BAD_VALUE, 36, text))
     else:
         session.next_in = wanted
-
-
-class Resend:
-    """The answer to a ResendRequest, given in parts so that a long one holds up nobody."""
-
-    def __init__(self, session: Session, first: int, last: int) -> None:
-        self._session = session
-        self._first = first
-        self._last = last
-
-    def send_part(self, most: int) -> bool:
-        """False once it is all sent. A range without an end takes in what is sent meanwhile."""
-        session = self._session
-        end = min(self._last or session.next_out, session.next_out - 1)
-        last = min(end, max(self._first, session.oldest_kept()) + most - 1)
-        session.resend(self._first, last)
-        self._first = last + 1
-        return last < end
-
-
-def read_resend_request(session: Session, message: Message) -> Resend | None:
-    first, last = whole_number(message.get(7)), whole_number(message.get(16))
-    if first == 0 or first >= session.next_out or 0 < last < first:
-        text = f"cannot resend {first} to {last}: messages 1 to {session.next_out - 1} were sent"
-        reject(session, message, Fault(BAD_VALUE, 16 if 0 < last < first else 7, text))
-        return None
-    return Resend(session, first, last)
 
 
 def reject(session: Session, message: Message, fault: Fault) -> None:
