@@ -28,7 +28,7 @@ def take_snapshot(simulation: Simulation, scenario: bytes, fresh: bool) -> Snaps
         fresh=fresh,
         market=Raw(msgpack.encode(Capture(simulation.exchange).market())),
         recorders={name: recorder.state() for name, recorder in simulation.recorders.items()},
-        reports=gateway.reports,
+        reports=gateway.publisher.reports,
         sessions=[store_session(session) for session in gateway.sessions.values()],
     )
 
@@ -44,7 +44,7 @@ def restore_market(simulation: Simulation, snapshot: Snapshot) -> None:
     for name, state in snapshot.recorders.items():
         simulation.recorders[name].restore(state)
     simulation.market.now = snapshot.time
-    simulation.gateway.reports = snapshot.reports
+    simulation.gateway.publisher.reports = snapshot.reports
 
 
 def batches(journal: Reader) -> Iterator[Batch]:
@@ -61,5 +61,5 @@ def redo_batch(simulation: Simulation, batch: Batch) -> int:
     if exchange.next_timer() < batch.time:
         raise DivergedError
     simulation.market.now = batch.time
-    simulation.gateway.reports = batch.reports
+    simulation.gateway.publisher.reports = batch.reports
     return work + 1

@@ -172,7 +172,9 @@ class MarketStore:
         if not (log.steps or self._changes or moved):
             return
         assert journal is not None
-        batch = Batch(now, simulation.gateway.reports, log.steps, take_changes(self._changes))
+        batch = Batch(
+            now, simulation.gateway.publisher.reports, log.steps, take_changes(self._changes)
+        )
         self._encode_into(batch, self._record)
         journal.append(self._record)
         if self._settings.fsync:

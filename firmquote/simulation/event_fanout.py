@@ -29,7 +29,7 @@ class EventFanout:
         self._reporter = reporter
         self._timeline = timeline
         self._feed = feed
-        self._gateway = gateway
+        self._publisher = gateway.publisher
         self._counts = counts
 
     def hear(self, events: list[Event], now: int) -> None:
@@ -39,5 +39,5 @@ class EventFanout:
         self._timeline.hear(events, now)
         if self.live:
             self._feed.publish(events, now)
-            self._gateway.publish(events, now)
+            self._publisher.publish(events, now)
             self._counts.hear(events, now)

@@ -1,10 +1,9 @@
-"""Joins sessions to the market: their messages go in as commands, its events come back."""
+"""Joins sessions to the market: who has one, and their messages going in as commands."""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Final
 
-from exchange.clearing.events import Cleared, Instructed
 from exchange.commands import (
     CancelOrder,
     Command,
@@ -15,36 +14,15 @@ from exchange.commands import (
     Withdraw,
 )
 from exchange.engine import Exchange
-from exchange.events import (
-    Cancelled,
-    ChangeRejected,
-    DeficitChanged,
-    Event,
-    MarketEvent,
-    Noted,
-    OrderEvent,
-    OrdersCancelled,
-    Pending,
-    Quoted,
-    QuotesAnswered,
-    QuotesCancelled,
-    Rejected,
-    Repriced,
-    StatusGiven,
-    StatusUnknown,
-    TradeBusted,
-    TradeCorrected,
-    Traded,
-)
 from exchange.reasons import Reason, RefusalError
-from exchange.spreads.events import SpreadBusted, SpreadFilled
 from gateway.application import answers
-from gateway.application.echoes import Echo, echo_of
+from gateway.application.echoes import echo_of
 from gateway.application.market_data import MarketData
 from gateway.application.mass_requests import MassRequest
 from gateway.application.notices import Notices
 from gateway.application.positions import Positions
-from gateway.application.reports import report_unknown, send_reject, send_report
+from gateway.application.publisher import Publisher
+from gateway.application.reports import report_unknown
 from gateway.application.requests import Requests, status_request
 from gateway.application.screening import unusual_in
 from gateway.application.securities import Securities
@@ -88,7 +66,6 @@ class Gateway(Application):
         self._submit = submit
         self._roster = roster
         self._log_folder = log_folder
-        self._drop_copies: dict[str, dict[str, Session]] = {}
         self._requests = Requests(exchange.directory, limits.longest_id)
         self.market_data = MarketData(
             exchange.directory, limits.subscriptions_per_series, self.chores
@@ -99,9 +76,9 @@ class Gateway(Application):
         self._notices = Notices(exchange, self.connected)
         self._positions = Positions(exchange)
         self._market_time = TimeWriter()
-        self.reports = 0
-        # The request that the market is working on, if its answers have something to repeat.
-        self._asking: Message | None = None
+        self.publisher = Publisher(
+            exchange, self.sessions, self.market_data, self._notices, self._positions
+        )
 
     def session_for(self, logon: Message) -> Session:
         profile = self._roster.profile_for(logon)
@@ -117,8 +94,8 @@ class Gateway(Application):
     def open_session(self, profile: Profile, version: str) -> Session:
         name = profile.name
         session = self.sessions.get(name)
-        if session is not None and session.profile.firm in self._drop_copies:
-            self._drop_copies[session.profile.firm].pop(name, None)
+        if session is not None:
+            self.publisher.stop_copies(session)
         # BeginString is part of a session's identity, so another version starts afresh.
         if session is None or session.version != version:
             if session is not None:
@@ -132,8 +109,7 @@ class Gateway(Application):
                 session.log = MessageLog(self._log_folder, version, COMP_ID, name)
                 session.unflushed = self._unflushed
         session.profile = profile
-        if profile.role == DROP_COPY:
-            self._drop_copies.setdefault(profile.firm, {})[name] = session
+        self.publisher.start_copies(session)
         return session
 
     def track_changes(self) -> list[Session]:
@@ -178,7 +154,7 @@ class Gateway(Application):
             return  # answering a reject could loop, and a resent request has had its answer
         unusual = unusual_in(message)
         if unusual.echoed:
-            self._asking = message
+            self.publisher.asking = message
         try:
             command = self._requests.command_for(session.profile, message, unusual)
             if command is None and message.kind == "AL":
@@ -203,33 +179,29 @@ class Gateway(Application):
         except RefusalError as error:
             if message.kind == "H":
                 request = status_request(session.profile.name, message)
-                time = self._market_time.write(self._exchange.matcher.now)
-                report_unknown(session, request, echo_of(message), time, error.text)
+                report_unknown(session, request, echo_of(message), self._time(), error.text)
             else:
                 self._refuse(session, message, error)
         finally:
-            self._asking = None
+            self.publisher.asking = None
 
     def _refuse(self, session: Session, message: Message, refusal: RefusalError) -> None:
         if message.kind in ("AL", "AN"):
-            time = self._market_time.write(self._exchange.matcher.now)
-            self._positions.refuse(session, message, refusal, time)
+            self._positions.refuse(session, message, refusal, self._time())
         else:
             answers.refuse(session, message, refusal)
 
+    def _time(self) -> str:
+        return self._market_time.write(self._exchange.matcher.now)
+
     def _submit_for(self, command: Command, request: Message | None) -> None:
-        self._asking = request if request is not None and unusual_in(request).echoed else None
+        self.publisher.asking = (
+            request if request is not None and unusual_in(request).echoed else None
+        )
         try:
             self._submit(command)
         finally:
-            self._asking = None
-
-    def _asked_by(self, name: str, client_id: str = "") -> Echo | None:
-        """Not for an answer to an earlier request, which had to wait for other venues."""
-        request = self._asking
-        if request is None or request.get(49) != name or client_id not in ("", request.get(11)):
-            return None
-        return echo_of(request)
+            self.publisher.asking = None
 
     def _forced_reject(self, name: str) -> RefusalError | None:
         if name not in self.forced_rejects:
@@ -262,106 +234,6 @@ class Gateway(Application):
                 answers.reject_business(session, message, answers.UNSUPPORTED_TYPE, text)
         except RefusalError as error:
             self._refuse(session, message, error)
-
-    def publish(self, events: list[Event], now: int) -> None:
-        if not self.sessions:
-            return
-        time = self._market_time.write(now)
-        for event in events:
-            if isinstance(event, OrderEvent):
-                if not isinstance(event, Noted) and event.terms.leg is None:
-                    self._report(event, self._market_time.encoded)
-                    # Legs follow their whole at once, even where one member is on both sides.
-                    if isinstance(event, (SpreadFilled, SpreadBusted)):
-                        for part in event.parts:
-                            self._report(part, self._market_time.encoded)
-            elif isinstance(event, (Quoted, Traded)):
-                continue
-            elif isinstance(event, (TradeBusted, TradeCorrected)):
-                self.market_data.retract(event)
-            elif isinstance(event, MarketEvent):
-                self._notices.announce(event, time)
-            else:
-                self._answer(event, time)
-        if self.market_data.by_symbol:
-            trades = [event for event in events if isinstance(event, Traded)]
-            self.market_data.update(self._exchange.changed.all(), trades)
-
-    def _report(self, event: OrderEvent, time: bytes) -> None:
-        name = event.terms.member
-        session = self.sessions.get(name)
-        if session is None and not self._drop_copies:
-            return
-        # A member that trades over HTTP or by a script may have no session.
-        copies = None
-        if self._drop_copies and not isinstance(event, StatusGiven):
-            members = self._exchange.directory.members
-            firm = members[name].settings.firm if session is None else session.profile.firm
-            copies = self._drop_copies.get(firm)
-        if session is None and not copies:
-            return
-        self.reports += 1
-        # Only the extra tags can say what a repricing changed.
-        repriced = isinstance(event, Repriced)
-        asked = None
-        if self._asking is not None:
-            if isinstance(event, StatusGiven):
-                asked = self._asked_by(name)
-            elif isinstance(event, (Cancelled, Pending)) and event.request_id:
-                asked = self._asked_by(name, event.request_id)
-        if session is not None and (session.profile.extra_tags or not repriced):
-            send_report(session, event, self.reports, time, asked)
-        if copies is not None:
-            for copy in copies.values():
-                if copy.profile.extra_tags or not repriced:
-                    send_report(copy, event, self.reports, time, asked, name)
-
-    def _answer(self, event: Event, time: str) -> None:
-        session = self.sessions.get(_addressee(event))
-        if session is None:
-            return
-        if isinstance(event, Rejected):
-            self.reports += 1
-            send_reject(session, event, self.reports, time)
-            return
-        if isinstance(event, Cleared):
-            self._positions.tell(session, event, time)
-            return
-        if isinstance(event, Instructed):
-            self._positions.confirm(session, event, time)
-            return
-        if isinstance(event, ChangeRejected):
-            answers.reject_change(session, event, self._echo_of_change(event))
-            return
-        asked = self._asked_by(session.profile.name) or Echo()
-        if isinstance(event, QuotesAnswered):
-            answers.acknowledge_quotes(session, event, asked)
-        elif isinstance(event, QuotesCancelled):
-            answers.acknowledge_quote_cancel(session, event, asked)
-        elif isinstance(event, OrdersCancelled):
-            answers.report_mass_cancel(session, event, asked)
-        elif isinstance(event, StatusUnknown):
-            report_unknown(session, event.request, asked, time)
-
-    def _echo_of_change(self, event: ChangeRejected) -> Echo:
-        order = self._exchange.directory.members[event.member].find(event.original_id)
-        echo = Echo("" if order is None else order.terms.memo)
-        asked = self._asked_by(event.member, event.client_id)
-        if asked is not None:
-            echo.answer(asked)
-            echo.put(1, echo.fields.get(1) or asked.fields.get(1, ""))
-        return echo
-
-
-def _addressee(event: Event) -> str:
-    if isinstance(event, Rejected):
-        return event.terms.member
-    if isinstance(event, (ChangeRejected, DeficitChanged, Cleared)):
-        return event.member
-    if isinstance(event, Instructed):
-        return event.request.member
-    assert isinstance(event, (QuotesAnswered, QuotesCancelled, OrdersCancelled, StatusUnknown))
-    return event.request.member
 
 
 def _restriction(

@@ -86,7 +86,7 @@ class Carrier:
                 f" other events than were recorded, and {error}",
             ) from None
         self._simulation.market.now = batch.time
-        self._simulation.gateway.reports = batch.reports
+        self._simulation.gateway.publisher.reports = batch.reports
 
     def _redo(self, batch: stored.Batch) -> None:
         desk = self._desk
