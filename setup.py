@@ -23,8 +23,8 @@ COMPILED_FOLDERS = """exchange feeds gateway firmquote/journal firmquote/runtime
 INTERPRETED = {
     "gateway/wire": "quickfix_xml.py splitting.py",
     "firmquote/journal": """broadcast.py carry damage.py drafting.py export.py folder.py
-        journal_format.py recovery.py refusal.py replay.py rule_state.py salvage.py
-        scenarios.py snapshot_format.py stretch.py""",
+        journal_format.py recovery.py refusal.py reopening.py replay.py rule_state.py
+        salvage.py scenarios.py snapshot_format.py stretch.py""",
     "firmquote/runtime": "doors.py faults.py listening.py preflight.py prometheus.py tls.py",
     "firmquote/simulation": """control engine_settings.py scenario_check.py simulation.py
         trading_hours.py""",

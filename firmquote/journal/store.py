@@ -11,20 +11,15 @@ from msgspec import msgpack
 from exchange.prices import SECOND
 from firmquote.common.errors import UserError
 from firmquote.journal import recovery
-from firmquote.journal.carry.account import Account
-from firmquote.journal.carry.carrier import Carrier
-from firmquote.journal.carry.originals import ACCOUNT, keep_originals
-from firmquote.journal.damage import another
 from firmquote.journal.drafting import CAN_FORK, Drafting
 from firmquote.journal.files import Writer
 from firmquote.journal.folder import Folder
-from firmquote.journal.journal_format import Batch, SessionChange
-from firmquote.journal.refusal import DamageError
-from firmquote.journal.scenarios import carry_on_with, store_scenario
-from firmquote.journal.sessions import apply_change, load_chunks, load_sessions, take_changes
+from firmquote.journal.journal_format import Batch
+from firmquote.journal.reopening import Reopening
+from firmquote.journal.scenarios import store_scenario
+from firmquote.journal.sessions import take_changes
 from firmquote.journal.snapshot_format import Snapshot
-from firmquote.journal.steps import DivergedError, StepLog
-from firmquote.journal.stretch import Stretch
+from firmquote.journal.steps import StepLog
 from firmquote.journal.tip import Tip, TipWriter
 from firmquote.scenario import Scenario
 from firmquote.simulation.simulation import Simulation
@@ -36,7 +31,6 @@ _LARGE: Final = 50_000  # series and live orders
 _WORTH_A_FORK: Final = 2_000  # series, orders and trades; fewer are written sooner than that
 _MOST_BEHIND: Final = 4  # snapshots that may fall due before a slow child is given up
 _LONGEST_TAIL: Final = 1_000_000
-_INFERENCES_LOGGED: Final = 20
 
 
 class MarketStore:
@@ -94,72 +88,31 @@ class MarketStore:
 
     def _recover(self, generation: int, tip: Tip | None) -> Simulation:
         folder = self._folder
-        stretch = Stretch(folder, folder.last_whole(generation), generation, tip)
-        snapshot, journal = stretch.snapshot, stretch.journals[-1]
-        scenario = carry_on_with(snapshot.scenario, self._given, folder.path)
-        self._check_spool(snapshot)
-        changes: list[SessionChange] = []
-        carrier: Carrier | None = None
-        try:
-            simulation = self._restore(scenario, snapshot)
-            for batch in stretch.batches():
-                self._log.work += recovery.redo_batch(simulation, batch)
-                changes += batch.sessions
-        except DivergedError:
-            if (
-                tip is not None
-                and tip.generation == stretch.first == generation
-                and tip.records == 0
-            ):
-                raise another(journal) from None
-            simulation, changes = self._restore(scenario, snapshot), []
-            carrier = Carrier(simulation, stretch)
-            for batch in stretch.batches():
-                carrier.redo(batch)
-                changes += batch.sessions
-            carrier.finish()
+        found = Reopening(folder, generation, tip, self._given, self.spool)
         # All has been checked, so from here on the folder may change.
-        kept = None if carrier is None else keep_originals(folder, stretch, carrier.account)
-        if journal.torn:
-            text = "cut an unfinished record from the end of the journal"
-            cut = str(folder.keep_cut(journal))
-            _log.warning(text, file=str(journal.path), bytes=journal.torn, kept_in=cut)
+        found.keep_what_goes()
+        simulation, stretch, journal = found.simulation, found.stretch, found.stretch.journals[-1]
         self._journal = Writer(journal.path, journal.size, journal.count, journal.check)
         if self._settings.fsync:
             self._journal.sync()  # the tip must never be ahead of the disk
         self._tip.follow(generation, stretch.snapshot_check, self._journal)
         folder.draft.unlink(missing_ok=True)
         folder.sync()
-        self._generation, self._scenario = generation, snapshot.scenario
-        load_sessions(simulation.gateway, snapshot.sessions)
-        for change in changes:
-            apply_change(simulation.gateway, change)
+        self._generation, self._scenario = generation, stretch.snapshot.scenario
+        self._log.work = found.work
+        found.load_sessions()
         self._follow(simulation)
-        if carrier is not None:
+        if found.account is not None:
             # Until this snapshot is whole, a restart carries the same journal over again.
             self._start_generation(False, True)
-            _log_carry_over(carrier.account, str(kept))
-        if snapshot.fresh and self._log.work == 0 and carrier is None:
+            found.log_carry_over(found.account)
+        if stretch.snapshot.fresh and self._log.work == 0 and found.account is None:
             simulation.begin()
         else:
             _log.info("market recovered", folder=str(folder.path), replayed=self._log.work)
             simulation.gateway.clock.set(time.time_ns())  # resuming may send reports
             simulation.resume()
         return simulation
-
-    def _restore(self, scenario: Scenario, snapshot: Snapshot) -> Simulation:
-        simulation = Simulation(scenario, snapshot.start, self.spool)
-        recovery.restore_market(simulation, snapshot)
-        return simulation
-
-    def _check_spool(self, snapshot: Snapshot) -> None:
-        try:
-            for session in snapshot.sessions:
-                for chunk in load_chunks(session):
-                    self.spool.get(chunk.stored)
-        except OSError as error:
-            why = error.strerror or str(error)
-            raise DamageError(self._folder.spool, f"is damaged: {why}") from None
 
     def commit(self, exact_time: bool) -> None:
         """Writes all that has happened. After an OSError, none of it may reach a client.
@@ -294,13 +247,3 @@ class MarketStore:
         self._tip.close()
         self.spool.close()
         self._folder.unlock()
-
-
-def _log_carry_over(account: Account, kept: str) -> None:
-    whole = str(Path(kept, ACCOUNT))
-    text = "carried the market over from other rules"
-    _log.warning(text, what=account.summary(), originals=kept, account=whole)
-    for line in account.inferences[:_INFERENCES_LOGGED]:
-        _log.warning("inferred in the carry-over, for want of a report", what=line)
-    if (more := len(account.inferences) - _INFERENCES_LOGGED) > 0:
-        _log.warning("more was inferred in the carry-over", count=more, account=whole)
