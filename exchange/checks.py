@@ -35,7 +35,7 @@ def check_order(terms: NewOrder, member: Member, book: Book, old: Order | None =
         if stop and (old is None or stop != old.waiting_stop()):
             check_price(stop, book.ticks, "stop price")
     if terms.auction:
-        _check_response(terms, book)
+        check_response(terms, book, terms.side, terms.symbol)
     check_up(book)
     if terms.short_sale and not book.listing.is_stock:
         raise RefusalError(Reason.UNSUPPORTED, "only a stock is sold short; use 1 buy or 2 sell")
@@ -160,7 +160,7 @@ def _check_post_only(terms: NewOrder, book: Book, immediate: bool) -> None:
 
 def _check_routing(terms: NewOrder, book: Book) -> None:
     name, rule = book.venue.name, book.venue.routing
-    offered = [] if rule is None else [*rule.strategies, *rule.stepped]
+    offered = book.venue.routing_strategies()
     if rule is None or terms.routing not in offered:
         allowed = ", ".join([DO_NOT_ROUTE, *offered])
         text = f"{name} has no routing strategy {terms.routing}; use {allowed}"
@@ -179,12 +179,13 @@ def _check_routing(terms: NewOrder, book: Book) -> None:
         raise RefusalError(Reason.UNSUPPORTED, text)
 
 
-def _check_response(terms: NewOrder, book: Book) -> None:
+def check_response(terms: NewOrder, book: Book, side: int, traded: str) -> None:
+    """`side` is the order's on that book, and `traded` words what the book trades."""
     episode = book.episode
     if episode is None or episode.auction_id != terms.auction:
-        text = f"auction {terms.auction} is not running in {terms.symbol} on {book.venue.name}"
+        text = f"auction {terms.auction} is not running in {traded} on {book.venue.name}"
         raise RefusalError(Reason.UNKNOWN_AUCTION, text)
-    if terms.side == episode.auction_side:
+    if side == episode.auction_side:
         text = f"a response must take the other side of auction {terms.auction}"
         raise RefusalError(Reason.UNSUPPORTED, text)
     if terms.price == MARKET or terms.time_in_force is TimeInForce.FOK:

@@ -39,7 +39,7 @@ def set_directed_list(directory: Directory, command: SetDirectedList) -> None:
 def set_routing_table(directory: Directory, command: SetRoutingTable) -> None:
     home = directory.venue(command.venue)
     rule = home.routing
-    offered = [] if rule is None else [*rule.strategies, *rule.stepped]
+    offered = home.routing_strategies()
     if rule is None or command.strategy not in offered:
         names = ", ".join(offered) or "none"
         text = f"{home.name} has no routing strategy {command.strategy}; it has {names}"

@@ -145,3 +145,7 @@ class Venue:
 
     def is_firm(self) -> bool:
         return self.firm and not self.down
+
+    def routing_strategies(self) -> list[str]:
+        rule = self.routing
+        return [] if rule is None else [*rule.strategies, *rule.stepped]

@@ -23,7 +23,6 @@ class Cleared(MemberEvent):
         self.member = member
         self.instrument = instrument
         self.kind = activity.kind
-        self.activity_id = activity.id
         self.quantity = activity.quantity
         self.price = activity.price
         self.cash = activity.cash()  # before any multiplier

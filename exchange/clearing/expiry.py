@@ -5,6 +5,7 @@ from typing import Final
 from exchange.clearing.activity import EXPIRY, SETTLEMENT
 from exchange.clearing.moves import deliver, draw_shorts, held_by, post
 from exchange.clearing.rules import ClearingRules
+from exchange.instruments import Series
 from exchange.listing import Listing
 from exchange.matcher import Matcher
 from exchange.orders import Member, Settled
@@ -22,8 +23,7 @@ def expire(
 ) -> None:
     """`members` are all who have an account in the series."""
     series = listing.series()
-    close = 0 if stock is None else stock.previous_close
-    value = 0 if stock is None else series.intrinsic_value(close)
+    close, value = closing_values(series, stock)
     held = [held_by(member, listing) for member in members]
     if stock is not None and rules.delivers(series):
         if value >= CENT:
@@ -31,6 +31,13 @@ def expire(
         value = 0  # what was declined or not assigned lapses
     for at, member in enumerate(members):
         close_account(matcher, member, listing, held[at], close, value)
+
+
+def closing_values(series: Series, stock: Listing | None) -> tuple[int, int]:
+    """The stock's close, and what the series is worth at it."""
+    if stock is None:
+        return 0, 0
+    return stock.previous_close, series.intrinsic_value(stock.previous_close)
 
 
 def _exercise_by_exception(

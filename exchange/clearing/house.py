@@ -2,7 +2,7 @@
 
 from exchange.clearing.activity import DIVIDEND
 from exchange.clearing.events import Instructed
-from exchange.clearing.expiry import close_account, expire
+from exchange.clearing.expiry import close_account, closing_values, expire
 from exchange.clearing.moves import deliver, draw_shorts, held_by, post
 from exchange.clearing.rules import ClearingRules
 from exchange.commands import Assign, Exercise, PayDividend, Pin
@@ -118,6 +118,5 @@ class ClearingHouse:
     def settle_late(self, member: Member, listing: Listing) -> None:
         """In cash, for a position that has changed since its series expired."""
         stock = self._directory.stocks.get(listing.instrument.underlying)
-        close = 0 if stock is None else stock.previous_close
-        value = 0 if stock is None else listing.series().intrinsic_value(close)
+        close, value = closing_values(listing.series(), stock)
         close_account(self._matcher, member, listing, held_by(member, listing), close, value)

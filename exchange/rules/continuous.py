@@ -69,7 +69,7 @@ def _take(matcher: Matcher, incoming: Order, bound: int, stop_at_quote: bool) ->
             shares = _own_first(incoming, shares)
         for resting, size in shares:
             if guarded and _same_firm(incoming, resting):
-                _prevent_self_trade(matcher, incoming, resting)
+                prevent_self_trade(matcher, incoming, resting)
                 break
             matcher.trade(incoming, resting, level.price, size)
             last = level.price
@@ -145,7 +145,7 @@ def _same_firm(one: Order, other: Order) -> bool:
     return one.member.settings.firm == other.member.settings.firm
 
 
-def _prevent_self_trade(matcher: Matcher, incoming: Order, resting: Order) -> None:
+def prevent_self_trade(matcher: Matcher, incoming: Order, resting: Order) -> None:
     mode = incoming.member.settings.self_trade
     if mode is not SelfTrade.CANCEL_NEWEST:
         matcher.cancel(resting, Reason.SELF_TRADE)

@@ -14,7 +14,6 @@ from exchange.reasons import Reason
 from exchange.rules.sliding import locks, post_or_slide
 from exchange.timers import Timer
 
-STRATEGIES: Final = ("SEEK", "SRCH", "FIND")
 ROUTES_AGAIN: Final = "SRCH"
 
 

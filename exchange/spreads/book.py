@@ -104,11 +104,6 @@ class SpreadOrder(Order):
         price = self.terms.price
         return signed(self.side, ANY_NET) if price == MARKET else signed(self.flip, price)
 
-    def holdings(self) -> list[tuple[Listing, int]]:
-        """What one unit adds to its member's positions, in contracts or shares."""
-        legs = self.spread_book.legs
-        return [(leg.listing, leg.ratio if leg.side == self.side else -leg.ratio) for leg in legs]
-
 
 class LegOrder(Order):
     """One leg of one execution, and the party to its trades. It has its spread's ID.

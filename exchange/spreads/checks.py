@@ -3,7 +3,13 @@
 from math import gcd
 from typing import Final
 
-from exchange.checks import check_capacity, check_not_closed, check_quantity, check_up
+from exchange.checks import (
+    check_capacity,
+    check_not_closed,
+    check_quantity,
+    check_response,
+    check_up,
+)
 from exchange.commands import DO_NOT_ROUTE, MARKET, NewOrder
 from exchange.instruments import SHARES_PER_CONTRACT
 from exchange.listing import Listing
@@ -75,7 +81,7 @@ def check_spread(terms: NewOrder, member: Member, book: SpreadBook, old: Order |
     _check_handling(terms, book)
     side = signed(written_leg(terms, book.legs[0].symbol).side, terms.side)
     if terms.auction:
-        _check_response(terms, book, side)
+        check_response(terms, book, side, "these legs")
     if terms.price != MARKET and (old is None or old.terms.price != terms.price):
         _check_net(terms, member, book, side)
 
@@ -106,18 +112,6 @@ def _check_handling(terms: NewOrder, book: SpreadBook) -> None:
         text = "a response cannot ask for an auction of its own"
     if text:
         raise RefusalError(Reason.UNSUPPORTED, text)
-
-
-def _check_response(terms: NewOrder, book: SpreadBook, side: int) -> None:
-    episode = book.episode
-    if episode is None or episode.auction_id != terms.auction:
-        text = f"auction {terms.auction} is not running in these legs on {book.venue.name}"
-        raise RefusalError(Reason.UNKNOWN_AUCTION, text)
-    if side == episode.auction_side:
-        text = f"a response must take the other side of auction {terms.auction}"
-        raise RefusalError(Reason.UNSUPPORTED, text)
-    if terms.price == MARKET or terms.time_in_force is TimeInForce.FOK:
-        raise RefusalError(Reason.UNSUPPORTED, "a response is a limit order, and not fill or kill")
 
 
 def check_pennies(net: int) -> None:

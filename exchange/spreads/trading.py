@@ -6,12 +6,13 @@ from exchange.commands import MARKET
 from exchange.matcher import Matcher
 from exchange.prices import BUY, SELL, beyond, reaches
 from exchange.reasons import Reason
+from exchange.rules.continuous import prevent_self_trade
 from exchange.rules.sliding import give_way
 from exchange.spreads.book import SpreadBook, SpreadOrder, signed
 from exchange.spreads.execution import cross, leg_in
 from exchange.spreads.planning import Plan, is_near, waits_for_timer
 from exchange.spreads.synthetic import ladders, obstacle, top_of
-from exchange.terms import SelfTrade, TimeInForce
+from exchange.terms import TimeInForce
 from exchange.timers import Timer
 
 RULE: Final = "multi-leg"
@@ -97,7 +98,7 @@ def trade(matcher: Matcher, order: SpreadOrder) -> bool:
         elif match.units:
             cross(matcher, order, other, match)
         else:
-            _prevent_self_trade(matcher, order, other)
+            prevent_self_trade(matcher, order, other)
     rule = book.venue.quote_exhaust
     waits = order.open > 0 and not (order.immediate or order.terms.price == MARKET)
     if plan.exhausted and rule is not None and waits:
@@ -119,14 +120,6 @@ def _clear_the_way(matcher: Matcher, order: SpreadOrder) -> bool:
         return False
     matcher.refresh()
     return True
-
-
-def _prevent_self_trade(matcher: Matcher, order: SpreadOrder, resting: SpreadOrder) -> None:
-    mode = order.member.settings.self_trade
-    if mode is not SelfTrade.CANCEL_NEWEST:
-        matcher.cancel(resting, Reason.SELF_TRADE)
-    if mode is not SelfTrade.CANCEL_OLDEST:
-        matcher.cancel(order, Reason.SELF_TRADE)
 
 
 def candidates(book: SpreadBook) -> list[SpreadOrder]:

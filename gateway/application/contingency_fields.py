@@ -10,7 +10,7 @@ from exchange.reasons import Reason, RefusalError
 from exchange.terms import TimeInForce
 from gateway.application.screening import named, refused, unsupported
 from gateway.wire.message import Message
-from gateway.wire.values import TimeReader, TimeWriter, parse_date, scaled
+from gateway.wire.values import TimeReader, TimeWriter, format_date, parse_date, scaled
 
 _TIMES: Final = TimeWriter()
 
@@ -74,5 +74,5 @@ def contingency_fields(asked: Contingency, has_instructions: bool) -> str:
     if asked.expire_time:
         text += f"\x01126={_TIMES.write(asked.expire_time)}"
     if asked.expire_date is not None:
-        text += f"\x01432={asked.expire_date.isoformat().replace('-', '')}"
+        text += f"\x01432={format_date(asked.expire_date)}"
     return text + "\x0118=G" if asked.all_or_none and not has_instructions else text

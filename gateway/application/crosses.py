@@ -7,12 +7,12 @@ from exchange.commands import Command, NewOrder, Refuse, StartPip
 from exchange.reasons import Reason, RefusalError
 from exchange.terms import Capacity
 from gateway.application.capacity import CAPACITY_TAGS
+from gateway.application.echoes import PARTY_TAGS
 from gateway.application.order_fields import read_price, read_quantity
 from gateway.application.screening import refused, repeated, unsupported
 from gateway.wire.message import Layout, Message
 
-_OF_PARTIES: Final = frozenset([453, 448, 447, 452, 802, 523, 803])
-_OF_A_SIDE: Final = CAPACITY_TAGS | _OF_PARTIES | {1, 11, 38, 54, 76, 77, 109, 526, 583}
+_OF_A_SIDE: Final = CAPACITY_TAGS | PARTY_TAGS | {1, 11, 38, 54, 76, 77, 109, 526, 583}
 
 
 def read_cross(
@@ -52,7 +52,7 @@ def _sides(cross: Message) -> list[Message]:
             sides.append([])
             seen.clear()
         if sides and tag in _OF_A_SIDE:
-            if tag in seen and tag not in _OF_PARTIES:
+            if tag in seen and tag not in PARTY_TAGS:
                 raise repeated(tag)
             seen.add(tag)
             sides[-1].append(at)

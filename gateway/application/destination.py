@@ -11,6 +11,11 @@ def venue_of(message: Message) -> str:
     return message.get(100) or message.get(57)
 
 
+def venue_of_query(directory: Directory, message: Message) -> str:
+    """A query may go to any TargetSubID (57), so only one of ours narrows it."""
+    return message.get(100) or (message.get(57) if message.get(57) in directory.venues else "")
+
+
 def venue_beside(
     directory: Directory, venue: str, message: Message, exchange: str, symbol: str
 ) -> str:

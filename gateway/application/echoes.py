@@ -20,7 +20,7 @@ _ON_42: Final = {"8": [109, 76, 1, 18, 77], "9": [109, 76, 1]}
 _ON_44: Final = {"8": [526, 583, 548, 1, 18, 77], "9": [526, 583, 1], "r": [526], "b": [1]}
 _KEPT: Final = frozenset([*_WAY_BACK, *_ON_42["8"], *_ON_44["8"], 40])
 _OF_A_REQUEST: Final = frozenset([*_WAY_BACK, 526, 583])
-_PARTY_TAGS: Final = frozenset([453, 448, 447, 452, 802, 523, 803])
+PARTY_TAGS: Final = frozenset([453, 448, 447, 452, 802, 523, 803])
 _PARTY_SOURCES: Final = frozenset("123456789ABCDEFGHI")
 _PARTY_ROLES: Final = frozenset(range(1, 39)) - {23}
 _LAST_SUB_ID_TYPE: Final = 26
@@ -38,7 +38,7 @@ class Echo:
                 tag = whole_number(label)
                 if tag in _KEPT:
                     self.fields[tag] = value
-                elif tag in _PARTY_TAGS:
+                elif tag in PARTY_TAGS:
                     self.parties += pair + SOH
                 else:
                     self.naming += pair + SOH

@@ -8,7 +8,7 @@ from exchange.instruments import root_of
 from exchange.orders import Member, Order
 from exchange.reasons import Reason, RefusalError
 from exchange.spreads.book import parts_of
-from gateway.application.destination import venue_beside, venue_of
+from gateway.application.destination import venue_beside, venue_of, venue_of_query
 from gateway.application.echoes import Echo, echo_of
 from gateway.application.naming import Naming, check_underlying, instruments_in
 from gateway.application.order_fields import SIDES
@@ -131,8 +131,7 @@ def cancel_orders(directory: Directory, member: Member, message: Message) -> Mas
 
 
 def ask_mass_status(directory: Directory, member: Member, message: Message) -> MassRequest:
-    routed = message.get(57) if message.get(57) in directory.venues else ""
-    wanted = _filter_of_type(directory, message, 585, message.get(100) or routed)
+    wanted = _filter_of_type(directory, message, 585, venue_of_query(directory, message))
     scope = wanted.naming.scope()
     # A name that is unknown is refused, where it would otherwise seem to have no orders.
     directory.check_names([scope] if scope else [], wanted.venue)

@@ -19,7 +19,7 @@ from gateway.session.jobs import Job, ends_slice
 from gateway.session.members import DROP_COPY
 from gateway.session.session import Session
 from gateway.wire.message import Message
-from gateway.wire.values import scaled
+from gateway.wire.values import format_date, scaled
 
 # PosType (703) of a change
 _TYPES: Final = {EXERCISE: "EX", ASSIGNMENT: "AS", EXPIRY: "PA", SETTLEMENT: "DLV", DIVIDEND: "PA"}
@@ -54,7 +54,7 @@ class Positions:
         return f"721={self._exchange.matcher.last_activity_id}-{session.next_out}\x01"
 
     def _day(self) -> str:
-        return f"715={self._exchange.day.day.isoformat().replace('-', '')}\x01"
+        return f"715={format_date(self._exchange.day.day)}\x01"
 
     def request(self, session: Session, request: Message) -> Job:
         """Raises RefusalError."""

@@ -54,11 +54,7 @@ class Quotes:
             elif 132 <= tag <= 135:
                 raise refused(tag, values[at], "put it in an entry, after QuoteEntryID (299)")
         if unusual.echoed:
-            echo = echo_of(message)
-            echo.check_size()
-            for entry in entries:
-                echo.naming = entry.memo
-                entry.memo = echo.memo()
+            _add_echoes(entries, message)
         venue = venue_of(message)
         if unusual.venue:
             venue = venue_beside(self._directory, venue, message, "", "")
@@ -75,10 +71,7 @@ class Quotes:
         if unusual.naming:
             entry.symbol = Naming(message.fields).one(self._directory)
         if unusual.echoed:
-            echo = echo_of(message)
-            echo.check_size()
-            echo.naming = entry.memo
-            entry.memo = echo.memo()
+            _add_echoes([entry], message)
         venue = venue_of(message)
         if unusual.venue:
             venue = venue_beside(self._directory, venue, message, message.get(207), entry.symbol)
@@ -145,6 +138,14 @@ class Quotes:
         if 207 in fields:
             venue = venue_of(message)
             entry.venue = venue_beside(self._directory, venue, message, fields[207], entry.symbol)
+
+
+def _add_echoes(entries: list[QuoteEntry], message: Message) -> None:
+    echo = echo_of(message)
+    echo.check_size()
+    for entry in entries:
+        echo.naming = entry.memo
+        entry.memo = echo.memo()
 
 
 def _side(message: Message, price_tag: int, size_tag: int) -> tuple[int, int]:

@@ -7,7 +7,7 @@ from exchange.instruments import Instrument, Series
 from exchange.listing import Listing
 from exchange.prices import format_price
 from exchange.reasons import Reason, RefusalError
-from gateway.application.destination import venue_beside
+from gateway.application.destination import venue_beside, venue_of_query
 from gateway.application.echoes import way_back
 from gateway.application.naming import STOCK, Naming
 from gateway.application.screening import screen, unsupported, unusual_in
@@ -15,6 +15,7 @@ from gateway.application.symbology import in_full
 from gateway.session.jobs import Job
 from gateway.session.session import Session
 from gateway.wire.message import Message
+from gateway.wire.values import format_date
 
 _PER_MESSAGE: Final = 100
 
@@ -34,8 +35,7 @@ class Securities:
         if request.get(321) == "2":
             raise unsupported(321, "2", "3 to list series, with 167=CS for stocks")
         directory, naming = self._directory, Naming(request.fields)
-        routed = request.get(57) if request.get(57) in directory.venues else ""
-        name = request.get(100) or routed
+        name = venue_of_query(directory, request)
         name = venue_beside(directory, name, request, request.get(207), naming.symbol)
         stocks = directory.venue(name).trades_stocks if name else naming.kind == STOCK
         return naming.find(directory, found, stocks)
@@ -85,7 +85,7 @@ class Securities:
 def _related(series: Instrument) -> str:
     if not isinstance(series, Series):
         return f"311={series.symbol}\x01310=CS\x01"
-    day = series.expiry.isoformat().replace("-", "")
+    day = format_date(series.expiry)
     return (
         f"311={series.symbol}\x01310=OPT\x01313={day[:6]}\x01314={day[6:]}\x01"
         f"315={int(series.call)}\x01316={format_price(series.strike)}\x01"

@@ -7,7 +7,7 @@ from typing import Final
 from exchange.instruments import Instrument, Series, root_of
 from exchange.prices import format_price
 from gateway.application.naming import EXCHANGE_SYMBOL, OPTION, STOCK
-from gateway.wire.values import parse_date
+from gateway.wire.values import format_date, parse_date
 
 _MATURITY: Final = re.compile("(?<=\x01)(?:(?:200|205|541)=[^\x01]*\x01)+")
 _CFI_CODE: Final = re.compile("(?<=\x01)461=([^\x01]*)\x01((?:(?:167|20[05]|541)=[^\x01]*\x01)*)")
@@ -52,7 +52,7 @@ def _expiry(fields: dict[int, str]) -> date | None:
 
 
 def _maturity(expiry: date, is_42: bool) -> str:
-    day = expiry.isoformat().replace("-", "")
+    day = format_date(expiry)
     return f"200={day[:6]}\x01" + (f"205={day[6:]}\x01" if is_42 else f"541={day}\x01")
 
 

@@ -111,6 +111,10 @@ def parse_date(text: str) -> date | None:
         return None
 
 
+def format_date(day: date) -> str:
+    return day.isoformat().replace("-", "")
+
+
 class TimeReader:
     """Reads UTCTimestamps. Neighbouring messages share a second, so the last one is kept."""
 
