@@ -23,7 +23,7 @@ _LINGER: Final = 2 * SECOND
 TICK: Final = SECOND // 5
 _PAUSE: Final = TICK + TICK // 2  # with no batch for this long, the server was not listening
 _SPARE_CONNECTIONS: Final = 32  # over the limit, and open only until their Logon is refused
-_REJECTABLE: Final = frozenset("DFGqsiZ")
+_REJECTABLE: Final = frozenset([*"DFGqsiSZ", "AB", "AC"])
 
 
 class FixServer:

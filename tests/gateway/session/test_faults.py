@@ -3,6 +3,7 @@ import select
 import pytest
 from structlog.testing import capture_logs
 
+from tests.exchange.spreads.test_over_fix import spread
 from tests.gateway.fix_orders import SPY, both_versions, buy, cancel, hang_up, sell
 from tests.gateway.peer import framed
 from tests.wire import only
@@ -144,6 +145,18 @@ def test_forced_rejects_change_nothing_and_spare_queries(server, bot):
     answers = bot.ask("35=H|11=a", buy("b"), cancel("c", "a"), cancel("d", "a"))
     assert only(answers, 35, 150) == ["35=8|150=I", "35=8|150=8", "35=9", "35=8|150=4"]
     assert ["injected fault" in each.get(58, "") for each in answers] == [False, True, True, False]
+
+
+def test_forced_rejects_strike_spreads_and_single_quotes(server, bot):
+    maker = server.log_on("MM1")
+    bot.ask(spread("a", 1, "0.10"))
+    inject(server, "reject", count=2)
+    inject(server, "reject", "MM1", count=1)
+    replace = spread("c", 2, "0.10", more="41=a").replace("35=AB", "35=AC")
+    answers = bot.ask(spread("b", 1, "0.10"), replace)
+    answers += maker.ask(f"35=S|117=q|55={SPY}|132=1|134=1")
+    assert only(answers, 35, 39, 297) == ["35=8|39=8", "35=9|39=0", "35=b|297=5"]
+    assert all("injected fault" in each[58] for each in answers)
 
 
 @pytest.mark.parametrize("kind", ["skip-sequence", "reject"])
