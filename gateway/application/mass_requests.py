@@ -31,6 +31,9 @@ class Filter:
     ) -> None:
         if _is_filler(directory, message, fields):
             fields = fields | {55: ""}
+        self.spreads_only = fields.get(167) == "MLEG" and message.kind != "Z"
+        if self.spreads_only:  # the other fields then describe a leg
+            fields = {tag: value for tag, value in fields.items() if tag != 167}
         self.naming = naming = Naming(fields)
         check_underlying(directory, naming.symbol, naming.underlying)
         self.venue = venue_beside(directory, venue, message, fields.get(207, ""), naming.symbol)
@@ -45,9 +48,12 @@ class Filter:
 
     def is_simple(self) -> bool:
         """Whether a name, a venue and a side say it all."""
-        return not (self.naming.is_more_than_scope() or self.account or self.parties)
+        more = self.spreads_only or self.naming.is_more_than_scope()
+        return not (more or self.account or self.parties)
 
     def covers(self, order: Order) -> bool:
+        if self.spreads_only and order.terms.spread is None:
+            return False
         named = parts_of(order.book.listing.instrument)
         if self.side == -order.terms.side or not any(map(self.naming.covers, named)):
             return False

@@ -251,3 +251,18 @@ def test_a_bust_after_a_replace_names_the_latest_id_on_every_leg(server):
     bot.ask(spread("b", 15, "0.79", more="41=a").replace("35=AB", "35=AC"))
     server.http("POST", "/trades/1/bust")
     assert only(bot.ask(), 11, 442) == ["11=b|442=3", "11=b|442=2", "11=b|442=2"]
+
+
+@both_versions
+def test_mleg_narrows_a_mass_request_to_spreads(server, version):
+    bot = server.log_on("BOT", version)
+    bot.ask(f"35=D|11=lone|55={A}|54=1|38=1|40=2|44=0.05")
+    bot.ask(spread("ab", 1, "0.10"), spread("bc", 1, "0.10", legs(1, -1, symbols=(B, C))))
+    assert only(bot.ask("35=AF|584=s|585=5|167=MLEG"), 11) == ["11=ab", "11=bc"]
+
+    def cancelled(request):
+        return [each[11] for each in bot.ask(request) if each.get(150) == "4"]
+
+    assert cancelled(f"35=q|11=x|530=1|55={A}|167=MLEG") == ["ab"]
+    assert cancelled("35=q|11=y|530=5|167=MLEG") == ["bc"]
+    assert only(bot.ask("35=AF|584=t|585=7"), 11) == ["11=lone"]
