@@ -1,5 +1,7 @@
 """Finds each strategy's book, and has its orders tried again when a leg moves."""
 
+from typing import Final
+
 from exchange.book import Book
 from exchange.commands import NewOrder
 from exchange.directory import Directory
@@ -11,6 +13,8 @@ from exchange.spreads.terms import Leg
 from exchange.spreads.trading import candidates
 from exchange.venues import Venue
 
+_MOST_SPARE: Final = 1000
+
 
 class Spreads:
     """A book is kept only while it has orders, and only its own legs know of it."""
@@ -19,6 +23,8 @@ class Spreads:
         self._directory = directory
         self.venues = [each for each in directory.venues.values() if each.complex is not None]
         self.books: dict[str, SpreadBook] = {}
+        # Empty ones, to serve again: each is a cycle of objects, which only the collector frees.
+        self._spare: dict[str, SpreadBook] = {}
         self.stirred: dict[str, SpreadBook] = {}
 
     def venue(self, name: str) -> Venue:
@@ -49,7 +55,16 @@ class Spreads:
             else:
                 book = listing.book_at(venue) or Book(listing, venue)
             legs.append(BookLeg(book, signed(in_order[0].side, leg.side), leg.ratio))
-        return self.books.get(f"{venue.name} {name_of(legs)}") or SpreadBook(legs, venue)
+        key = f"{venue.name} {name_of(legs)}"
+        return self.books.get(key) or self._spare_book(key, legs) or SpreadBook(legs, venue)
+
+    def _spare_book(self, key: str, legs: list[BookLeg]) -> SpreadBook | None:
+        book = self._spare.get(key)
+        if book is not None:
+            for at, leg in enumerate(legs):
+                if book.legs[at].book is not leg.book:  # a new day has tidied that one away
+                    return None
+        return book
 
     def book_for(self, terms: NewOrder, member: Member) -> SpreadBook:
         """Checks a new order."""
@@ -72,6 +87,12 @@ class Spreads:
         del self.books[book.key], book.listing.spreads[book.key]
         for leg in book.legs:
             del leg.listing.spreads[book.key]
+        self.set_aside(book)
+
+    def set_aside(self, book: SpreadBook) -> None:
+        if len(self._spare) >= _MOST_SPARE:
+            self._spare.clear()
+        self._spare[book.key] = book
 
     def stir(self, changed: Book) -> None:
         """A leg's book has changed, or a spread's own."""

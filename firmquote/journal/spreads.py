@@ -127,6 +127,8 @@ class SpreadRestore:
         book.exhausted_by = record.exhausted_by
         if record.kept:
             self._exchange.spreads.keep(book)
+        else:
+            self._exchange.spreads.set_aside(book)
         if (saved := record.auction) is not None:
             exposed = self._orders[saved.order]
             assert isinstance(exposed, SpreadOrder)

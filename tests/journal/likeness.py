@@ -13,6 +13,7 @@ from exchange.matcher import Matcher
 from exchange.orders import Member, Order, PastIds
 from exchange.retention import Retention
 from exchange.spreads.book import LegOrder, SpreadOrder
+from exchange.spreads.registry import Spreads
 from exchange.spreads.terms import Leg, Spread
 from exchange.timers import Timer, Timers
 from exchange.used_ids import Fingerprints
@@ -30,6 +31,7 @@ SKIPPED = {
     Marks: {"_read", "revision", "revisions"},
     Matcher: {"trade_index"},
     BookSide: {"moves"},
+    Spreads: {"_spare"},
 }
 NAMES = {}
 UNORDERED = {BookSide: "shown_pegs"}

@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from exchange.commands import NewOrder, StartDay
 from exchange.events import Cancelled, Filled, Traded
 from exchange.prices import BUY, CENT, SELL
 from exchange.spreads.book import SpreadOrder
@@ -11,7 +12,7 @@ from exchange.spreads.events import SpreadBusted, SpreadFilled
 from exchange.spreads.planning import Plan
 from exchange.spreads.splitting import Room, Splitter
 from exchange.spreads.synthetic import ladders
-from exchange.spreads.terms import Leg
+from exchange.spreads.terms import Leg, Spread
 from exchange.terms import Liquidity, Phase, Sale, TimeInForce
 from tests.exchange.floor import Floor
 from tests.exchange.spreads.flow import SMALL, A, B, C, SpreadFlow
@@ -150,3 +151,20 @@ def test_a_split_is_found_whenever_one_exists():
             if prices is not None:
                 assert sum(map(int.__mul__, ratios, prices)) == net * CENT
                 assert all(p // CENT in r for p, r in zip(prices, ranges, strict=True))
+
+
+def test_an_empty_book_serves_again_unless_its_legs_books_have_gone():
+    floor = Floor(B, options=SMALL)
+    floor.admit("BOT")
+
+    def book_of(name):
+        terms = NewOrder("BOT", name, "", BUY, 1, CENT, "ISE", TimeInForce.IOC)
+        terms.spread = Spread([Leg(A, BUY, 1), Leg(B, SELL, 1)])
+        floor.market.submit(terms)
+        assert not floor.exchange.spreads.books
+        return floor.exchange.directory.members["BOT"].find(name).book
+
+    first = book_of("a")
+    assert book_of("b") is first
+    floor.market.submit(StartDay(floor.exchange.day.day, tidy=True))
+    assert book_of("c").legs[1].book is floor.listing.books[0] is not first.legs[1].book
