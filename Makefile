@@ -53,7 +53,7 @@ endef
 
 $(RUN_READY):
 	$(new_venv)
-	@echo "Installing into $(@D). Compiling takes a few minutes; FIRMQUOTE_COMPILE=0 skips it."
+	@echo "Installing into $(@D). Compiling takes about two minutes; FIRMQUOTE_COMPILE=0 skips it."
 	@$(@D)/bin/python $(INSTALL) .
 	@$(@D)/bin/firmquote --version
 	@touch $@
