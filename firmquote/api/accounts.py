@@ -3,9 +3,11 @@
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 
-from exchange.prices import CENT, format_price
-from firmquote.api.live import Live, act
+from firmquote.api.live import Live
+from firmquote.runtime.runtime import Runtime
 from firmquote.scenario.actions import AccountChange
+from firmquote.web.reach import act
+from firmquote.web.valuation import cents
 
 router = APIRouter(tags=["accounts"])
 
@@ -26,30 +28,33 @@ class AccountState(BaseModel):
     deficit: str = Field(description="By how much the positions alone need more than there is")
 
 
-def _cents(amount: int) -> str:
-    return format_price((amount + CENT // 2) // CENT * CENT)
+def account_of(runtime: Runtime, member: str) -> AccountState | None:
+    found = act(runtime, lambda controls: controls.balances(member))
+    if found is None:
+        return None
+    margin, it = found
+    return AccountState(
+        member=member,
+        margin=margin,
+        cash=cents(it.cash),
+        equity=cents(it.equity),
+        last_equity=cents(it.last_equity),
+        long_market_value=cents(it.long_value),
+        short_market_value=cents(it.short_value),
+        requirement=cents(it.requirement),
+        held=cents(it.held),
+        buying_power=cents(it.buying_power),
+        deficit=cents(it.deficit),
+    )
 
 
 @router.get("/accounts/{member:path}")
 async def account(runtime: Live, member: str) -> AccountState:
     """Also of a member that the scenario gives an account, and that has yet to log on."""
-    found = act(runtime, lambda controls: controls.balances(member))
+    found = account_of(runtime, member)
     if found is None:
         raise HTTPException(404, f"{member} has no account; the scenario's members give one")
-    margin, it = found
-    return AccountState(
-        member=member,
-        margin=margin,
-        cash=_cents(it.cash),
-        equity=_cents(it.equity),
-        last_equity=_cents(it.last_equity),
-        long_market_value=_cents(it.long_value),
-        short_market_value=_cents(it.short_value),
-        requirement=_cents(it.requirement),
-        held=_cents(it.held),
-        buying_power=_cents(it.buying_power),
-        deficit=_cents(it.deficit),
-    )
+    return found
 
 
 @router.patch("/accounts/{member:path}")

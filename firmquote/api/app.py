@@ -14,6 +14,8 @@ from firmquote.api import (
     accounts,
     bars,
     books,
+    calendar,
+    chains,
     clearing,
     clock,
     console,
@@ -23,11 +25,16 @@ from firmquote.api import (
     members,
     metrics,
     orders,
+    payoff,
+    portfolio,
+    positions,
     reports,
+    sessions,
     situations,
     spreads,
     stream,
     timeline,
+    timers,
     trades,
     venues,
 )
@@ -39,8 +46,9 @@ from firmquote.web.guard import Guard, warn_if_exposed
 from firmquote.web.pace import Pace
 
 _TOPICS = (
-    *(market, books, bars, orders, spreads, members, accounts, clearing, trades, timeline, stream),
-    *(situations, clock, venues, feed, reports, faults, metrics, console),
+    *(market, books, chains, timers, bars, orders, spreads, trades, timeline, stream),
+    *(members, sessions, positions, accounts, portfolio, payoff, clearing),
+    *(situations, clock, calendar, venues, feed, reports, faults, metrics, console),
 )
 _NOT_FOUND = (Reason.UNKNOWN_SERIES, Reason.UNKNOWN_VENUE, Reason.UNKNOWN_TRADE)
 _DESCRIPTION = """\

@@ -8,11 +8,12 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query
 from pydantic import BaseModel, Field
 
-from exchange.prices import CENT, SECOND, format_price
+from exchange.prices import SECOND, format_price
 from firmquote.api.live import Live
 from firmquote.api.paging import Limit
 from firmquote.common.new_york import to_datetime, to_nanoseconds
 from firmquote.simulation.model import values
+from firmquote.simulation.tape import to_cent
 
 router = APIRouter(tags=["market"])
 
@@ -39,13 +40,10 @@ def _span(timeframe: str) -> int:
     return minutes * 60 * SECOND
 
 
-def _cents(price: int) -> str:
-    return format_price(max((price + CENT // 2) // CENT, 1) * CENT)
-
-
 def _view(bar: values.Bar) -> Bar:
-    prices = {name: _cents(getattr(bar, name)) for name in ("open", "high", "low", "close")}
-    return Bar(time=to_datetime(bar.time), **prices)
+    prices = (bar.open, bar.high, bar.low, bar.close)
+    first, high, low, last = (format_price(to_cent(each)) for each in prices)
+    return Bar(time=to_datetime(bar.time), open=first, high=high, low=low, close=last)
 
 
 @router.get("/stocks/{symbol}/bars")

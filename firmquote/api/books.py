@@ -1,7 +1,6 @@
-"""Depth, whole chains, and the timers that are running."""
+"""Each venue's depth."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
 from itertools import islice
 from typing import Annotated
 
@@ -11,17 +10,15 @@ from pydantic_core import to_json
 
 from exchange.book import Book, BookSide, Level
 from exchange.instruments import unpadded
-from exchange.listing import Listing
 from exchange.orders import Order
-from exchange.prices import SECOND, format_price
+from exchange.prices import format_price
 from exchange.rules.minimum import needed
-from firmquote.api import models, views
-from firmquote.api.live import Live, look, looking
+from firmquote.api import views
+from firmquote.api.live import Live
 from firmquote.api.paging import Limit
 from firmquote.api.reading import InTurns, array, filled
 from firmquote.common.enum_names import word
-from firmquote.common.new_york import to_datetime
-from firmquote.web.chain_figures import ChainFigures, Figures
+from firmquote.web.reach import look
 
 router = APIRouter(tags=["market"])
 
@@ -70,29 +67,6 @@ class VenueBook(BaseModel):
 class Depth(BaseModel):
     symbol: str
     books: list[VenueBook]
-
-
-class ChainSeries(Figures, models.Instrument):
-    last: str | None
-    open_interest: int
-    nbbo: models.Nbbo
-
-
-class Chain(BaseModel):
-    stock: models.StockState
-    expiries: list[date]
-    series: list[ChainSeries]
-
-
-class RunningTimer(BaseModel):
-    name: str
-    symbol: str
-    venue: str
-    ends: datetime
-    remaining: float = Field(description="Seconds of market time")
-    side: str | None = Field(description="Of the order or imbalance that it is for")
-    auction_id: str | None
-    order_id: int | None = Field(description="For a route timer")
 
 
 def _level(level: Level) -> PriceLevel:
@@ -162,87 +136,3 @@ async def depth(
     books = [venue_book(book) for book in listing.books if only is None or book.venue is only]
     whole = Depth(symbol=listing.instrument.symbol, books=[])
     return await reading.answer(filled(whole, books=array(books)))
-
-
-@router.get("/chains/{root}", response_model=Chain)
-async def chain(runtime: Live, reading: InTurns, root: str, expiry: date | None = None) -> Response:
-    """A root's series, all or those of one expiry, each with its NBBO and every venue's quote."""
-    simulation, directory = runtime.simulation, runtime.market.exchange.directory
-    listings = directory.series_in(root.upper())
-    stock = directory.stock(listings[0].instrument.underlying if listings else root.upper())
-    by_expiry: dict[date, list[Listing]] = {}
-    async for part in reading.parts(listings):
-        for listing in part:
-            by_expiry.setdefault(listing.series().expiry, []).append(listing)
-
-    look(runtime, [stock])
-    figures = ChainFigures(runtime.simulation, stock)
-
-    def row(listing: Listing) -> ChainSeries:
-        return ChainSeries(
-            **dict(views.instrument(listing, runtime.feed.feed)),
-            last=views.price_or_none(listing.last_price),
-            open_interest=listing.open_interest + simulation.outside_interest(listing.series()),
-            nbbo=views.nbbo(listing),
-            **figures.of(listing),
-        )
-
-    whole = Chain(stock=views.stock(stock), expiries=sorted(by_expiry), series=[])
-    series = array(
-        [to_json(row(listing))]
-        for day in whole.expiries
-        if expiry in (None, day)
-        for listing in looking(runtime, sorted(by_expiry[day], key=_strike_and_type))
-    )
-    return await reading.answer(filled(whole, series=series))
-
-
-def _strike_and_type(listing: Listing) -> int:
-    series = listing.series()
-    return 2 * series.strike + (not series.call)
-
-
-Running = tuple[Book, str, int, int, str, int]  # name, due, side, auction ID and order ID
-
-
-def _timers(listing: Listing) -> Iterator[Running | None]:
-    """With a None for each thing looked at in vain, which is work too."""
-    yield None
-    for book in list(listing.books):
-        if (episode := book.episode) is not None and episode.ticket:
-            side = episode.auction_side or -episode.exhausted
-            yield book, views.book_state(book), episode.due, side, episode.auction_id, 0
-        # An order that waits to route has slid, so it watches the away price.
-        for order in [*book.bids.watching.values(), *book.offers.watching.values()]:
-            timer = None if order.route is None else order.route.timer
-            yield None if timer is None else (book, "route", timer.due, order.side, "", order.id)
-
-
-def _timer(running: Running, now: int) -> RunningTimer:
-    book, name, due, side, auction_id, order_id = running
-    return RunningTimer(
-        name=name,
-        symbol=book.listing.instrument.symbol,
-        venue=book.venue.name,
-        ends=to_datetime(due),
-        remaining=(due - now) / SECOND,
-        side=views.side_name(side) if side else None,
-        auction_id=auction_id or None,
-        order_id=order_id or None,
-    )
-
-
-@router.get("/timers", response_model=list[RunningTimer])
-async def timers(reading: InTurns, symbol: str = "", limit: Limit = 1000) -> Response:
-    """Exhausts, holds, auctions, openings and route timers, the soonest to end first."""
-    directory, now = reading.market.exchange.directory, reading.market.now
-    listings = directory.in_scope(unpadded(symbol)) if symbol else directory.everything()
-    chosen, books = set(listings), reading.market.exchange.spreads.books.values()
-    listings += [b.listing for b in books if b.episode and any(x.listing in chosen for x in b.legs)]
-    rows = enumerate(timer for listing in listings for timer in _timers(listing))
-
-    def soonest(row: tuple[int, Running | None]) -> tuple[int, int] | None:
-        return None if row[1] is None else (row[1][2], row[0])
-
-    found = await reading.page(rows, soonest, lambda row: row[1], None, limit)
-    return await reading.answer_list(_timer(each, now) for each in found if each is not None)

@@ -4,19 +4,21 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Literal, cast, get_args
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
 from exchange.clearing.activity import Activity
-from exchange.instruments import multiplier, root_of, unpadded
+from exchange.instruments import multiplier, unpadded
 from exchange.prices import format_price
-from firmquote.api.live import Live, act
+from firmquote.api.filters import covers, types_in
+from firmquote.api.live import Live
 from firmquote.api.paging import After, Limit, Newest
 from firmquote.api.reading import InTurns
 from firmquote.common.new_york import to_datetime
 from firmquote.runtime.runtime import Runtime
 from firmquote.scenario.actions import AssignmentRequest, ExerciseRequest
 from firmquote.simulation.control.controls import Controls
+from firmquote.web.reach import act
 
 router = APIRouter(tags=["clearing"])
 
@@ -80,9 +82,7 @@ async def activities(
     newest: Newest = False,
 ) -> Response:
     """What changed positions or cash, oldest first. `symbol` may be a root; `types` has commas."""
-    symbol, kinds = unpadded(symbol), set(filter(None, types.split(",")))
-    if unknown := sorted(kinds.difference(_TYPES)):
-        raise HTTPException(422, f"types: {unknown[0]} is not one of {', '.join(_TYPES)}")
+    symbol, kinds = unpadded(symbol), types_in(types, _TYPES)
     rows = (
         (name, activity)
         for name, account in reading.market.exchange.directory.members.copy().items()
@@ -92,8 +92,7 @@ async def activities(
 
     def wanted_id(row: tuple[str, Activity]) -> int | None:
         activity = row[1]
-        named = symbol in ("", activity.symbol) or symbol == root_of(activity.symbol)
-        return activity.id if named and (not kinds or activity.kind in kinds) else None
+        return activity.id if covers(symbol, activity.symbol) and activity.kind in kinds else None
 
     chosen = await reading.page(rows, wanted_id, lambda row: row, after, limit, newest)
     return await reading.answer_list(_record(*row) for row in chosen)

@@ -5,9 +5,6 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from firmquote.runtime.runtime import Runtime
-from firmquote.web.reach import act, look, looking, submit
-
-__all__ = ["Live", "act", "look", "looking", "submit"]
 
 
 async def _current(request: Request) -> Runtime:

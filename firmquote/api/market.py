@@ -6,10 +6,11 @@ from exchange.commands import Halt, Resume
 from exchange.instruments import unpadded
 from firmquote import __version__
 from firmquote.api import models, views
-from firmquote.api.live import Live, act, look, looking, submit
+from firmquote.api.live import Live
 from firmquote.api.reading import InTurns
 from firmquote.common import new_york
 from firmquote.scenario.actions import HaltRequest, StockPrice, TradersChange
+from firmquote.web.reach import act, look, looking, submit
 
 router = APIRouter(tags=["market"])
 

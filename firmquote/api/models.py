@@ -130,6 +130,7 @@ class VenueState(BaseModel):
     exhausted_side: str
     routing: dict[str, list[str]] = Field(description="Each strategy's table")
     directed: dict[str, list[str]] = Field(description="Each maker's list")
+    spreads: bool = Field(description="Whether it takes multi-leg orders")
 
 
 class StockState(BaseModel):

@@ -15,13 +15,15 @@ from exchange.orders import Member, Order
 from exchange.reasons import Reason
 from exchange.spreads.book import SpreadOrder
 from firmquote.api import explanations, models, spreads, views
-from firmquote.api.live import Live, act
+from firmquote.api.filters import WithCrowd
+from firmquote.api.live import Live
 from firmquote.api.paging import After, Limit, Newest
 from firmquote.api.reading import InTurns, Reading, Row
 from firmquote.common.enum_names import word
 from firmquote.common.new_york import to_datetime
 from firmquote.scenario.actions import OrderRequest, QuoteRequest
 from firmquote.simulation.control.controls import RejectedError
+from firmquote.web.reach import act
 from gateway.wire.values import format_average
 
 router = APIRouter(tags=["orders"])
@@ -181,6 +183,7 @@ async def place(runtime: Live, body: OrderRequest) -> OrderState:
 
 @router.get("/orders", response_model=list[OrderState])
 async def orders(
+    runtime: Live,
     reading: InTurns,
     member: str = "",
     symbol: str = "",
@@ -189,10 +192,12 @@ async def orders(
     after: After = 0,
     limit: Limit = 1000,
     newest: Newest = False,
+    crowd: WithCrowd = True,
 ) -> Response:
     """Open orders and the latest finished ones, without quotes. `symbol` may be a root."""
     members = reading.market.exchange.directory.members.values()
-    named = [each for each in members if member in ("", each.name)]
+    left_out = [] if crowd else runtime.simulation.crowd.names
+    named = [each for each in members if member in ("", each.name) and each.name not in left_out]
     symbol = unpadded(symbol)
 
     def wanted(order: Order) -> bool:

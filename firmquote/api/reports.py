@@ -9,13 +9,14 @@ from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
 from exchange.listing import Listing
-from firmquote.api.live import Live, looking
+from firmquote.api.live import Live
 from firmquote.api.models import Request
 from firmquote.api.reading import InTurns, array, filled
 from firmquote.reports import catalog, formats
 from firmquote.reports.scope import NotFoundError
 from firmquote.reports.tables import Report
 from firmquote.runtime.runtime import Runtime
+from firmquote.web.reach import looking
 
 router = APIRouter(tags=["reports"])
 

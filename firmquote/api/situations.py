@@ -6,10 +6,11 @@ from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 
 from firmquote.api import models, views
-from firmquote.api.live import Live, act
+from firmquote.api.live import Live
 from firmquote.common.new_york import to_datetime
 from firmquote.scenario.actions import SituationName, SituationRequest
 from firmquote.simulation.control.situations import SITUATIONS, cause
+from firmquote.web.reach import act
 
 router = APIRouter(tags=["situations"])
 

@@ -16,14 +16,17 @@ from exchange.spreads.planning import is_near
 from exchange.spreads.synthetic import market_in_words, national, obstacle, synthetic
 from exchange.spreads.terms import Leg
 from firmquote.api import views
-from firmquote.api.live import Live, look
+from firmquote.api.live import Live
 from firmquote.api.paging import Limit
 from firmquote.api.reading import InTurns
 from firmquote.common.new_york import to_datetime
+from firmquote.web.reach import look
 
 router = APIRouter(tags=["spreads"])
 
 _LEG = re.compile(r"(buy|sell):([0-9]{1,9}):(.+)")
+
+WrittenLegs = Annotated[str, Query(max_length=1000, description="SIDE:RATIO:SYMBOL, with commas")]
 
 
 class LegState(BaseModel):
@@ -128,6 +131,10 @@ def _view(book: SpreadBook, legs: list[Leg], limit: int) -> StrategyBook:
     )
 
 
+def read_legs(text: str) -> list[Leg]:
+    return [_leg(each) for each in text.split(",")]
+
+
 def _leg(text: str) -> Leg:
     found = _LEG.fullmatch(text)
     if found is None:
@@ -138,12 +145,12 @@ def _leg(text: str) -> Leg:
 @router.get("/spreads/book")
 async def strategy_book(
     runtime: Live,
-    legs: Annotated[str, Query(max_length=1000, description="SIDE:RATIO:SYMBOL, with commas")],
+    legs: WrittenLegs,
     venue: str = "",
     limit: Limit = 20,
 ) -> StrategyBook:
     """Any strategy's resting spreads and synthetic market, whether or not it has orders."""
-    spreads, written = runtime.market.exchange.spreads, [_leg(each) for each in legs.split(",")]
+    spreads, written = runtime.market.exchange.spreads, read_legs(legs)
     where = spreads.venue(venue)
     look(runtime, [leg.listing for leg in spreads.find(written, where, False).legs])
     return _view(spreads.find(written, where, False), written, limit)

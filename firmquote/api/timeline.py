@@ -1,14 +1,15 @@
 """The latest events, in words."""
 
 from datetime import datetime
-from typing import Annotated, Literal, get_args
+from typing import Literal, get_args
 
-from fastapi import APIRouter, HTTPException, Query, Response
+from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
 from exchange.events import Event
 from exchange.instruments import root_of, unpadded
 from firmquote.api import explanations
+from firmquote.api.filters import WithCrowd, names_in, types_in
 from firmquote.api.paging import After, Limit
 from firmquote.api.reading import InTurns, Row
 
@@ -64,19 +65,13 @@ class Entry(BaseModel):
     deficit: str | None = None
 
 
-def _names(text: str) -> set[str]:
-    return {name for name in text.split(",") if name}
-
-
 class Filter:
     """`types` and `symbol` are lists with commas. A root stands for its stock and its series."""
 
     def __init__(self, types: str, symbol: str, member: str, known: tuple[str, ...]) -> None:
-        self.types = _names(types) or set(known)
-        self.symbols = {unpadded(name) for name in _names(symbol)}
+        self.types = types_in(types, known)
+        self.symbols = {unpadded(name) for name in names_in(symbol)}
         self._member = member
-        if unknown := sorted(self.types - set(known)):
-            raise HTTPException(422, f"types: {unknown[0]} is not one of {', '.join(known)}")
 
     def covers(self, symbol: str) -> bool:
         return not self.symbols or symbol in self.symbols or root_of(symbol) in self.symbols
@@ -98,7 +93,7 @@ async def timeline(
     member: str = "",
     after: After = 0,
     limit: Limit = 100,
-    crowd: Annotated[bool, Query(description="False leaves out the simulated traders")] = True,
+    crowd: WithCrowd = True,
 ) -> Response:
     """The latest events that match, oldest first. `types` and `symbol` are lists with commas."""
     wanted = Filter(types, symbol, member, TYPES)

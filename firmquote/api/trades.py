@@ -10,10 +10,11 @@ from exchange.listing import Trade
 from exchange.prices import format_price
 from exchange.rules.busts import standing_trade
 from firmquote.api import models, views
-from firmquote.api.live import Live, submit
+from firmquote.api.live import Live
 from firmquote.api.paging import After, Limit, Newest
 from firmquote.api.reading import InTurns
 from firmquote.simulation import engine_settings
+from firmquote.web.reach import submit
 
 router = APIRouter(tags=["trades"])
 

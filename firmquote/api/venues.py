@@ -4,8 +4,9 @@ from fastapi import APIRouter
 
 from exchange.commands import SetDirectedList, SetRoutingTable
 from firmquote.api import models, views
-from firmquote.api.live import Live, act, submit
+from firmquote.api.live import Live
 from firmquote.scenario.actions import VenueChange
+from firmquote.web.reach import act, submit
 
 router = APIRouter(tags=["venues"])
 

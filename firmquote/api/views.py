@@ -101,6 +101,7 @@ def venue(state: Venue) -> models.VenueState:
         exhausted_side=word(state.exhausted_side),
         routing=tables,
         directed={} if improvement is None else improvement.lists,
+        spreads=state.complex is not None,
     )
 
 

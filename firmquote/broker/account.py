@@ -8,9 +8,10 @@ from exchange.clearing.account import Balances
 from exchange.prices import SECOND
 from firmquote.broker.calls import Call, Terms, route
 from firmquote.broker.errors import BrokerError, Json, invalid
-from firmquote.broker.formats import cents, day_of, named_id, read_time, stamp
+from firmquote.broker.formats import day_of, named_id, read_time, stamp
 from firmquote.common import new_york
 from firmquote.web.reach import act
+from firmquote.web.valuation import cents
 
 _PERIOD: Final = re.compile(r"([1-9][0-9]{0,2})([DWMA])")
 _DAYS: Final = {"D": 1, "W": 7, "M": 30, "A": 365}

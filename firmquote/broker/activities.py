@@ -13,7 +13,6 @@ from firmquote.broker.account import account_id
 from firmquote.broker.calls import Call, Terms, listed, route
 from firmquote.broker.errors import Json, invalid
 from firmquote.broker.formats import (
-    cents,
     day_of,
     named_id,
     order_uuid,
@@ -22,6 +21,7 @@ from firmquote.broker.formats import (
     stamp,
 )
 from firmquote.common.new_york import to_datetime
+from firmquote.web.valuation import cents
 
 _TYPES: Final = {
     kinds.FILL: "FILL",

@@ -8,6 +8,7 @@ from firmquote.broker.errors import Json, invalid
 from firmquote.broker.formats import day_of, read_time
 from firmquote.common import new_york
 from firmquote.common.new_york import to_datetime
+from firmquote.web.hours import next_hours
 
 _YEAR: Final = timedelta(days=366)
 _MOST_YEARS: Final = 60
@@ -21,17 +22,12 @@ class CalendarQuery(Terms):
 
 @route("GET", "/v2/clock")
 async def clock(call: Call, query: Terms) -> Json:
-    days, now = call.simulation.tape.clock, call.now
-    closing = opening = days.number_at(now)
-    while not (days.day(closing).trades and days.day(closing).closes > now):
-        closing += 1
-    while not (days.day(opening).trades and days.day(opening).opens > now):
-        opening += 1
+    hours = next_hours(call.simulation)
     return {
-        "timestamp": to_datetime(now).isoformat(),
-        "is_open": days.day(closing).opens <= now,
-        "next_open": to_datetime(days.day(opening).opens).isoformat(),
-        "next_close": to_datetime(days.day(closing).closes).isoformat(),
+        "timestamp": to_datetime(call.now).isoformat(),
+        "is_open": hours.is_open,
+        "next_open": to_datetime(hours.opens).isoformat(),
+        "next_close": to_datetime(hours.closes).isoformat(),
     }
 
 

@@ -53,10 +53,6 @@ def read_window(after: str, until: str) -> Callable[[int], bool]:
     return lambda time: first < time // 1000 * 1000 < last
 
 
-def cents(amount: int) -> str:
-    return format_price((amount + CENT // 2) // CENT * CENT)
-
-
 def number(price: int) -> float:
     return price / DOLLAR
 

@@ -13,11 +13,12 @@ from firmquote.broker import entry
 from firmquote.broker.assets import exchange_of
 from firmquote.broker.calls import Answer, Call, Terms, route
 from firmquote.broker.errors import BrokerError, Json, attempt, invalid
-from firmquote.broker.formats import asset_class, cents, named_id, ratio, read_quantity
+from firmquote.broker.formats import asset_class, named_id, ratio, read_quantity
 from firmquote.broker.order_views import order_view
 from firmquote.broker.orders import cancel_all
 from firmquote.broker.permissions import working
-from firmquote.web.reach import act, look
+from firmquote.web.reach import act
+from firmquote.web.valuation import cents, held_by, marks_of
 
 
 class CloseQuery(Terms):
@@ -30,8 +31,7 @@ class CloseAllQuery(Terms):
 
 
 def _held(call: Call) -> list[Listing]:
-    symbols = sorted(symbol for symbol, it in call.member.positions.items() if it.net())
-    return [call.directory.listing(symbol) for symbol in symbols]
+    return held_by(call.directory, call.member)
 
 
 def _named(call: Call) -> Listing:
@@ -53,21 +53,14 @@ def _day_basis(call: Call, symbol: str, closed: int, close: int) -> int:
 
 
 def _views(call: Call, listings: list[Listing]) -> list[Json]:
-    """At the marks by which the account is valued, so that the two agree."""
-    if listings and call.member.account is None:
-        look(call.runtime, listings)
-    elif listings:
-        act(call.runtime, lambda controls: controls.balances(call.name))
-    return [_view(call, listing) for listing in listings]
+    marks = marks_of(call.runtime, call.member, listings)
+    return [_view(call, listing, mark) for listing, mark in zip(listings, marks, strict=True)]
 
 
-def _view(call: Call, listing: Listing) -> Json:
+def _view(call: Call, listing: Listing, mark: int) -> Json:
     symbol = listing.instrument.symbol
     position, shares = call.member.positions[symbol], multiplier(symbol)
-    size, marks = position.net(), call.simulation.exchange.accounts.marks
-    mark = (
-        listing.reference_price() if call.member.account is None else marks.of(listing.instrument)
-    )
+    size = position.net()
     closed, close = call.simulation.tape.last_close(listing, call.now)
     value, cost = size * mark * shares, position.cost * shares
     today = _day_basis(call, symbol, closed, close or position.average_price()) * shares

@@ -21,7 +21,8 @@ _PAGE: Final = 1000
 _PRICE_KEY: Final = re.compile(
     r"(\w+_)?price|bid|offer|strike|tick_\w+|last|open|previous_close|cash|fees"
     r"|reference|distance|threshold|cost_basis|realised"
-    r"|(last_)?equity|\w+_market_value|requirement|held|buying_power|deficit"
+    r"|(last_)?equity|(\w+_)?market_value|requirement|held|buying_power|deficit"
+    r"|mark|(\w+_)?profit|most_loss"
 )
 _BAR_PRICES: Final = ("high", "low", "close")
 _NUMBER: Final = re.compile(r"-?\d+(\.\d+)?")
@@ -47,6 +48,10 @@ def _how_far(seconds: float | Decimal | str | None, to: datetime | str | None) -
     if to is not None:
         return {"to": to.isoformat() if isinstance(to, date) else to}
     return {"seconds": price_text(seconds) if isinstance(seconds, float) else seconds}
+
+
+def _written(legs: Legs) -> str:
+    return ",".join(f"{leg.side}:{leg.ratio}:{leg.symbol}" for leg in as_legs(legs))
 
 
 def _part(name: object) -> str:
@@ -98,6 +103,10 @@ class Controller:
     def now(self) -> datetime:
         """Market time, with New York's offset."""
         return datetime.fromisoformat(self.clock()["time"])
+
+    def calendar(self, root: str | None = None) -> Json:
+        """The next open and close, and when each listed expiry stops trading."""
+        return self._one("GET", "/calendar", root=root)
 
     def change_clock(self, *, paused: bool | None = None, speed: float | None = None) -> Json:
         return self._one("PATCH", "/clock", {"paused": paused, "speed": speed})
@@ -236,8 +245,7 @@ class Controller:
 
     def spread_book(self, legs: Legs, venue: str | None = None) -> Json:
         """A strategy's resting spreads and synthetic market, for a buyer of these legs."""
-        written = ",".join(f"{leg.side}:{leg.ratio}:{leg.symbol}" for leg in as_legs(legs))
-        return self._one("GET", "/spreads/book", legs=written, venue=venue)
+        return self._one("GET", "/spreads/book", legs=_written(legs), venue=venue)
 
     def spreads(self, **filters: Any) -> list[Json]:
         """The books of the strategies that have orders."""
@@ -253,6 +261,23 @@ class Controller:
         """The exchange's own count, in the shape of `Trader.positions`."""
         rows = self._all("/positions", member=member)
         return {row["symbol"]: row["net"] for row in rows if row["net"]}
+
+    def members(self) -> list[Json]:
+        """Each with its `kind`: real, built-in or simulated."""
+        return self._all("/members")
+
+    def portfolio(self, member: str) -> Json:
+        """Its account, and its positions by underlying with marks, profit and net greeks."""
+        return self._one("GET", "/portfolio", member=member)
+
+    def payoff(
+        self, stock: str, member: str | None = None, *, legs: Legs | None = None, cost: Price = "0"
+    ) -> Json:
+        """Profit at expiry of a member's positions, of legs that cost so many dollars, or both."""
+        written = None if legs is None else _written(legs)
+        query = {"symbol": stock, "member": member, "legs": written, "cost": price_text(cost)}
+        answer = self._one("GET", "/payoff", None, **query)
+        return answer | {"break_evens": [Decimal(each) for each in answer["break_evens"]]}
 
     def account(self, member: str) -> Json:
         """Its cash, equity, requirement and buying power, among others."""

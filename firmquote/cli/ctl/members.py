@@ -15,6 +15,12 @@ Contracts = Annotated[int | None, Argument(help="By default, the whole position.
 
 
 @command
+def portfolio(member: str) -> Call:
+    """Show a member's positions with their profit and net greeks."""
+    return Call("GET", ["portfolio"], given(member=member))
+
+
+@command
 def account(
     member: str,
     cash: Annotated[Word, Option(help="Set it to so many dollars.")] = None,
