@@ -2,12 +2,13 @@
 
 import { byId, classes, draw, el, table } from "./dom.js";
 import { timeOf } from "./format.js";
+import { count, priceText } from "./numbers.js";
 import { orderButton } from "./orders.js";
 
 export const MOST_LEVELS = 8;
 
 /** Best first. Interest that is not firm, or not shown at its price, has a row of its own. */
-function levels(books, side) {
+export function levels(books, side) {
   const rows = new Map();
   for (const book of books) {
     const firm = book[`${side}_firm`];
@@ -31,8 +32,12 @@ export function drawDepth(books) {
     (!firm || hidden) && el("span", { class: "tag" }, firm ? "hidden" : "NOT FIRM");
   const columns = [
     ["Side", (row) => row.side, "hint"],
-    ["Price", (row) => el(row.firm ? "span" : "s", { class: row.side }, row.price), "number"],
-    ["Size", (row) => row.size, "number bar"],
+    [
+      "Price",
+      (row) => el(row.firm ? "span" : "s", { class: row.side }, priceText(row.price)),
+      "number",
+    ],
+    ["Size", (row) => count(row.size), "number bar"],
     ["Venues", (row) => [note(row), row.venues.join(" ")], "clip hint"],
   ];
   const attributes = (row) => ({
@@ -51,8 +56,12 @@ export function drawTrades(trades) {
     (busted || corrected) && el("span", { class: "tag" }, busted ? "busted" : "corrected");
   const columns = [
     ["Time", (trade) => timeOf(trade.time).slice(0, 8), "hint"],
-    ["Price", (trade) => [note(trade), el(trade.busted ? "s" : "span", {}, trade.price)], "number"],
-    ["Size", (trade) => trade.size, "number"],
+    [
+      "Price",
+      (trade) => [note(trade), el(trade.busted ? "s" : "span", {}, priceText(trade.price))],
+      "number",
+    ],
+    ["Size", (trade) => count(trade.size), "number"],
     ["Venue", (trade) => trade.venue],
     ["Buy", (trade) => orderButton(trade.buy_order_id, trade.buyer), "number"],
     ["Sell", (trade) => orderButton(trade.sell_order_id, trade.seller), "number"],

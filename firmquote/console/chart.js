@@ -1,68 +1,38 @@
 // The chosen series' bid and offer over market time, with exhausts and auctions shaded.
 
 import { marketTime } from "./clock.js";
-import { byId, draw, empty, onClick, svg } from "./dom.js";
+import { byId, choice, draw, empty, svg } from "./dom.js";
 import { on } from "./events.js";
-import { NONE, clockTime, dollars } from "./format.js";
+import { clockTime } from "./format.js";
 import { chosen, nbboOf } from "./market.js";
+import { priceText } from "./numbers.js";
+import {
+  LETTER,
+  baseline,
+  frameOf,
+  multiples,
+  picture,
+  plot,
+  priceTag,
+  rangeOf,
+  round,
+  scale,
+  upright,
+} from "./plot.js";
 import { history } from "./series.js";
 
-const MARGIN = { top: 20, right: 56, bottom: 20 };
 const FUTURE = 0.14; // of the width: room for a running timer, and for a clock that stands still
 const LINES = { softBid: "soft", softOffer: "soft", bid: "bid", offer: "offer" };
 const TIME_STEPS = [2, 5, 10, 30, 60, 120, 300].map((seconds) => seconds * 1000);
-const LETTER = 6.2; // pixels
 const NO_QUOTES = "Nobody quotes this series. Set off a situation, or send an order with a price.";
 
 const panel = byId("chart");
-let span = 30_000;
-let pointer = null;
+const seconds = choice(byId("spans"), () => show());
 
-const round = (number) => Math.round(number * 10) / 10;
-
-function multiples(step, from, to) {
-  const first = Math.ceil(from / step);
-  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, at) => (first + at) * step);
-}
-
-/** Where times and prices go on the panel. */
-function frameFor(prices, from, now) {
-  const [right, bottom] = [panel.clientWidth - MARGIN.right, panel.clientHeight - MARGIN.bottom];
-  const [least, most] = [Math.min(...prices), Math.max(...prices)];
-  const room = Math.max((most - least) * 0.15, 0.015);
-  const [low, high, to] = [least - room, most + room, now + span * FUTURE];
-  return {
-    from,
-    now,
-    to,
-    low,
-    high,
-    right,
-    bottom,
-    x: (time) => round((right * (Math.min(Math.max(time, from), to) - from)) / (to - from)),
-    y: (price) => round(bottom - ((bottom - MARGIN.top) * (price - low)) / (high - low)),
-  };
-}
-
-function axes({ from, to, low, high, right, bottom, x, y }, tags) {
-  const rough = Math.max((high - low) / (bottom / 30), 0.01);
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const priceStep = [1, 2, 5, 10].map((each) => each * power).find((step) => step >= rough);
-  const timeStep = TIME_STEPS.find((step) => (right * step) / (to - from) >= 70) ?? span;
-  const isClear = (price) => tags.every((tag) => Math.abs(tag.y - y(price)) > 14);
-  return [
-    multiples(priceStep, Math.max(low, 0), high).map((price) => [
-      svg("path", { class: "grid", d: `M0 ${y(price)}H${right}` }),
-      isClear(price) && svg("text", { x: right + 8, y: y(price) + 4 }, dollars(price)),
-    ]),
-    multiples(timeStep, from, to).map(
-      (time) =>
-        x(time) > 26 && [
-          svg("path", { class: "grid", d: `M${x(time)} ${bottom}v4` }),
-          svg("text", { class: "middle", x: x(time), y: bottom + 15 }, clockTime(time)),
-        ],
-    ),
-  ];
+function timeLine(frame) {
+  const { from, to, right } = frame;
+  const step = TIME_STEPS.find((each) => (right * each) / (to - from) >= 70) ?? to - from;
+  return baseline(frame, multiples(step, from, to), clockTime);
 }
 
 /** A running period reaches to its timer. */
@@ -73,7 +43,7 @@ function endOf({ end, venue }, now) {
   return quote?.bid_firm && quote.offer_firm ? now : Infinity;
 }
 
-function bands({ from, now, right, bottom, x }) {
+function bands({ from, top, right, bottom, x }, now) {
   const shown = new Map();
   // A halt is one band, however many venues publish it.
   for (const period of history.periods) {
@@ -88,13 +58,13 @@ function bands({ from, now, right, bottom, x }) {
     const at = Math.min(left, right - label.length * LETTER);
     const fits = at + label.length * LETTER < free;
     if (fits) free = at;
-    const box = { x: left, y: MARGIN.top, width, height: bottom - MARGIN.top };
+    const box = { x: left, y: top, width, height: bottom - top };
     return svg(
       "g",
       { class: `band ${period.kind}`, "data-name": period.name },
       svg("title", {}, label),
       svg("rect", box),
-      fits && svg("text", { x: at, y: MARGIN.top - 6 }, label),
+      fits && svg("text", { x: at, y: top - 5 }, label),
     );
   });
 }
@@ -125,31 +95,24 @@ function spread(steps, { y }) {
 function priceTags(point, { y }) {
   const tags = ["offer", "bid"]
     .filter((side) => point[side])
-    .map((side) => ({ side, price: point[side], y: y(point[side]) }))
+    .map((side) => ({ kind: side, price: point[side], y: y(point[side]) }))
     .sort((a, b) => a.y - b.y);
   const overlap = tags.length === 2 ? 17 - (tags[1].y - tags[0].y) : 0;
   if (overlap > 0) [tags[0].y, tags[1].y] = [tags[0].y - overlap / 2, tags[1].y + overlap / 2];
   return tags;
 }
 
-const priceTag = ({ side, price, y }, { right }) =>
-  svg(
-    "g",
-    { class: `price ${side}` },
-    svg("rect", { x: right + 3, y: y - 8, width: MARGIN.right - 6, height: 16, rx: 2 }),
-    svg("text", { x: right + 8, y: y + 4 }, dollars(price)),
-  );
-
-function crosshair(points, { from, to, now, right, bottom, x }) {
-  const time = Math.min(from + ((to - from) * pointer) / right, now);
+function crosshair(points, frame, now, pointer) {
+  const time = Math.min(frame.valueAt(pointer), now);
   const point = pointer !== null && points.findLast((each) => each.time <= time);
-  const word = (price) => (price ? dollars(price) : NONE);
-  draw(byId("readout"), point && `${clockTime(time)} · ${word(point.bid)} / ${word(point.offer)}`);
-  return point && svg("path", { class: "now", d: `M${x(time)} ${MARGIN.top}V${bottom}` });
+  const words = point && `${clockTime(time)} · ${priceText(point.bid)} / ${priceText(point.offer)}`;
+  draw(byId("readout"), words);
+  return point && upright(frame, time);
 }
 
-function show() {
-  if (!panel.clientWidth || !marketTime()) return;
+function chart(pointer) {
+  if (!marketTime()) return null;
+  const span = seconds.value * 1000;
   const all = history.points;
   const now = Math.max(marketTime(), all.at(-1)?.time ?? 0);
   const from = now - span;
@@ -162,49 +125,28 @@ function show() {
   const trades = history.trades.filter((trade) => trade.time >= from);
   const quoted = points.flatMap((point) => Object.keys(LINES).map((key) => point[key]));
   const prices = [...quoted, ...trades.map((trade) => trade.price)].filter(Boolean);
-  if (!prices.length) return draw(panel, all.length > 0 && empty(NO_QUOTES));
-  const frame = frameFor(prices, from, now);
-  const { x, y, right, bottom } = frame;
+  if (!prices.length) return all.length > 0 && empty(NO_QUOTES);
+  const [low, high] = rangeOf(prices, 0.15, 0.015);
+  const range = [Math.max(Math.floor(low * 100), 0) / 100, Math.ceil(high * 100) / 100];
+  const frame = frameOf(panel, [from, now + span * FUTURE], range, priceText);
+  const { x, y, top, right, bottom } = frame;
   const [steps, tags] = [stretches(points, frame), priceTags(points.at(-1), frame)];
   const dots = new Set(trades.map(({ time, price }) => `M${Math.round(x(time))} ${y(price)}h0`));
-  const future = {
-    x: x(now),
-    y: MARGIN.top,
-    width: round(right - x(now)),
-    height: bottom - MARGIN.top,
-  };
-  draw(
-    panel,
-    svg(
-      "svg",
-      { role: "img", "aria-label": "The best bid and offer over market time" },
-      svg("g", {}, axes(frame, tags)),
-      spread(steps, frame),
-      svg("g", {}, bands(frame)),
-      Object.keys(LINES).map((key) => line(key, steps, frame)),
-      svg("rect", { class: "future", ...future }),
-      svg("path", { class: "now", d: `M${x(now)} ${MARGIN.top}V${bottom}` }),
-      svg("path", { class: "sales", d: [...dots].join("") }),
-      tags.map((tag) => priceTag(tag, frame)),
-      crosshair(points, frame),
-    ),
+  const future = { x: x(now), y: top, width: round(right - x(now)), height: bottom - top };
+  return picture(
+    "The best bid and offer over market time",
+    svg("g", {}, scale(frame, tags), timeLine(frame)),
+    spread(steps, frame),
+    svg("g", {}, bands(frame, now)),
+    Object.keys(LINES).map((key) => line(key, steps, frame)),
+    svg("rect", { class: "future", ...future }),
+    upright(frame, now),
+    svg("path", { class: "sales", d: [...dots].join("") }),
+    tags.map((tag) => priceTag(frame, tag)),
+    crosshair(points, frame, now, pointer),
   );
 }
 
-function point(at) {
-  pointer = at;
-  show();
-}
+const show = plot(panel, chart);
 
 on("tick", show);
-new ResizeObserver(show).observe(panel);
-panel.addEventListener("pointermove", (event) =>
-  point(event.clientX - panel.getBoundingClientRect().left),
-);
-panel.addEventListener("pointerleave", () => point(null));
-onClick(byId("spans"), "value", (seconds, pressed) => {
-  span = seconds * 1000;
-  for (const button of byId("spans").children)
-    button.setAttribute("aria-pressed", button === pressed);
-  show();
-});

@@ -26,7 +26,7 @@ function tick() {
   const notes = [clock.paused && "Paused", clock.phase !== "open" && nameOf(clock.phase)];
   draw(
     byId("time"),
-    el("span", { class: "hint" }, `${clockDay(now)}, New York`),
+    el("span", { class: "hint" }, `${clockDay(now)} ET`),
     el("strong", {}, `${clockTime(now)}.${Math.floor(now / 100) % 10}`),
     notes.map((note) => note && el("span", { class: "tag" }, note)),
   );
@@ -47,6 +47,7 @@ const poller = new Poller(byId("clock"), 1, async (stale) => {
   }
   [clock, heardAt] = [answer, performance.now()];
   byId("pause").textContent = clock.paused ? "Run" : "Pause";
+  byId("skip-open").hidden = clock.phase === "open";
   tick();
 });
 

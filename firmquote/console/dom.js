@@ -60,6 +60,35 @@ export function onClick(parent, attribute, handler) {
   });
 }
 
+/** For a button whose effect cannot be taken back. */
+export function ignoreDoubleClicks(button) {
+  button.addEventListener("click", (event) => {
+    if (event.detail < 2) return;
+    event.preventDefault();
+    event.stopPropagation();
+  });
+}
+
+/** Buttons of which one is pressed. The handler is called after the user presses one. */
+export function choice(group, handler) {
+  const chosen = {
+    value: group.querySelector("[aria-pressed=true]").value,
+    set(value) {
+      chosen.value = value;
+      for (const each of group.children) each.setAttribute("aria-pressed", each.value === value);
+    },
+  };
+  onClick(group, "value", (value) => {
+    chosen.set(value);
+    handler();
+  });
+  return chosen;
+}
+
+/** A value under its label. */
+export const figure = (label, value, kind, title) =>
+  el("div", { title }, el("span", { class: "hint" }, label), el("strong", { class: kind }, value));
+
 export const empty = (...words) => el("p", { class: "empty" }, words);
 
 export const option = (value, label = value) => el("option", { value }, label);

@@ -2,8 +2,9 @@
 
 import { get, send } from "./api.js";
 import { byId, draw, el, empty, onClick } from "./dom.js";
-import { capitalised, timeOf } from "./format.js";
-import { statusOf } from "./orders.js";
+import { capitalised, seriesName, timeOf } from "./format.js";
+import { count } from "./numbers.js";
+import { averageOf, legsOf, limitOf, statusOf, subjectName } from "./orders.js";
 import { Poller, act } from "./poll.js";
 
 const dialog = byId("explain");
@@ -11,14 +12,24 @@ const panel = byId("explanation");
 let orderId;
 
 function facts(order) {
-  const average = order.average_price ? ` at ${order.average_price}` : "";
+  const average = order.average_price ? ` at ${averageOf(order)}` : "";
+  const leg = ({ side, ratio, symbol }) => `${side} ${count(ratio)} ${seriesName(symbol)}`;
+  const terms = [
+    ...[order.venue, order.time_in_force, order.routing, order.capacity],
+    order.expires && `until ${order.expires.slice(0, 19).replace("T", " ")}`,
+    order.shown && `shows ${count(order.shown)}`,
+    order.min_quantity && `at least ${count(order.min_quantity)}`,
+    order.all_or_none && "all or none",
+  ];
+  const size = order.legs ? `${count(order.quantity)} ×` : `${order.side} ${count(order.quantity)}`;
   const rows = {
-    Order: `${order.side} ${order.quantity} ${order.symbol} at ${order.price ?? "the market"}`,
-    Terms: [order.venue, order.time_in_force, order.routing, order.capacity].join(", "),
+    Order: `${size} ${subjectName(order)} at ${limitOf(order)}`,
+    ...(order.legs && { Legs: legsOf(order).map(leg).join("; ") }),
+    Terms: terms.filter(Boolean).join(", "),
     Member: order.member,
     ClOrdID: order.client_id,
     Status: statusOf(order) + (order.reason ? `: ${order.reason}` : ""),
-    Filled: `${order.filled}${average}, ${order.leaves} open`,
+    Filled: `${count(order.filled)}${average}, ${count(order.leaves)} open`,
   };
   const pair = ([name, value]) => [el("dt", {}, name), el("dd", {}, value)];
   return el("dl", {}, Object.entries(rows).map(pair));

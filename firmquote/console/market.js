@@ -7,7 +7,7 @@ import { parseSeries } from "./format.js";
 import { link, lost } from "./link.js";
 import { notify } from "./notice.js";
 import { Poller } from "./poll.js";
-import { route, settle, subjectOf } from "./route.js";
+import { route, settle } from "./route.js";
 
 const CONFLATE = 0.25;
 const MOST_NAMED = 400; // more symbols than this would make the stream's address too long
@@ -22,9 +22,26 @@ let hangUp;
 
 export const nbboOf = (series) => streamed.get(series.symbol) ?? series.nbbo;
 
-const find = (symbol) => market.chain?.series.find((series) => series.symbol === symbol);
+export const seriesOf = (symbol) => market.chain?.series.find((series) => series.symbol === symbol);
 
-export const chosen = () => find(market.symbol);
+export const chosen = () => seriesOf(market.symbol);
+
+/** Whether the view is one of those with the chain. */
+export const isOnDesk = () => !byId("desk").hidden;
+
+const asked = () => (isOnDesk() ? route.subject : "");
+
+/** The first of the series whose strike is nearest to the price. */
+export function nearest(series, price) {
+  const distance = (each) => Math.abs(each.strike - price);
+  return series.reduce((best, each) => (distance(each) < distance(best) ? each : best), series[0]);
+}
+
+/** The price that an order on this side can take, and a venue that shows it. */
+export function quoteFor(side, nbbo) {
+  const facing = side === "buy" ? "offer" : "bid";
+  return { price: nbbo[facing], venue: nbbo[`${facing}_venues`][0] };
+}
 
 function announce() {
   emit("quotes", changed);
@@ -41,7 +58,7 @@ function heard(message) {
 }
 
 function watch() {
-  const shown = link.live && route.view === "market" ? (market.chain?.series ?? []) : [];
+  const shown = link.live && isOnDesk() ? (market.chain?.series ?? []) : [];
   const symbol = shown.length > MOST_NAMED ? market.root : shown.map((each) => each.symbol).join();
   if (symbol === watched) return;
   hangUp?.();
@@ -54,14 +71,10 @@ function watch() {
 function choose(symbol) {
   const other = symbol !== market.symbol;
   market.symbol = symbol;
-  if (symbol) settle("market", symbol);
+  if (symbol && isOnDesk()) settle(route.view, symbol);
   if (other) emit("series");
+  emit("chain");
   announce();
-}
-
-function atTheMoney({ series, stock }) {
-  const distance = (each) => Math.abs(each.strike - stock.price);
-  return [...series].sort((a, b) => distance(a) - distance(b))[0];
 }
 
 /** A subject is a series, a root, or ROOT:EXPIRY. */
@@ -79,7 +92,7 @@ async function fetchChain(root, expiry) {
   return other ? get(path, { expiry: other }) : chain;
 }
 
-new Poller(byId("market"), 2, async (stale) => {
+new Poller(byId("desk"), 2, async (stale) => {
   const [venues, lines] = await Promise.all([
     get("venues"),
     market.roots.length || get("feed/lines"),
@@ -87,16 +100,20 @@ new Poller(byId("market"), 2, async (stale) => {
   if (stale()) return;
   market.venues = venues;
   if (!market.roots.length) market.roots = lines.flatMap((line) => line.roots);
-  const subject = subjectOf("market") || market.symbol;
+  const subject = asked() || market.symbol;
   const wanted = parse(subject);
   const root = market.roots.includes(wanted.root) ? wanted.root : market.roots[0];
   const chain = root ? await fetchChain(root, wanted.expiry) : null;
   if (stale()) return;
+  const isOtherRoot = root !== market.root;
   Object.assign(market, { root, chain });
-  const series = find(subject) ?? (chain && atTheMoney(chain));
-  if (series && subject && !find(subject) && (wanted.type || root !== wanted.root)) {
+  const series = seriesOf(subject) ?? (chain && nearest(chain.series, chain.stock.price));
+  // The chosen series going, as at its expiry, is no mistake of the user's.
+  const isWrong = subject !== market.symbol && !seriesOf(subject);
+  if (series && isWrong && (wanted.type || root !== wanted.root)) {
     notify(`${subject} is not listed, so this is ${series.symbol}.`);
   }
+  if (isOtherRoot) emit("root");
   watch();
   choose(series?.symbol ?? "");
 });
@@ -105,5 +122,5 @@ on("link", watch);
 on("fresh", () => (market.roots = []));
 on("route", () => {
   watch();
-  if (find(subjectOf("market"))) choose(route.subject);
+  if (seriesOf(asked())) choose(route.subject);
 });

@@ -73,7 +73,13 @@ function failed(error) {
   else notify(error.message);
 }
 
-export function refresh() {
+/** For a call about something that an expiry or a reset may just have taken away. */
+export const unlessGone = (instead) => (error) => {
+  if (error.status !== 404) throw error;
+  return instead;
+};
+
+function refresh() {
   for (const poller of pollers) poller.now();
 }
 
@@ -94,4 +100,4 @@ export async function act(action, output) {
   refresh();
 }
 
-for (const name of ["link", "fresh", "route"]) on(name, refresh);
+for (const name of ["link", "fresh", "route", "crowd"]) on(name, refresh);

@@ -1,19 +1,20 @@
 // The chosen series: its NBBO, and each venue's quote side by side.
 
 import { marketTime } from "./clock.js";
-import { byId, classes, draw, el, onClick } from "./dom.js";
+import { byId, classes, draw, el, figure, onClick } from "./dom.js";
 import { on } from "./events.js";
-import { NONE, capitalised, countdown, dollars, nameOf, seriesName } from "./format.js";
+import { capitalised, countdown, nameOf, seriesName } from "./format.js";
+import { load } from "./legs.js";
 import { chosen, market, nbboOf } from "./market.js";
+import { count, priceText } from "./numbers.js";
 import { history } from "./series.js";
-import { prepare } from "./ticket.js";
 
 /** The terms of a running auction, which no quote shows. */
 function auction({ venue, ends }) {
   const notice = history.notices.get(venue);
   if (!notice || Date.parse(notice.ends) !== Date.parse(ends)) return null;
   const { rule, auction_id: id, side, size, price } = notice;
-  return `${rule} ${id}: ${side} ${size}${price ? ` at ${price}` : ""}`;
+  return `${rule} ${id}: ${side} ${count(size)}${price ? ` at ${priceText(price)}` : ""}`;
 }
 
 function headline(series, nbbo) {
@@ -24,18 +25,11 @@ function headline(series, nbbo) {
     spread < 0 && "Crossed",
   ];
   const auctions = nbbo.quotes.map(auction).filter(Boolean).join("; ");
-  const figure = (label, kind, value) =>
-    el(
-      "div",
-      {},
-      el("span", { class: "hint" }, label),
-      el("strong", { class: kind }, value ?? NONE),
-    );
   const best = (side) =>
     figure(
-      nbbo[side] ? `${capitalised(side)} × ${nbbo[`${side}_size`]}` : `No firm ${side}`,
+      nbbo[side] ? `${capitalised(side)} × ${count(nbbo[`${side}_size`])}` : `No firm ${side}`,
+      priceText(nbbo[side]),
       side,
-      nbbo[side],
     );
   return [
     el(
@@ -51,8 +45,8 @@ function headline(series, nbbo) {
     ),
     best("bid"),
     best("offer"),
-    figure("Spread", "minor", spread === null ? null : dollars(spread)),
-    figure("Last", "minor", series.last),
+    figure("Spread", priceText(spread), "minor"),
+    figure("Last", priceText(series.last), "minor"),
   ];
 }
 
@@ -72,8 +66,8 @@ function side(name, quote, nbbo) {
       "data-price": price,
       "data-venue": quote.venue,
     },
-    el(firm || !price ? "strong" : "s", {}, price ?? NONE),
-    el("span", {}, price && el("span", {}, size), note && el("small", {}, note)),
+    el(firm || !price ? "strong" : "s", {}, priceText(price)),
+    el("span", {}, price && el("span", {}, count(size)), note && el("small", {}, note)),
   );
 }
 
@@ -122,6 +116,7 @@ function show() {
 
 on("quotes", show);
 on("tick", () => chosen() && nbboOf(chosen()).quotes.some((quote) => quote.ends) && show());
-onClick(byId("venues"), "data-price", (price, { dataset }) =>
-  prepare(dataset.side, price, dataset.venue),
-);
+onClick(byId("venues"), "data-price", (price, { dataset: { side, venue } }) => {
+  load(market.chain.stock.symbol, [{ symbol: market.symbol, side, ratio: 1 }], { price, venue });
+  byId("ticket").elements.quantity.focus();
+});

@@ -1,5 +1,6 @@
 // What the market has turned down lately, and why.
 
+import { crowd } from "./crowd.js";
 import { byId, draw, table } from "./dom.js";
 import { on } from "./events.js";
 import { timeOf } from "./format.js";
@@ -17,11 +18,11 @@ let rejects = [];
 let place = null;
 
 new Poller(panel, 1, async (stale) => {
-  const news = await readTimeline({ types: "reject" }, place, MOST_SHOWN);
+  const news = await readTimeline({ types: "reject", crowd: crowd.shown }, place, MOST_SHOWN);
   if (stale()) return;
   place = news.place;
   rejects = [...news.entries.reverse(), ...(news.unbroken ? rejects : [])].slice(0, MOST_SHOWN);
   draw(panel, table(COLUMNS, rejects, "Nothing has been rejected lately."));
 });
 
-on("fresh", () => (place = null));
+for (const name of ["fresh", "crowd"]) on(name, () => (place = null));

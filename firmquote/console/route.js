@@ -1,9 +1,9 @@
-// The address: #/view/subject, such as #/market/SPY270115C00500000.
+// The address: #/view/subject, such as #/trade/SPY270115C00500000.
 
 import { byId } from "./dom.js";
 import { emit } from "./events.js";
 
-const VIEWS = ["market", "sessions", "reports"];
+const VIEWS = ["trade", "market", "sessions", "reports"];
 
 export const route = { view: "", subject: "" };
 
@@ -31,10 +31,12 @@ export function follow() {
   const [, view, subject = ""] = location.hash.split("/");
   route.view = VIEWS.includes(view) ? view : VIEWS[0];
   route.subject = decoded(subject);
-  VIEWS.forEach((name, at) => {
-    byId(name).hidden = name !== route.view;
-    byId("views").children[at].setAttribute("aria-current", name === route.view);
-  });
+  document.body.dataset.view = route.view;
+  for (const part of document.querySelectorAll("[data-views]"))
+    part.hidden = !part.dataset.views.split(" ").includes(route.view);
+  VIEWS.forEach((name, at) =>
+    byId("views").children[at].setAttribute("aria-current", name === route.view),
+  );
   emit("route");
 }
 

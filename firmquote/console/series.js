@@ -3,12 +3,13 @@
 import { get } from "./api.js";
 import { MOST_LEVELS, drawDepth, drawTrades } from "./book.js";
 import { marketTime } from "./clock.js";
+import { crowd } from "./crowd.js";
 import { byId, draw } from "./dom.js";
 import { emit, on } from "./events.js";
 import { History } from "./history.js";
 import { market } from "./market.js";
 import { orderTable } from "./orders.js";
-import { Poller } from "./poll.js";
+import { Poller, unlessGone } from "./poll.js";
 import { readTimeline } from "./tail.js";
 
 const TYPES = "quote,trade,correction,auction,order,fill";
@@ -19,6 +20,7 @@ const NO_ORDERS = "No orders yet. Send one from the ticket, or from your bot ove
 
 export let history = new History();
 let place = null;
+let withCrowd = false;
 
 const poller = new Poller(byId("series"), 1, async (stale) => {
   const { symbol } = market;
@@ -36,13 +38,11 @@ const poller = new Poller(byId("series"), 1, async (stale) => {
     get(`books/${path}`, { limit: MOST_LEVELS }),
     !unbroken && get(`nbbo/${path}`),
     has("trade", "correction") && get("trades", { symbol, ...LATEST }),
-    has("order", "fill") && get("orders", { symbol, ...LATEST }),
-  ]).catch((error) => {
-    if (error.status !== 404) throw error;
-    return []; // it has expired, or this is another scenario: the chain will choose again
-  });
+    (has("order", "fill") || withCrowd !== crowd.shown) &&
+      get("orders", { symbol, crowd: crowd.shown, ...LATEST }),
+  ]).catch(unlessGone([]));
   if (stale() || !depth) return;
-  place = news.place;
+  [place, withCrowd] = [news.place, crowd.shown];
   if (!unbroken) history.resume(nbbo.quotes, entries, marketTime());
   history.add(entries);
   // Only once the timeline is quiet, because it would know the very moment.

@@ -5,7 +5,7 @@ import { byId, draw, el, onClick, table } from "./dom.js";
 import { aimAt } from "./faults.js";
 import { showMessages } from "./messages.js";
 import { orderTable } from "./orders.js";
-import { Poller } from "./poll.js";
+import { Poller, unlessGone } from "./poll.js";
 import { linkTo, settle, subjectOf } from "./route.js";
 
 const NO_SESSIONS =
@@ -45,16 +45,10 @@ new Poller(list, 1, async (stale) => {
   });
   draw(list, table(COLUMNS, sessions, NO_SESSIONS, attributes));
   const messages = member
-    ? await get(`sessions/${encodeURIComponent(member)}/messages`).catch(gone)
+    ? await get(`sessions/${encodeURIComponent(member)}/messages`).catch(unlessGone([]))
     : [];
   if (!stale()) showMessages(member, messages);
 });
-
-/** A reset may come between two calls. */
-function gone(error) {
-  if (error.status !== 404) throw error;
-  return [];
-}
 
 const orders = new Poller(byId("member-orders"), 1.5, async (stale) => {
   const latest = member ? await get("orders", { member, newest: true, limit: 50 }) : [];

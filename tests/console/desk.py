@@ -1,6 +1,7 @@
 """What the console's tests share."""
 
 CALL = "SPY270115C00500000"
+HIGH_CALL = "SPY270115C00510000"
 PUT = "AAPL270115P00200000"
 
 
@@ -14,6 +15,22 @@ def rows(page, panel):
 
 def cells(page, panel, row=0):
     return rows(page, panel).nth(row).locator("td")
+
+
+def pick(page, side, symbol):
+    page.locator(f"#chain [data-series={symbol}][data-pick={side}]").click()
+
+
+def field(page, name):
+    return page.locator(f"#ticket [name={name}]")
+
+
+def send(page):
+    """Returns the body that the ticket sent."""
+    with page.expect_response(lambda answer: answer.request.method == "POST") as sent:
+        press(page, "Send order")
+    assert sent.value.ok, sent.value.text()
+    return sent.value.request.post_data_json
 
 
 def quote(server, venue, bid, offer, symbol=CALL):

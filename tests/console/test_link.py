@@ -11,7 +11,7 @@ SET_HIDDEN = """hidden => {
 
 def test_it_asks_for_the_token_and_keeps_it_out_of_every_address(start, visit, expect):
     server = start(http={"token": TOKEN})
-    page = visit(server, tolerate="status of 401")
+    page = visit(server, "#/market", tolerate="status of 401")
     page.get_by_label("Token", exact=True).fill("guess")
     press(page, "Connect")
     expect(page.locator("#sign-in")).to_contain_text("That token is wrong")
@@ -31,7 +31,7 @@ def test_it_starts_over_after_a_reset_and_a_restart(start, visit, expect):
     server = start()
     quote(server, "NOM", "1.00", "1.20")
     server.log_on("BOT").ask(order("a", "1.20"))
-    page = visit(server, tolerate="net::ERR_|WebSocket connection|status of 503")
+    page = visit(server, "#/market", tolerate="net::ERR_|WebSocket connection|status of 503")
     bid = page.locator("#headline .bid")
     expect(rows(page, "trades")).to_have_count(1)
     server.http("POST", "/reset")
@@ -63,7 +63,7 @@ def test_it_asks_only_for_what_is_on_show_and_nothing_while_hidden(server, visit
             page.evaluate("fetch('healthz').then(answer => answer.text())")
         return {address.split("/")[3].partition("?")[0] for address in page.addresses}
 
-    page = visit(server, before=watch)
+    page = visit(server, "#/market", before=watch)
     expect(page.locator("#depth")).to_contain_text("empty")
     page.get_by_role("link", name="Reports").click()
     expect(page.locator("#report")).to_contain_text("Nothing yet")

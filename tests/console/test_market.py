@@ -28,7 +28,7 @@ def test_the_chain_follows_the_nbbo_and_a_series_has_its_own_address(server, vis
 
 
 def test_a_quote_exhaust_shows_in_words_and_shapes_until_its_timer_ends(server, visit, expect):
-    page = visit(server)
+    page = visit(server, "#/market")
     expect(page.locator("#timers")).to_contain_text("None")
     expect(page.locator("#headline")).to_contain_text(CALL)
     press(page, "Quote Exhaust")
@@ -60,7 +60,7 @@ def test_the_chart_shades_periods_that_ended_before_the_page_opened(server, visi
     server.http("PATCH", "/venues/PHLX", {"exhausted_side": "sentinel"})
     server.http("POST", "/situations/quote-exhaust")
     server.advance(8)
-    page = visit(server)
+    page = visit(server, "#/market")
     bands = page.locator("#chart .band")
     names = ["PHLX Quote Exhaust", "PHLX Market Exhaust", "BOX PIP"]
     expect(bands.locator("title")).to_have_text(names)
@@ -72,7 +72,7 @@ def test_the_chart_shades_periods_that_ended_before_the_page_opened(server, visi
 def test_the_chart_keeps_its_past_when_more_happens_than_it_reads(server, visit, expect):
     server.http("POST", "/situations/pip")
     server.advance(2)
-    page = visit(server)
+    page = visit(server, "#/market")
     band = page.locator("#chart .band title")
     expect(band).to_have_text("BOX PIP")
     server.log_on("BOT").ask(*[order(number, "0.05") for number in range(600)], order("z", "0.07"))
@@ -103,7 +103,7 @@ def test_each_situation_has_a_button_and_those_that_last_can_be_undone(server, v
 
 def test_the_ticket_trades_and_says_why_an_order_is_refused(server, visit, expect):
     quote(server, "ISE", "1.00", "1.20")
-    page = visit(server, tolerate="status of (409|422)")
+    page = visit(server, "#/market", tolerate="status of (409|422)")
     result = page.locator("#ticket-result")
     press(page, "ISE, bid 1.00 for 10, best")
     page.keyboard.press("Control+a")
@@ -125,7 +125,7 @@ def test_the_ticket_trades_and_says_why_an_order_is_refused(server, visit, expec
 
 
 def test_the_clock_steps_runs_and_pauses(server, visit, expect):
-    page = visit(server)
+    page = visit(server, "#/market")
     time = page.locator("#time strong")
     expect(time).to_have_text("10:00:00.0")
     press(page, "+1 min")
