@@ -43,7 +43,7 @@ function show() {
   const firstAbove = [...strikes.keys()].find((strike) => strike - chain.stock.price > 0);
   const layout = layoutFor(panel.clientWidth);
   if (!rows.table.isConnected) panel.replaceChildren(rows.table);
-  rows.table.style.minWidth = `${layout.width}px`;
+  rows.table.style.setProperty("--width", `${layout.width}px`);
   draw(rows.head, headings(layout));
   rows.set([...strikes.keys()], (strike) => {
     const money = strike === firstAbove && "money";
@@ -56,7 +56,11 @@ function show() {
 const take = (series, side) => pick(series.symbol, side, quoteFor(side, nbboOf(series)));
 
 for (const name of ["quotes", "ticket"]) on(name, () => market.root !== "" && show());
-on("route", () => isOnDesk() || (revealed = {}));
+on("route", () => {
+  if (!isOnDesk()) revealed = {};
+  // Only the trade view keeps reading the portfolio.
+  if (route.view !== "trade") held = new Map();
+});
 on("portfolio", ({ underlyings }) => {
   const was = String([...held]);
   held = new Map(underlyings.flatMap((each) => each.positions).map((it) => [it.symbol, it.net]));

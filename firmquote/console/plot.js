@@ -59,7 +59,7 @@ export function frameOf(panel, [from, to], [low, high], label) {
 /** Grid lines and the scale, whose labels make way for the tags. */
 export function scale({ low, high, top, right, bottom, y, label }, tags = []) {
   const isClear = (value) => tags.every((tag) => Math.abs(tag.y - y(value)) > 14);
-  return ticks([low, high], ((high - low) * 24) / Math.max(bottom - top, 48)).map((value) => [
+  return ticks([low, high], ((high - low) * 20) / Math.max(bottom - top, 48)).map((value) => [
     svg("path", { class: "grid", d: `M0 ${y(value)}H${right}` }),
     isClear(value) && svg("text", { x: right + 8, y: y(value) + 4 }, label(value)),
   ]);

@@ -39,7 +39,7 @@ const COLUMNS = [
   ["Size", (row) => !row.positions && signedCount(row.net), "number"],
   ["Average", (row) => priceOf(row, "average_price"), "number"],
   ["Mark", (row) => priceOf(row, "mark"), "number"],
-  ["Value", (row) => money(row.market_value), "number"],
+  ["Value", (row) => money(row.market_value), "number value"],
   [
     "Open profit",
     (row) => el("span", { class: toneOf(row.open_profit) }, signedMoney(row.open_profit)),

@@ -3,7 +3,7 @@
 import { fetchText, get } from "./api.js";
 import { crowd } from "./crowd.js";
 import { byId, draw, el, empty, tab, table, valuesOf } from "./dom.js";
-import { capitalised, timeOf } from "./format.js";
+import { capitalised, parseSeries, timeOf } from "./format.js";
 import { NONE, grouped, hundredths, priceText } from "./numbers.js";
 import { Poller, act } from "./poll.js";
 import { linkTo, settle, subjectOf } from "./route.js";
@@ -16,22 +16,25 @@ const PARTIES = ["member", "firm", "port", "sender", "maker"];
 const form = byId("report-filters");
 let name = "statement";
 
-function cell(value, { key, label, kind }) {
+function cell(row, { key, label, kind }) {
+  const value = row[key];
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (kind !== "number") return value ?? NONE;
   if (!label.endsWith("($)")) return grouped(value);
-  return PRICES.test(key) ? priceText(value) : hundredths(value);
+  const isStock = row.symbol && !parseSeries(row.symbol);
+  return PRICES.test(key) && !isStock ? priceText(value) : hundredths(value);
 }
 
 /** A row stays if any party to it is not one of the hidden. */
 function section({ title, columns, rows: all }, hidden) {
-  const parties = (row) => PARTIES.map((key) => row[key]).filter(Boolean);
+  const names = columns.filter(({ key, kind }) => kind === "text" && PARTIES.includes(key));
+  const parties = (row) => names.map(({ key }) => row[key]).filter(Boolean);
   const rows = all.filter(
     (row) => !parties(row).length || parties(row).some((it) => !hidden.includes(it)),
   );
   const shown = columns.map((column) => [
     column.label,
-    (row) => cell(row[column.key], column),
+    (row) => cell(row, column),
     column.kind === "number" && "number",
   ]);
   const none = all.length ? "Only simulated members so far." : "Nothing yet.";

@@ -32,12 +32,12 @@ const venues = (level) =>
   level && el("span", { title: level.venues.join(" ") }, level.venues.join(" "));
 
 const COLUMNS = [
-  ["Venues", ({ bid }) => venues(bid), "clip hint"],
+  ["Venues", ({ bid }) => venues(bid), "clip hint venues"],
   ["Size", ({ bid }) => size(bid), "number"],
   ["Bid", ({ bid }) => price(bid), "number"],
   ["Offer", ({ offer }) => price(offer)],
   ["Size", ({ offer }) => size(offer), "number"],
-  ["Venues", ({ offer }) => venues(offer), "clip number hint"],
+  ["Venues", ({ offer }) => venues(offer), "clip number hint venues"],
 ];
 
 const poller = new Poller(panel, 1, async (stale) => {

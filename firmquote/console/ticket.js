@@ -1,7 +1,7 @@
 // The order ticket: filling it in from the legs and quotes that are picked, and sending it.
 
 import { get, send } from "./api.js";
-import { byId, draw, ignoreDoubleClicks } from "./dom.js";
+import { byId, draw, el, ignoreDoubleClicks } from "./dom.js";
 import { emit, on } from "./events.js";
 import { parseSeries } from "./format.js";
 import { change, draft, isOpen, isSpread, lotOf } from "./legs.js";
@@ -13,6 +13,8 @@ import { act } from "./poll.js";
 import { route } from "./route.js";
 import { arrange } from "./ticket-fields.js";
 import { costOf, inWords, request } from "./ticket-order.js";
+
+const INCOMPLETE = "The order appears here in words.";
 
 const form = byId("ticket");
 const fields = form.elements;
@@ -36,7 +38,10 @@ function isReady() {
 
 function update(venue) {
   arrange(kind(), venue);
-  draw(byId("ticket-words"), isReady() && inWords(request()));
+  draw(
+    byId("ticket-words"),
+    isReady() ? inWords(request()) : el("span", { class: "hint" }, INCOMPLETE),
+  );
   emit("ticket");
 }
 

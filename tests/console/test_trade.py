@@ -68,9 +68,9 @@ def test_it_skips_to_the_close_the_open_and_the_expiry(start, visit, expect):
     time = page.locator("#time")
     expect(page.locator("#chain [aria-current]")).to_be_visible()
     for button, then in [
-        ("To close", "4 Jan 2027 ET16:00:00"),
-        ("To open", "5 Jan 2027 ET09:30:00"),
-        ("To expiry", "15 Jan 2027 ET16:00:00"),
+        ("Skip to the close", "4 Jan 2027 ET16:00:00"),
+        ("Skip to the open", "5 Jan 2027 ET09:30:00"),
+        ("Skip to the next expiry", "15 Jan 2027 ET16:00:00"),
     ]:
         page.get_by_role("button", name=button).dblclick()  # which must skip only once
         expect(time).to_contain_text(then)
@@ -94,6 +94,7 @@ def test_the_simulated_market_follows_what_is_set_and_its_members_keep_away(star
     expect(page.locator("#member option")).to_have_text(["CONSOLE"])
     page.get_by_role("link", name="Reports").click()
     expect(page.locator("#report")).to_contain_text("Only simulated members so far")
+    expect(page.locator("#report")).not_to_contain_text("SIM")
     page.locator("#reports").get_by_label("Simulated members").check()
     expect(page.locator("#report")).to_contain_text("SIM-TAKER")
     page.get_by_role("link", name="Trade", exact=True).click()
