@@ -126,7 +126,8 @@ const poller = new Poller(panel, 2, async (stale) => {
   const answer = query.symbol ? await get("payoff", query).catch(unlessGone(null)) : null;
   if (stale()) return;
   payoff = answer?.points.length ? answer : null;
-  whyNot = answer ? `${member()} has no position in ${answer.symbol}.` : NO_TICKET;
+  const has = query.legs ? "would have" : "has";
+  whyNot = answer ? `${member()} ${has} no position in ${answer.symbol}.` : NO_TICKET;
   draw(byId("payoff-facts"), payoff && facts(payoff));
   draw(byId("payoff-note"), payoff && assumptions(payoff));
   show();
