@@ -13,7 +13,7 @@ export function multiples(step, from, to) {
 }
 
 /** Round numbers between the two, at least `least` and a cent apart. */
-export function ticks([from, to], least) {
+function ticks([from, to], least) {
   const rough = Math.max(least, 0.01);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].map((each) => each * power).find((each) => each >= rough);

@@ -112,3 +112,14 @@ def test_the_ticket_has_every_term_and_sends_only_those_that_apply(server, visit
     field(page, "price").fill("1,499.99")
     body = send(page)
     assert [body[key] for key in ("side", "quantity", "price")] == ["sell-short", 100, "1499.99"]
+
+    pick(page, "buy", CALL)
+    field(page, "member").fill("MM1")
+    field(page, "price").fill("6.00")
+    field(page, "venue").select_option("BATS")
+    field(page, "improvement").select_option("MMPI")
+    field(page, "hidden_price").fill("6.02")
+    body = send(page)
+    kept = [body[key] for key in ("side", "quantity", "member", "hidden_price")]
+    assert kept == ["buy", 1, "MM1", "6.02"]
+    expect(page.get_by_label("Account of")).to_have_value("MM1")

@@ -84,7 +84,7 @@ def test_the_simulated_market_follows_what_is_set_and_its_members_keep_away(star
     page = visit(server, "#/trade/SPY:2027-01-15")
     expect(page.locator("#balances")).to_contain_text("Buying power$50,000.00")
     expect(field(page, "member")).to_have_value("CONSOLE")
-    page.get_by_label("Stock at").fill("480")
+    page.get_by_label("Stock at", exact=True).fill("480")
     page.get_by_label("Volatility, %").fill("45")
     press(page, "Set")
     expect(page.locator("#smile-readout")).to_have_text(re.compile(r"480 \w+: 4[456]\.\d%"))
