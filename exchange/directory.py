@@ -101,8 +101,9 @@ class Directory:
         sample = listed[:: max(len(listed) // _SERIES_SEARCHED, 1)]
         symbols = [listing.instrument.symbol for listing in sample]
         near = min([other for other in symbols if other > symbol], default=max(symbols))
+        past = root != symbol and symbol[-15:-9] < self.today.strftime("%y%m%d")
         return (
-            f"unknown series {symbol}; name a listed series such as {near}"
+            f"unknown series {symbol}{': its expiry has passed' if past else ''}; name a listed series such as {near}"
             f" (GET /instruments?root={root} lists them)"
         )
 

@@ -14,7 +14,8 @@ from firmquote.api.live import Live
 from firmquote.common import new_york
 from firmquote.common.enum_names import word
 from firmquote.common.errors import JumpEndedError
-from firmquote.runtime.runtime import LAST_MOMENT, TOO_LATE, Runtime
+from firmquote.runtime.clock import LAST_MOMENT, TOO_LATE
+from firmquote.runtime.runtime import Runtime
 from firmquote.simulation import engine_settings
 from firmquote.simulation.simulation import Simulation
 

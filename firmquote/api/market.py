@@ -37,7 +37,8 @@ async def instrument(runtime: Live, symbol: str) -> models.InstrumentLife:
     listing = directory.listing(unpadded(symbol))
     row = views.instrument(listing, runtime.feed.feed)
     ends = runtime.simulation.values.last_moment(listing.series())
-    return models.InstrumentLife(**dict(row), ends=new_york.to_datetime(ends))
+    recorded = runtime.simulation.values.exact
+    return models.InstrumentLife(**dict(row), ends=new_york.to_datetime(ends), recorded=recorded)
 
 
 @router.get("/nbbo/{symbol}")

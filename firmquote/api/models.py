@@ -96,6 +96,7 @@ class Instrument(BaseModel):
 
 class InstrumentLife(Instrument):
     ends: datetime = Field(description="Its last close, when it expires")
+    recorded: bool = Field(description="Its stock follows a recording, and cannot be moved")
 
 
 class VenueQuote(BaseModel):

@@ -13,14 +13,17 @@ from firmquote.common.text_file import printable
 
 _SHOWN: Final = 20
 _PAGE: Final = 500
-_MOST_REJECTS: Final = 1000
+_MOST_ENTRIES: Final = 1000
+_REVERSED: Final = "the sign looks reversed"
 _NO_SUCH_MEMBER: Final = 404
 _CLEARING: Final = "exercise,assignment,settlement,expiry,dividend"
 
 
 def results(market: Controller, plan: Plan) -> str:
     member, orders = plan.member, _orders(market, plan)
-    rejects = market.timeline(member=member, types="reject", limit=_MOST_REJECTS)
+    rejects = market.timeline(member=member, types="reject", limit=_MOST_ENTRIES)
+    steps = market.timeline(member=member, types="order", limit=_MOST_ENTRIES)
+    warnings = [each for each in steps if _REVERSED in each["text"]]
     cleared = market.activities(member, types=_CLEARING)
     counts = Counter(order["status"] for order in orders)
     by_status = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
@@ -29,8 +32,9 @@ def results(market: Controller, plan: Plan) -> str:
         f"{member} at {market.now():%Y-%m-%d %H:%M:%S} New York",
         f"Orders: {by_status or 'none'}",
         *_latest([_order(order) for order in orders]),
-        f"Rejects: {len(rejects) or 'none'}{' or more' * (len(rejects) == _MOST_REJECTS)}",
+        f"Rejects: {len(rejects) or 'none'}{' or more' * (len(rejects) == _MOST_ENTRIES)}",
         *_latest([f"{_when(each)} {each['text']}" for each in rejects]),
+        *_latest([f"{_when(each)} Warning: {each['text']}" for each in warnings]),
         *([f"Expiries, assignments and dividends: {len(cleared)}"] if cleared else []),
         *_latest([_activity(each) for each in cleared]),
         f"Positions: {len(held) or 'none'}",

@@ -15,7 +15,7 @@ from exchange.reasons import Reason, RefusalError
 from feeds.server import FeedServer
 from feeds.udp import UdpPublisher
 from firmquote.journal.store import MarketStore
-from firmquote.runtime.clock import LAST_MOMENT, TOO_LATE, MarketClock
+from firmquote.runtime.clock import MarketClock
 from firmquote.runtime.jumps import Jumps
 from firmquote.runtime.polling import Polling
 from firmquote.runtime.watchers import PortWatchers
@@ -24,8 +24,6 @@ from firmquote.scenario.recorded_market import remarks
 from firmquote.simulation import engine_settings
 from firmquote.simulation.simulation import Simulation
 from gateway.server import TICK, FixServer
-
-__all__ = ["LAST_MOMENT", "TOO_LATE", "Runtime"]
 
 _log: Final = structlog.get_logger()
 _TICK_SECONDS: Final = TICK / SECOND

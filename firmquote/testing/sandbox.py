@@ -21,6 +21,7 @@ from firmquote.testing.evidence import Evidence
 from firmquote.testing.process import HOST, ServerProcess
 
 _GLANCE: Final = 0.01
+_HIGHEST_PRICE: Final = 99_999
 _ROUTE_FILTERS: Final = ("symbol", "client_id", "status", "after")
 
 
@@ -73,6 +74,8 @@ class Sandbox(Controller):
         price = None if stock_price is None else price_text(stock_price)
         series = self._one("GET", f"/instruments/{quote(symbol, safe='')}")
         close = datetime.fromisoformat(series["ends"])
+        if price is not None and (series["recorded"] or not _is_stock_price(Decimal(price))):
+            self.move_stock(series["underlying"], price)  # to be refused, before the clock moves
         running = not self.clock()["paused"]
         if running:  # or the close could come before the move
             self.change_clock(paused=True)
@@ -193,3 +196,7 @@ def _has(order: Json, terms: Json) -> bool:
         elif order[key] != (None if (key, wanted) == ("price", "market") else wanted):
             return False
     return True
+
+
+def _is_stock_price(price: Decimal) -> bool:
+    return 0 < price <= _HIGHEST_PRICE and price == round(price, 2)

@@ -14,8 +14,7 @@ _LOOKS_AT_ONCE = 50
 
 def act(runtime: Runtime, action: Callable[[Controls], T]) -> T:
     """Returns once all that the action caused has been written."""
-    now = runtime.simulation
-    controls = Controls(now.market, now.crowd, now.roster, now.scenario)
+    controls = runtime.simulation.controls
     results: list[T] = []
     runtime.batch(lambda: results.append(action(controls)))
     return results[0]

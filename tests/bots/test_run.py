@@ -201,3 +201,22 @@ def test_a_run_on_a_recording_starts_with_it(launch, tmp_path):
     result = launch(bot, "--fast", "--history=day.csv")
     assert result.returncode == 0, result.stderr
     assert "filled, 1 at 4.55" in result.stdout
+
+
+def test_a_credit_sent_as_a_debit_is_pointed_out(launch):
+    result = launch(
+        """
+        import json, os, urllib.request
+
+        sides = {"AAPL270108P00200000": "sell", "AAPL270108P00195000": "buy"}
+        legs = [{"symbol": each, "side": sides[each], "ratio_qty": 1} for each in sides]
+        order = {"order_class": "mleg", "legs": legs, "qty": 1, "type": "limit", "limit_price": 1}
+        body = json.dumps(order | {"time_in_force": "day"}).encode()
+        headers = {"APCA-API-KEY-ID": "BOT", "Content-Type": "application/json"}
+        url = os.environ["APCA_API_BASE_URL"] + "/v2/orders"
+        urllib.request.urlopen(urllib.request.Request(url, body, headers))
+        """,
+        "--fast",
+    )
+    assert result.returncode == 0, result.stderr
+    assert result.stdout.count("Warning: ") == 1 and "did you mean -1.00?" in result.stdout

@@ -189,6 +189,11 @@ def test_expire_finds_the_close_of_any_calendar_under_either_clock(tmp_path, pro
                 firmquote.expire("SPY270116C00500000")
             with pytest.raises(ValueError, match="high"):
                 firmquote.expire(CALL, "high")
+            for price in ("499.995", 0, -1, 100_000):
+                with pytest.raises(ControlError, match="price"):
+                    firmquote.expire(CALL, price)
+            with pytest.raises(ControlError, match="its expiry has passed"):
+                firmquote.expire("SPY261218C00500000")
             assert firmquote.now() == before
     """)
     assert "7 passed" in output, output
