@@ -103,8 +103,8 @@ class Directory:
         near = min([other for other in symbols if other > symbol], default=max(symbols))
         past = root != symbol and symbol[-15:-9] < self.today.strftime("%y%m%d")
         return (
-            f"unknown series {symbol}{': its expiry has passed' if past else ''}; name a listed series such as {near}"
-            f" (GET /instruments?root={root} lists them)"
+            f"unknown series {symbol}{': its expiry has passed' if past else ''};"
+            f" name a listed series such as {near} (GET /instruments?root={root} lists them)"
         )
 
     def series_in(self, scope: str) -> list[Listing]:

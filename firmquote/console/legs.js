@@ -5,7 +5,7 @@ import { parseSeries } from "./format.js";
 import { market } from "./market.js";
 
 export const SHARES = 100; // for a contract, and in one unit of a stock leg
-export const MOST_LEGS = 10;
+const MOST_LEGS = 10;
 
 /** A leg is {symbol, side, ratio}. Once they are `sent`, the next pick starts afresh. */
 export const draft = { stock: "", legs: [], sent: false };
@@ -20,10 +20,11 @@ export const lotOf = (symbol) => (parseSeries(symbol) ? 1 : SHARES);
 export const written = (legs) =>
   legs.map(({ side, ratio, symbol }) => `${side}:${ratio}:${symbol}`).join();
 
-/** `terms` are for the ticket: a quantity, or the price and venue of a lone leg. */
+/** `terms` are for the ticket: a quantity, a lone leg's price and venue, or `afresh`. */
 export function load(stock, legs, terms = {}) {
+  const afresh = draft.sent;
   Object.assign(draft, { stock, legs, sent: false });
-  emit("legs", terms);
+  emit("legs", { afresh, ...terms });
 }
 
 export const change = (legs) => load(draft.stock, legs);
@@ -41,11 +42,12 @@ export function pick(symbol, side, quote) {
 
 const gcd = (a, b) => (b ? gcd(b, a % b) : a);
 
-/** The order that would close these positions, with its ratios in their lowest terms. */
+/** The order that closes these positions, in its lowest terms; null if no one order can. */
 export function closing(positions) {
   const lots = positions.map(({ symbol, net }) => Math.abs(net) / lotOf(symbol));
-  const units = lots.every(Number.isInteger) ? lots.reduce(gcd) : 1;
   const isLone = positions.length === 1;
+  if (!isLone && (lots.length > MOST_LEGS || !lots.every(Number.isInteger))) return null;
+  const units = isLone ? 1 : lots.reduce(gcd);
   const legs = positions.map(({ symbol, net }) => ({
     symbol,
     side: net > 0 ? "sell" : "buy",

@@ -2,7 +2,7 @@
 
 import { byId, el, empty, onClick, table } from "./dom.js";
 import { contractName, parseSeries } from "./format.js";
-import { MOST_LEGS, closing, load } from "./legs.js";
+import { closing, load } from "./legs.js";
 import { others } from "./member.js";
 import { hundredths, money, priceText, signedCount, signedMoney, toneOf } from "./numbers.js";
 import { linkTo } from "./route.js";
@@ -20,7 +20,7 @@ function name({ symbol, positions, without_greeks: unknown }) {
 }
 
 function closer({ symbol, positions = [] }) {
-  if (positions.length === 1 || positions.length > MOST_LEGS) return null;
+  if (positions.length === 1 || (positions.length > 1 && !closing(positions))) return null;
   const label = positions.length ? "Close all" : "Close";
   const attributes = {
     class: "link",
@@ -84,6 +84,6 @@ export function positionTable({ member, underlyings }) {
 onClick(byId("account-list"), "data-close", (key) => {
   const row = rows.find((each) => `${Boolean(each.positions)} ${each.symbol}` === key);
   const { legs, quantity } = closing(row.positions ?? [row]);
-  load(row.stock, legs, { quantity });
+  load(row.stock, legs, { quantity, afresh: true });
   byId("ticket").scrollIntoView({ block: "nearest" });
 });

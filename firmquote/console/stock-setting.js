@@ -30,6 +30,7 @@ form.addEventListener("submit", (event) => {
 });
 on("root", () => {
   byId("setting-title").textContent = `Set ${market.chain?.stock.symbol ?? "the stock"}`;
+  form.reset(); // what was typed was meant for another stock
   draw(result);
 });
 on("fresh", () => draw(result));

@@ -39,6 +39,16 @@ function countTerms() {
   draw(byId("terms-set"), set > 0 && `${set} set`);
 }
 
+/** Back to a plain day limit order, so that one order's terms do not pass to the next. */
+export function clearTerms() {
+  [fields.type.value, fields.time_in_force.value, fields.routing.value] = ["limit", "day", "DNR"];
+  const typed = [fields.stop_price, fields.expiry_date, fields.expiry_time];
+  for (const field of [...typed, ...form.querySelectorAll("details :is(input, select)")]) {
+    if (field.type === "checkbox") field.checked = false;
+    else field.value = "";
+  }
+}
+
 /** A field that does not apply is disabled too, which keeps it out of the order. */
 export function arrange(kind, venue) {
   const choices = [fields.type, fields.time_in_force, fields.improvement];

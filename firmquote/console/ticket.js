@@ -4,14 +4,14 @@ import { get, send } from "./api.js";
 import { byId, draw, el, ignoreDoubleClicks } from "./dom.js";
 import { emit, on } from "./events.js";
 import { parseSeries } from "./format.js";
-import { change, draft, isOpen, isSpread, lotOf } from "./legs.js";
+import { SHARES, change, draft, isOpen, isSpread, lotOf } from "./legs.js";
 import { market, quoteFor } from "./market.js";
 import { chooseMember, member } from "./member.js";
 import { count } from "./numbers.js";
 import { averageOf, orderButton, statusOf } from "./orders.js";
 import { act } from "./poll.js";
 import { route } from "./route.js";
-import { arrange } from "./ticket-fields.js";
+import { arrange, clearTerms } from "./ticket-fields.js";
 import { costOf, inWords, request } from "./ticket-order.js";
 
 const INCOMPLETE = "The order appears here in words.";
@@ -72,13 +72,16 @@ export function suggestNet(net) {
 }
 
 /** A price for other legs means nothing for these, and nor does its sign. */
-function fillIn({ price, venue, quantity }) {
+function fillIn({ price, venue, quantity, afresh }) {
+  if (afresh) clearTerms();
   const [leg] = draft.legs;
   fields.symbol.value = leg?.symbol ?? market.symbol;
   if (leg) fields.side.value = leg.side;
-  // A hundred shares must not turn into a hundred spreads.
-  if (kind() !== lastKind && [kind(), lastKind].includes("stock"))
-    fields.quantity.value = kind() === "stock" ? lotOf(fields.symbol.value) : 1;
+  // Three hundred shares become three spreads, not three hundred.
+  if (kind() !== lastKind && [kind(), lastKind].includes("stock")) {
+    const lots = isSpread() ? Math.max(Math.floor(fields.quantity.value / SHARES), 1) : 1;
+    fields.quantity.value = kind() === "stock" ? lotOf(fields.symbol.value) : lots;
+  }
   if (quantity) fields.quantity.value = quantity;
   [lastKind, wantsNet] = [kind(), isSpread()];
   for (const radio of fields.direction) radio.checked = false;

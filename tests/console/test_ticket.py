@@ -108,7 +108,6 @@ def test_the_ticket_has_every_term_and_sends_only_those_that_apply(server, visit
     field(page, "type").select_option("limit")
     press(page, "sell the stock at 1,499.99")
     page.get_by_label("Short").check()
-    field(page, "shown").fill("")
     field(page, "price").fill("1,499.99")
     body = send(page)
     assert [body[key] for key in ("side", "quantity", "price")] == ["sell-short", 100, "1499.99"]
@@ -123,3 +122,49 @@ def test_the_ticket_has_every_term_and_sends_only_those_that_apply(server, visit
     kept = [body[key] for key in ("side", "quantity", "member", "hidden_price")]
     assert kept == ["buy", 1, "MM1", "6.02"]
     expect(page.get_by_label("Account of")).to_have_value("MM1")
+
+
+def test_an_order_s_terms_do_not_pass_to_the_next_or_to_a_close(server, visit, expect):
+    quote(server, "NOM", "6.00", "6.20")
+    page = visit(server)
+    pick(page, "buy", CALL)
+    expect(field(page, "time_in_force").locator("[value=at-close]")).to_be_disabled()
+    send(page)
+    for start_next in (lambda: pick(page, "sell", CALL), lambda: press(page, f"Close {CALL}")):
+        field(page, "type").select_option("stop")
+        field(page, "stop_price").fill("9")
+        field(page, "time_in_force").select_option("gtc")
+        page.locator("#ticket details").evaluate("it => it.open = true")
+        field(page, "all_or_none").check()
+        field(page, "capacity").select_option("firm")
+        start_next()
+        expect(field(page, "type")).to_have_value("limit")
+        expect(field(page, "time_in_force")).to_have_value("day")
+        expect(page.locator("#terms-set")).to_have_text("")
+    expect(field(page, "price")).to_have_value("6.00")
+    assert not {"stop_price", "all_or_none", "capacity"} & set(send(page))
+
+
+def test_shares_become_as_many_covered_calls_and_odd_lots_close_alone(server, visit, expect):
+    quote(server, "PHLX", "6.00", "6.20")
+    quote(server, "EDGA", "499.99", "500.01", "SPY")
+    page = visit(server)
+    press(page, "buy the stock at 500.01")
+    field(page, "quantity").fill("300")
+    pick(page, "sell", CALL)
+    expect(page.locator("#ticket-words")).to_contain_text("3 \u00d7 SPY covered call")
+    member = field(page, "member").input_value()
+    for symbol, side, venue in [(CALL, "sell", "PHLX"), ("SPY", "buy", "EDGA")]:
+        terms = {"symbol": symbol, "side": side, "quantity": 7, "venue": venue, "member": member}
+        server.http("POST", "/orders", terms)
+    expect(page.get_by_role("button", name="Close SPY", exact=True)).to_be_visible()
+    expect(page.get_by_role("button", name="Close all SPY")).to_have_count(0)
+
+
+def test_a_price_typed_for_one_stock_is_not_set_on_another(server, visit, expect):
+    page = visit(server)
+    expect(page.locator("#setting-title")).to_have_text("Set SPY")
+    page.locator("#setting [name=price]").fill("498")
+    page.get_by_role("link", name="AAPL", exact=True).click()
+    expect(page.locator("#setting-title")).to_have_text("Set AAPL")
+    expect(page.locator("#setting [name=price]")).to_have_value("")
