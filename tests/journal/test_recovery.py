@@ -41,7 +41,7 @@ def test_a_restart_carries_on(open_market, folder, killed, storage):
     check_carries_on(open_market(**storage))
 
 
-@pytest.mark.parametrize("kept", ["killed", "stopped"])
+@pytest.mark.parametrize("kept", ["killed", "stopped", "promised"])
 def test_a_folder_of_format_1_opens(open_market, folder, kept):
     shutil.copytree(Path(__file__).parent / "format-1" / kept, folder)
     check_carries_on(open_market())
