@@ -26,7 +26,7 @@ def _fingerprint(text: str) -> i64:
 
 
 def _empty(slots: int) -> vec[i64]:
-    return vec[i64](memoryview(bytes(8 * slots)).cast("q"))  # a list of zeros is ten times slower
+    return vec[i64](memoryview(bytes(8 * slots)).cast("q"))  # with no list of zeros to unbox
 
 
 class Fingerprints:

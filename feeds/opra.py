@@ -146,7 +146,7 @@ def appendage(participant: int, price: int, size: int) -> bytes:
 def _begin(
     participant: int, category: int, kind: int, indicator: int, transaction: int, reference: int
 ) -> BytesWriter:
-    """Field by field, which compiled code does four times as fast as it calls `struct`."""
+    """Field by field, since a call to `struct` would box every number."""
     out = BytesWriter()
     out.append(participant)
     out.append(category)

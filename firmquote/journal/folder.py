@@ -102,8 +102,8 @@ class Folder:
             snapshot = msgpack.decode(records[0], type=Snapshot)
         except DecodeError as error:
             raise unreadable(reader.path, error) from None
-        named = tip is not None and tip.generation == number
-        if tip is not None and named and tip.snapshot_check not in (reader.check, snapshot.promise):
+        checks = reader.check, snapshot.promise
+        if tip is not None and tip.generation == number and tip.snapshot_check not in checks:
             raise DamageError(reader.path, "is not the snapshot that this folder's journal follows")
         return snapshot, reader.check
 

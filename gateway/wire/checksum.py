@@ -10,7 +10,7 @@ _adler32: Final = zlib_ng.adler32
 
 
 def checksum(data: bytes) -> int:
-    """The low half of Adler-32 is one more than the sum, and takes a tenth of the time."""
+    """The low half of Adler-32 is one more than the sum, and needs no loop of ours."""
     if len(data) <= _EXACT:
         return (_adler32(data) - 1) & 0xFF
     return sum([checksum(data[at : at + _EXACT]) for at in range(0, len(data), _EXACT)]) & 0xFF

@@ -65,7 +65,7 @@ class Message:
         return self.layout.has_rare and tag in self.layout.places
 
     def get(self, tag: i64) -> str:
-        """The tag's last value, or nothing."""
+        """The tag's value, or nothing. `Layout` says which of a repeated tag's counts."""
         if tag < _COMMON:
             at: i64 = self._near[tag]
             if at != _FAR:

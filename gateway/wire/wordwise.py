@@ -1,6 +1,6 @@
 """`scan` of splitting.py for the compiled build: eight bytes at a step, and few new strings.
 
-Interpreted, it takes five times as long as that one. A property test holds the two together.
+Its loops would be slow interpreted. A property test holds the two together.
 """
 
 from typing import Final

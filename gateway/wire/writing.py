@@ -1,4 +1,4 @@
-"""Writes a message piece by piece. Compiled, that takes half the time of joining strings."""
+"""Writes a message piece by piece. Compiled, that is a third less work than joining strings."""
 
 from typing import Final
 
